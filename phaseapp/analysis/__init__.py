@@ -1,0 +1,1 @@
+"""Numbers to meaning: nullclines, equilibria, cycles, basins, bifurcations."""

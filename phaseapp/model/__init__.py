@@ -1,0 +1,1 @@
+"""Text to Model: expressions, parser, derivatives, typesetting, file formats, catalog."""

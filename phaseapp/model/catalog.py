@@ -1,0 +1,67 @@
+"""Finding models: the built-in ones by id, and files by their extension."""
+
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from .document import parse_model_file, parse_text
+from .errors import ModelError, unknown
+from .files import read_text, resource
+from .model import Model
+from .tables import Table, parse_toml
+
+READERS: dict[str, Callable[[str, str], Model]] = {
+    ".txt": parse_text,
+    ".toml": parse_model_file,
+}
+
+
+class Entry(NamedTuple):
+    """What the picker shows of a model, which is known without parsing its equations."""
+
+    rank: int
+    key: str
+    title: str
+    theme: str
+    description: str
+
+
+def entry_of(path: Path, key: str) -> Entry:
+    top = Table(parse_toml(read_text(path)))
+    description = " ".join(top.text("description").split())
+    title = top.text("title", path.stem)
+    return Entry(top.get("rank", int, 0), key, title, top.text("theme"), description)
+
+
+@cache
+def _built_in_paths() -> dict[str, Path]:
+    return {path.stem: path for path in resource("models").glob("*.toml")}
+
+
+@cache
+def built_in_entries() -> tuple[Entry, ...]:
+    return tuple(sorted(entry_of(path, key) for key, path in _built_in_paths().items()))
+
+
+@cache
+def _built_in(key: str) -> Model:
+    return read_model(_built_in_paths()[key])
+
+
+def read_model(path: Path) -> Model:
+    try:
+        return READERS.get(path.suffix.lower(), parse_text)(read_text(path), path.stem)
+    except ModelError as error:
+        raise error.within(str(path)) from None
+
+
+def load(source: str | os.PathLike[str]) -> Model:
+    """A built-in model by its id, or the model in a file."""
+    if isinstance(source, str) and source in _built_in_paths():
+        return _built_in(source)
+    path = Path(source)
+    if not path.suffix and len(path.parts) < 2 and not os.path.isfile(path):  # noqa: PTH113
+        raise unknown("built-in model or file", str(source), sorted(_built_in_paths()))
+    return read_model(path)

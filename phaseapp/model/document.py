@@ -1,0 +1,269 @@
+"""The TOML model format (docs/writing-a-model.md). Every other format is translated into it."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import tomli_w
+
+from .equations import Equations, parse_equations
+from .errors import ModelError, unknown
+from .expr import Expr, names_in, node, walk
+from .model import (
+    Event,
+    Model,
+    Naming,
+    Parameter,
+    Quantity,
+    Range,
+    Reset,
+    Setup,
+    Start,
+    Threshold,
+    Variable,
+)
+from .names import canonical
+from .tables import Table, parse_toml
+
+FORMAT = 1
+LAYERS = (
+    *("field", "nullclines", "signs", "equilibria", "separatrices", "cycles", "basins"),
+    *("levels", "thresholds", "trajectories"),
+)
+_SETUP_KEYS = ("window", "starts", "span", "axes", "log", "layers")
+_KEYS = (
+    *("format", "title", "theme", "rank", "description", "equations", "time_unit", "warnings"),
+    *("variables", "parameters", "presets", "readouts", "derived", "thresholds", "feasible"),
+    *("conserved", "equilibria", "outcomes", "events", "resets", *_SETUP_KEYS),
+)
+_DIRECTIONS = {"up": 1, "down": -1, "both": 0}
+
+
+def parse_text(text: str, title: str = "Typed equations") -> Model:
+    return build_model({"format": FORMAT, "title": title, "equations": text})
+
+
+def parse_model_file(text: str, title: str) -> Model:
+    document = {"format": FORMAT, "title": title} | parse_toml(text)
+    try:
+        return build_model(document)
+    except ModelError as error:
+        raise _at_file_line(error, text) from None
+
+
+def _at_file_line(error: ModelError, text: str) -> ModelError:
+    """An error in the equations counts their lines; the reader of a file counts the file's."""
+    for offset, line in enumerate(text.split("\n")):
+        key, _, value = line.partition("=")
+        if error.line and key.strip() == "equations":
+            below = value.strip() in ('"""', "'''")
+            return ModelError(error.cause, error.line + offset + below)
+    return error
+
+
+def model_file_text(document: Mapping[str, Any]) -> str:
+    return tomli_w.dumps(document, multiline_strings=True)
+
+
+def build_model(document: Mapping[str, Any]) -> Model:
+    top = Table(document)
+    top.check_format(FORMAT)
+    top.allow(_KEYS)
+    top.get("rank", int, 0)
+    equations = parse_equations(top.get("equations", str))
+    read = Reader(equations)
+    default = read.setup(top, Setup(equations.parameters))
+    setups = {
+        name: read.setup(table, default, read.values(table.table("parameters")))
+        for name, table in top.named("presets", ("parameters", *_SETUP_KEYS)).items()
+    }
+    return Model(
+        document=document,
+        equations=equations,
+        title=top.text("title", "Untitled"),
+        theme=top.text("theme"),
+        description=" ".join(top.text("description").split()),
+        time_unit=top.text("time_unit"),
+        variable_info=read.variables(top.table("variables")),
+        parameter_info=read.parameters(top.table("parameters")),
+        default=default,
+        setups=setups,
+        readouts=read.readouts(top),
+        derived=read.derived(top),
+        thresholds=tuple(
+            map(read.threshold, top.listed("thresholds", ("variable", "at", "label")))
+        ),
+        feasible=read.feasible(top),
+        conserved=read.optional(top, "conserved"),
+        equilibrium_names=tuple(
+            Naming(table.get("name", str), read.formula(table, "when"))
+            for table in top.listed("equilibria", ("name", "when"))
+        ),
+        outcomes=tuple(
+            Naming(table.get("text", str), read.formula(table, "when", constant=True))
+            for table in top.listed("outcomes", ("text", "when"))
+        ),
+        events=tuple(map(read.event, top.listed("events", ("name", "rate", "change")))),
+        resets=tuple(map(read.reset, top.listed("resets", ("crossing", "direction", "assign")))),
+        warnings=(*top.texts("warnings"), *equations.warnings),
+    )
+
+
+def slider_range(value: float) -> Range:
+    """A round range that holds the value well inside."""
+    if value == 0:
+        return -1.0, 1.0
+    size = min(max(abs(value), 1e-290), 1e290)
+    unit = 10.0 ** math.floor(math.log10(size))
+    top = next(step * unit for step in (3, 5, 10, 20, 30) if step * unit >= 2.5 * size)
+    return (0.0, top) if value > 0 else (-top, top)
+
+
+class Reader:
+    """Reads the parts of a file that speak of one set of equations."""
+
+    def __init__(self, equations: Equations) -> None:
+        self.equations = equations
+
+    def formula(self, table: Table, key: str, constant: bool = False) -> Expr:
+        value = table.data.get(key)
+        text = repr(table.number(key)) if isinstance(value, int | float) else table.get(key, str)
+        with table.blaming(key):
+            expr = self.equations.formula(text)
+            if constant and not self.equations.is_constant(expr):
+                raise ModelError("only numbers and parameters can be used here")
+            if any(part.op == "lag" for part in walk([expr])):
+                raise ModelError("a delay can be used only in the equations")
+        return expr
+
+    def optional(self, table: Table, key: str, constant: bool = False) -> Expr | None:
+        return self.formula(table, key, constant) if key in table.data else None
+
+    def keyed(self, table: Table, what: str, known: Iterable[str]) -> Table:
+        """The table with its keys spelled the one way, each known to be a `what`."""
+        spelled = Table({canonical(key): value for key, value in table.data.items()}, table.path)
+        spelled.allow(known, what)
+        return spelled
+
+    def by_variable(self, table: Table) -> Table:
+        return self.keyed(table, "variable", self.equations.variables)
+
+    def variable_names(self, table: Table, key: str, names: Iterable[str]) -> tuple[str, ...]:
+        spelled = tuple(map(canonical, names))
+        for name in spelled:
+            if name not in self.equations.variables:
+                raise unknown("variable", name, self.equations.variables).within(table.place(key))
+        return spelled
+
+    def values(self, table: Table) -> dict[str, float]:
+        table = self.keyed(table, "parameter", self.equations.parameters)
+        return {name: table.number(name) for name in table.data}
+
+    def start(self, table: Table) -> Start:
+        table = self.by_variable(table)
+        for name in table.data:
+            self.formula(table, name, constant=True)
+        return {k: v if isinstance(v, str) else float(v) for k, v in table.data.items()}
+
+    def setup(self, table: Table, base: Setup, values: Mapping[str, float] | None = None) -> Setup:
+        window = self.by_variable(table.table("window"))
+        axes = self.variable_names(table, "axes", table.texts("axes", base.axes))
+        if axes and not len(set(axes)) == len(axes) == min(2, len(self.equations.variables)):
+            raise table.error("axes", "must name two different variables")
+        layers = table.texts("layers", base.layers)
+        Table(dict.fromkeys(layers), table.place("layers")).allow(LAYERS, "layer")
+        setup = Setup(
+            parameters={**base.parameters, **(values or {})},
+            window={**base.window, **{name: window.range(name) for name in window.data}},
+            starts=tuple(map(self.start, table.listed("starts"))) or base.starts,
+            span=table.positive("span") if "span" in table.data else base.span,
+            axes=axes,
+            log=self.variable_names(table, "log", table.texts("log", base.log)),
+            layers=layers,
+        )
+        for name in setup.log:
+            if setup.window.get(name, (0, 0))[0] <= 0:
+                raise table.error("log", f"needs a window for {name} that begins above 0")
+        return setup
+
+    def variables(self, outer: Table) -> dict[str, Variable]:
+        outer = self.by_variable(outer)
+        found = {}
+        for name in self.equations.variables:
+            table = outer.table(name, ("label", "unit", "floor", "history"))
+            history = self.optional(table, "history")
+            if history and names_in(history) & set(self.equations.variables):
+                raise table.error("history", "can use only t and parameters")
+            floor = table.number("floor") if "floor" in table.data else None
+            found[name] = Variable(name, table.text("label"), table.text("unit"), floor, history)
+        return found
+
+    def parameters(self, outer: Table) -> dict[str, Parameter]:
+        outer = self.keyed(outer, "parameter", self.equations.parameters)
+        found = {}
+        for name, value in self.equations.parameters.items():
+            table = outer.table(name, ("meaning", "unit", "range", "log"))
+            ends = table.range("range") if "range" in table.data else slider_range(value)
+            log = table.get("log", bool, False)
+            if log and ends[0] <= 0:
+                raise table.error("log", "needs a range that begins above 0")
+            found[name] = Parameter(name, ends, table.text("meaning"), table.text("unit"), log)
+        return found
+
+    def readouts(self, top: Table) -> tuple[Quantity, ...]:
+        return tuple(
+            Quantity(
+                name,
+                self.formula(table, "formula", constant=True),
+                table.text("label"),
+                table.text("unit"),
+                self.optional(table, "when", constant=True),
+            )
+            for name, table in top.named("readouts", ("formula", "label", "unit", "when")).items()
+        )
+
+    def derived(self, top: Table) -> tuple[Quantity, ...]:
+        tables = top.named("derived", ("formula", "label", "unit", "timeline", "against"))
+        return tuple(
+            Quantity(
+                name,
+                self.formula(table, "formula"),
+                table.text("label"),
+                table.text("unit"),
+                timeline=table.get("timeline", bool, False),
+                against="".join(
+                    self.variable_names(table, "against", filter(None, [table.text("against")]))
+                ),
+            )
+            for name, table in tables.items()
+        )
+
+    def threshold(self, table: Table) -> Threshold:
+        (name,) = self.variable_names(table, "variable", [table.get("variable", str)])
+        return Threshold(name, self.formula(table, "at", constant=True), table.text("label"))
+
+    def feasible(self, top: Table) -> tuple[Expr, ...]:
+        margins = []
+        for text in top.texts("feasible"):
+            test = self.formula(Table({"feasible": text}), "feasible")
+            if test.op not in ("<", "<=", ">", ">="):
+                raise top.error("feasible", 'must list inequalities, such as "S + I <= N"')
+            margins.append(node("-", *(test.args if ">" in test.op else test.args[::-1])))
+        return tuple(margins)
+
+    def event(self, table: Table) -> Event:
+        change = self.by_variable(table.table("change"))
+        counts = {name: change.get(name, int) for name in change.data}
+        return Event(table.text("name"), self.formula(table, "rate"), counts)
+
+    def reset(self, table: Table) -> Reset:
+        direction = table.text("direction", "up")
+        if direction not in _DIRECTIONS:
+            raise unknown("direction", direction, _DIRECTIONS).within(table.path)
+        targets = [*self.equations.variables, *self.equations.parameters]
+        assignments = []
+        for text in table.texts("assign"):
+            name, _, formula = text.partition("=")
+            one = self.keyed(Table({name: formula}, table.place("assign")), "name", targets)
+            assignments.append((canonical(name), self.formula(one, canonical(name))))
+        return Reset(self.formula(table, "crossing"), _DIRECTIONS[direction], tuple(assignments))

@@ -1,0 +1,197 @@
+"""Typed text to a system of equations."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from graphlib import CycleError, TopologicalSorter
+from typing import Literal
+
+from .errors import ModelError
+from .expr import Expr, fold, names_in, number, rebuilt, substitute, symbol, walk
+from .functions import evaluate
+from .heads import Role, Statement, read_statement
+from .parser import parse_formula
+from .scope import Scope
+from .tokens import MAX_OPERATIONS, statements, too_many_operations
+
+Kind = Literal["flow", "map", "delay"]
+MAX_VARIABLES = 50
+
+
+@dataclass(frozen=True)
+class Written:
+    """An equation, named term or function as the user wrote it, for typesetting and export."""
+
+    role: Role
+    name: str
+    arguments: tuple[str, ...]
+    body: Expr
+
+
+class _Expander:
+    """Replaces named terms and the user's functions by their bodies."""
+
+    def __init__(self, with_pi: bool) -> None:
+        self.terms: dict[Expr, Expr] = {symbol("pi"): number(math.pi)} if with_pi else {}
+        self.functions: dict[str, tuple[list[Expr], Expr]] = {}
+        self.work = 0
+
+    def define(self, item: Written, line: int) -> None:
+        # Placeholders keep an argument from capturing the same name inside a named term.
+        holes = [symbol(f"#{name}") for name in item.arguments]
+        hidden = dict(zip(map(symbol, item.arguments), holes, strict=True))
+        body = self.expand(substitute([item.body], hidden)[0] if hidden else item.body, line)
+        if item.role == "function":
+            self.functions[item.name] = holes, body
+        else:
+            self.terms[symbol(item.name)] = body
+
+    def expand(self, root: Expr, line: int | None) -> Expr:
+        def step(expr: Expr, args: list[Expr]) -> Expr:
+            if expr.op == "call":
+                holes, body = self.functions[expr.name]
+                self.work += body.size
+                if self.work > 3 * MAX_OPERATIONS:
+                    raise too_many_operations(line)
+                result = substitute([body], dict(zip(holes, args, strict=True)))[0]
+            else:
+                result = self.terms.get(expr) or rebuilt(expr, args)
+            if result.size > MAX_OPERATIONS:
+                raise too_many_operations(line)
+            return result
+
+        return fold([root], step)[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Equations:
+    kind: Kind
+    variables: tuple[str, ...]
+    rates: tuple[Expr, ...]  # expanded; for a map, the next values
+    parameters: Mapping[str, float]
+    starts: Mapping[str, Expr]
+    written: tuple[Written, ...]
+    warnings: tuple[str, ...]
+    _scope: Scope
+    _expander: _Expander
+
+    def written_formula(self, text: str) -> Expr:
+        """A further formula in the names of these equations. Nothing is guessed."""
+        found = statements(text)
+        if len(found) != 1:
+            raise ModelError("one formula is expected")
+        return parse_formula(found[0], replace(self._scope, guessing=False, warnings={}))
+
+    def formula(self, text: str) -> Expr:
+        self._expander.work = 0
+        return self._expander.expand(self.written_formula(text), None)
+
+    def is_constant(self, expr: Expr) -> bool:
+        return names_in(expr) <= self.parameters.keys()
+
+
+def parse_equations(text: str) -> Equations:
+    found = [read_statement(tokens) for tokens in statements(text)]
+    scope = _scope_of(found)
+    parameters: dict[str, float] = {}
+    written: list[tuple[Written, Statement]] = []
+    for statement in found:
+        own = statement.arguments if statement.role == "function" else ()
+        body = parse_formula(statement.body, scope, own)
+        if statement.role == "value" and _is_number(body, scope):
+            parameters[statement.name] = evaluate(body, {"pi": math.pi})
+            if not math.isfinite(parameters[statement.name]):
+                raise statement.head.error(f"the value of {statement.name} is not a number")
+        else:
+            written.append((Written(statement.role, statement.name, own, body), statement))
+    parameters |= dict.fromkeys(scope.guessed, 1.0)
+
+    expander = _Expander(with_pi=not scope.defines("pi"))
+    for item, statement in _in_order_of_need(written):
+        expander.define(item, statement.head.line)
+    rates, starts = [], {}
+    for item, statement in written:
+        if item.role in ("flow", "map", "start"):
+            body = expander.expand(item.body, statement.head.line)
+            constants = [e.args[1] for e in walk([body]) if e.op == "lag"]
+            if not names_in(*constants) <= parameters.keys():
+                raise statement.head.error("a delay must be constant")
+            if item.role != "start":
+                rates.append(body)
+            elif names_in(body) <= parameters.keys():
+                starts[item.name] = body
+            else:
+                raise statement.head.error("a start can use only numbers and parameters")
+    if sum(rate.size for rate in rates) > MAX_OPERATIONS:
+        raise too_many_operations()
+    delayed = any(expr.op == "lag" for expr in walk(rates))
+    return Equations(
+        "map" if scope.index else "delay" if delayed else "flow",
+        scope.variables,
+        tuple(rates),
+        parameters,
+        starts,
+        tuple(item for item, _ in written if item.role != "start"),
+        tuple(scope.warnings),
+        scope,
+        expander,
+    )
+
+
+def _is_number(body: Expr, scope: Scope) -> bool:
+    constants = set() if scope.defines("pi") else {"pi"}
+    return all(e.op != "call" and (e.op != "name" or e.name in constants) for e in walk([body]))
+
+
+def _scope_of(found: list[Statement]) -> Scope:
+    first: dict[tuple[str, bool], Statement] = {}
+    for statement in found:
+        earlier = first.setdefault((statement.name, statement.role == "start"), statement)
+        if earlier is not statement:
+            raise statement.head.error(_defined_twice(earlier, statement))
+        if statement.name == "t":
+            raise statement.head.error("t is time, and cannot be defined")
+        if not statement.name[0].isalpha():
+            raise statement.head.error(f'"{statement.name}" is no name')
+    dynamic = [statement for statement in found if statement.role in ("flow", "map")]
+    if not dynamic:
+        raise ModelError("there is no equation; write one such as x' = r x")
+    if len(dynamic) > MAX_VARIABLES:
+        raise dynamic[MAX_VARIABLES].head.error(f"the limit is {MAX_VARIABLES} variables")
+    for statement in dynamic:
+        if (statement.role, statement.arguments) != (dynamic[0].role, dynamic[0].arguments):
+            raise statement.head.error("all equations must be flows, or all maps with one index")
+    variables = tuple(statement.name for statement in dynamic)
+    for statement in found:
+        if statement.role == "start" and statement.name not in variables:
+            raise statement.head.error(f"{statement.name} has a start but no equation")
+    return Scope(
+        variables,
+        {s.name for s in found if s.role == "value"},
+        {s.name: len(s.arguments) for s in found if s.role == "function"},
+        index=dynamic[0].arguments[0] if dynamic[0].role == "map" else None,
+    )
+
+
+def _defined_twice(earlier: Statement, later: Statement) -> str:
+    name, roles = later.name, {earlier.role, later.role}
+    hint = f"; for a start write {name}(0) = …" if "value" in roles and len(roles) > 1 else ""
+    return f"{name} is already defined on line {earlier.head.line}{hint}"
+
+
+def _in_order_of_need(
+    written: list[tuple[Written, Statement]],
+) -> list[tuple[Written, Statement]]:
+    defined = {pair[0].name: pair for pair in written if pair[0].role in ("value", "function")}
+    needs = {
+        name: [
+            e.name for e in walk([item.body]) if e.name in defined and e.name not in item.arguments
+        ]
+        for name, (item, _) in defined.items()
+    }
+    try:
+        return [defined[name] for name in TopologicalSorter(needs).static_order()]
+    except CycleError as error:
+        loop = error.args[1][::-1]
+        chain = " needs ".join(loop if len(loop) < 12 else [*loop[:10], "…"])
+        raise defined[loop[0]][1].head.error(f"a circular definition: {chain}") from None

@@ -1,0 +1,83 @@
+"""Reading text as people save it, and writing it so that a failure loses nothing."""
+
+import codecs
+import os
+import secrets
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+from .errors import ModelError
+from .tokens import MAX_TEXT
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROLS = frozenset(map(chr, range(32))) - set("\t\n\r\f\v")
+
+
+def resource(*parts: str) -> Path:
+    """A path under resources/, which a wheel holds inside the package."""
+    package = Path(__file__).resolve().parent.parent
+    checkout = package.parent / "resources"
+    return (package / "_resources" if (package / "_resources").is_dir() else checkout).joinpath(
+        *parts
+    )
+
+
+def _encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    even, odd = data[0::2].count(0), data[1::2].count(0)
+    if max(even, odd) > len(data) / 4:
+        return ["utf-16-le" if odd > even else "utf-16-be"]
+    return ["utf-8", "cp1252", "latin-1"]
+
+
+def decode(data: bytes) -> str:
+    for encoding in _encodings(data):
+        with suppress(UnicodeDecodeError):
+            text = data.decode(encoding).rstrip("\x1a")
+            if _CONTROLS.isdisjoint(text):
+                return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise ModelError("this is a binary file, not text")
+
+
+def read_text(path: Path, limit: int = MAX_TEXT) -> str:
+    try:
+        if path.exists() and not path.is_file():
+            raise ModelError("this is not a file")
+        with path.open("rb") as stream:
+            data = stream.read(limit + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise ModelError(f"cannot be read: {str(cause).lower()}") from None
+    if len(data) > limit:
+        raise ModelError(f"the file is too large: the limit is {limit // 10**6} MB")
+    return decode(data)
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """Either the whole of the data is at the path afterwards, or the path is untouched."""
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".{secrets.token_hex(6)}.part"
+    try:
+        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+            raise ModelError("cannot be saved: it is read-only, or no file", source=str(path))
+        with draft.open("xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        with suppress(OSError):
+            draft.unlink()
+        cause = (error.strerror or str(error)).lower()
+        raise ModelError(f"cannot be saved: {cause}", source=str(path)) from None

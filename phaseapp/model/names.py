@@ -1,0 +1,33 @@
+"""One spelling for each name, and its typeset forms."""
+
+import re
+import unicodedata
+
+_GREEK_WORDS = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
+    "sigma tau upsilon phi chi psi omega"
+)
+_SMALL = dict(zip(_GREEK_WORDS.split(), "αβγδεζηθικλμνξοπρστυφχψω", strict=True))
+_CAPITALS = ("gamma", "delta", "theta", "lambda", "xi", "pi", "sigma", "phi", "psi", "omega")
+GREEK = _SMALL | {word.title(): _SMALL[word].upper() for word in _CAPITALS}
+GREEK_WORD = {letter: word for word, letter in GREEK.items()}
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def canonical(name: str) -> str:
+    """`α₁₂`, `\\alpha_{12}` and `alpha12` all give `alpha12`."""
+    plain = unicodedata.normalize("NFKC", name).strip()
+    plain = re.sub(r"[\\{}]", "", "".join(GREEK_WORD.get(letter, letter) for letter in plain))
+    return re.sub(r"(?<=[^\W\d_])_(?=\d)", "", plain)
+
+
+def stem_and_index(name: str) -> tuple[str, str]:
+    match = re.fullmatch(r"([^\W\d_]+)(?:_(\w+)|(\d+))", name)
+    return (match[1], match[2] or match[3]) if match else (name, "")
+
+
+def pretty(name: str) -> str:
+    """The name for a plain-text label: `alpha12` gives `α₁₂`."""
+    stem, index = stem_and_index(name)
+    tail = index.translate(_SUBSCRIPTS) if index.isdigit() else f"_{index}" * bool(index)
+    return GREEK.get(stem, stem) + tail
