@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 
 from .equations import Written
 from .expr import Expr, fold
@@ -36,7 +37,12 @@ def figure(value: float, digits: int = 4) -> str:
     return f"{mantissa}10{str(int(exponent)).translate(_RAISED)}"
 
 
-def spectrum_text(values: list[complex], digits: int = 3) -> str:
+def place_text(state: Iterable[float]) -> str:
+    parts = [figure(value) for value in state]
+    return f"({', '.join(parts)})" if len(parts) > 1 else parts[0]
+
+
+def spectrum_text(values: Iterable[complex], digits: int = 3) -> str:
     """Eigenvalues, with each conjugate pair written once."""
     parts = []
     for value in values:

@@ -1,0 +1,91 @@
+"""What a model's declarations say at the present values: readouts, outcome, peaks, checks."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.calculus import jacobian
+from ..model.functions import evaluate
+from ..model.model import Model, Quantity
+from ..solve.arrays import Floats
+from ..solve.chance import check_events
+from ..solve.runs import Run
+from ..solve.system import System
+from ..solve.tape import Exprs, symbols
+from .roots import scattered
+from .window import Window
+
+
+class Peak(NamedTuple):
+    time: float
+    value: float
+
+
+def readouts(system: System) -> list[tuple[Quantity, float]]:
+    """Those that apply."""
+    return [
+        (readout, evaluate(readout.formula, system.values))
+        for readout in system.model.readouts
+        if readout.when is None or evaluate(readout.when, system.values) > 0
+    ]
+
+
+def outcome(system: System) -> str:
+    holding = (o.text for o in system.model.outcomes if evaluate(o.when, system.values) > 0)
+    return next(holding, "")
+
+
+@lru_cache(maxsize=64)
+def _conserved_gradient(model: Model) -> Exprs:
+    conserved = [model.conserved] if model.conserved else []
+    return tuple(jacobian(conserved, symbols(*model.variables)))
+
+
+def is_conserved(system: System, window: Window) -> bool:
+    """Whether the declared quantity really stays constant."""
+    model = system.model
+    if model.conserved is None or model.kind == "delay":
+        return False
+    states = scattered(window)[:80:2]
+    rates = system.rates(states)
+    with np.errstate(all="ignore"):
+        if model.kind == "map":
+            terms = np.hstack([system.table([model.conserved], x) for x in (rates, states)]) * [
+                1,
+                -1,
+            ]
+        else:
+            terms = system.table(_conserved_gradient(model), states) * rates
+        return not (abs(terms.sum(axis=1)) > 1e-8 * abs(terms).sum(axis=1)).any()
+
+
+def declaration_warnings(system: System, window: Window) -> list[str]:
+    warnings = []
+    if system.model.events:
+        warnings += check_events(system, scattered(window)[:80:2])
+    if system.model.conserved is not None and not is_conserved(system, window):
+        warnings.append("the quantity declared as conserved is not constant along the runs")
+    return warnings
+
+
+def peaks(run: Run, i: int, most: int = 3) -> list[Peak]:
+    """The first maxima of a variable that stand clear of the solver's error."""
+    times, states = run.fine
+    values = states[:, i]
+    tops = np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])) + 1
+    found: list[Peak] = []
+    since = 0
+    for k in tops[:200]:
+        clear = 1e-5 * abs(values[k])
+        if min(values[k] - values[since:k].min(), values[k] - values[k:].min()) <= clear:
+            continue
+        since = k
+        grid: Floats = times[k : k + 1]
+        if run.record is not None:
+            grid = np.linspace(times[k - 1], times[k + 1], 400)
+        heights = run.at(grid)[:, i]
+        found.append(Peak(float(grid[heights.argmax()]), float(heights.max())))
+        if len(found) == most:
+            break
+    return found

@@ -1,0 +1,90 @@
+"""Where a run goes in the end, in words."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..model.typeset import figure, place_text
+from ..solve.arrays import Floats
+from ..solve.flows import solve_flow
+from ..solve.interventions import Intervention, in_force
+from ..solve.maps import orbits
+from ..solve.runs import Outcome, Run
+from ..solve.system import System
+from .basins import Attractor, Traps
+from .cycles import is_planar
+from .equilibria import name_of, steady_zeros
+from .oscillations import recurrence
+from .periodic import LONGEST_ATTRACTING, lyapunov_exponent, periods_of
+from .results import Cycle
+
+_UNDECIDED = "fate undecided"
+_UNBOUNDED = "grows without bound"
+
+
+def attractor_text(attractor: Attractor) -> str:
+    if isinstance(attractor, Cycle):
+        return f"the cycle of period {figure(attractor.period, 3)}"
+    return attractor.name or place_text(attractor.state)
+
+
+def fate(
+    system: System,
+    run: Run,
+    cycles: Sequence[Cycle],
+    traps: Traps | None = None,
+    interventions: Sequence[Intervention] = (),
+) -> str:
+    if not run.complete or system.model.depends_on_time or system.model.resets:
+        return _UNBOUNDED if run.outcome is Outcome.LEFT else run.reason
+    span = float(run.t[-1])
+    final = in_force(system, interventions, span)
+    if final is not system:
+        traps, cycles = None, ()
+    if traps and (label := traps.labels(run.y[-1:])[0]) >= 0:
+        attractor = traps.attractors[label]
+        verb = "approaches" if isinstance(attractor, Cycle) else "settles at"
+        return f"{verb} {attractor_text(attractor)}"
+    if system.model.kind == "map":
+        return _map_fate(final, run.y[-1])
+    if system.model.kind == "delay":
+        later = solve_flow(system, run.y[0], 20 * span, interventions, budget=20_000)
+    else:
+        turns = 4 * is_planar(system.model)
+        later = solve_flow(final, run.y[-1], 1e4 * span, rtol=1e-10, budget=4000, turns=turns)
+    if later.outcome in (Outcome.LEFT, Outcome.BLEW_UP):
+        return _UNBOUNDED
+    if later.outcome is Outcome.FLOOR:
+        return f"ends later, when {later.detail.replace('reached', 'reaches')}"
+    if found := recurrence(final, later, 1e-6 if is_planar(system.model) else 1e-4):
+        period = figure(found.period, 3)
+        if any(math.isclose(cycle.period, found.period, rel_tol=1e-3) for cycle in cycles):
+            return f"approaches the cycle of period {period}"
+        closed = is_planar(system.model) and final is system
+        return f"closed orbit, period {period}" if closed else f"repeats with period {period}"
+    return (later.complete and _settling(final, later.y[-1])) or _UNDECIDED
+
+
+def _settling(system: System, state: Floats) -> str:
+    (rest,), (solved,) = steady_zeros(system).polish([state], system.scale)
+    if not solved or (abs(rest - state) > 1e-4 * system.scale).any():
+        return ""
+    rest[abs(rest) < 1e-12 * system.scale] = 0
+    return f"settles at {name_of(system, rest) or place_text(rest)}"
+
+
+def _map_fate(system: System, state: Floats) -> str:
+    tail = orbits(system, [[*state, 0]], LONGEST_ATTRACTING + 1, skip=20_000)
+    if not (abs(tail) < 1e12 * system.scale).all():
+        steps = orbits(system, [[*state, 0]], 20_000)[0]
+        last = steps[np.isfinite(steps).all(axis=1)][-1]
+        if (abs(last) < 1e12 * system.scale).all():
+            return "leaves the domain of the equations"
+        return _UNBOUNDED if last[abs(last).argmax()] > 0 else "falls without bound"
+    if settles := _settling(system, tail[0, 0]):
+        return settles
+    period = periods_of(tail, system.scale)[0]
+    if period:
+        return f"approaches the cycle of period {period}"
+    return "chaotic" if (lyapunov_exponent(system, state) or 0) > 0.005 else _UNDECIDED

@@ -1,0 +1,98 @@
+"""What the analysis finds."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from ..model.typeset import place_text
+from ..solve.arrays import Floats, Integers, stretches
+from ..solve.runs import Run
+from .geometry import clipped
+from .window import Window
+
+Type = Literal["node", "focus", "saddle", "center", "saddle-node", "degenerate"]
+Stability = Literal["stable", "unstable", "neutral", "semi-stable", "undecided"]
+
+
+class Verdict(NamedTuple):
+    type: Type
+    stability: Stability
+    basis: str  # how it was decided, in a sentence
+    subtype: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    state: Floats
+    eigenvalues: tuple[complex, ...]  # multipliers of a map; rightmost roots of a delay equation
+    type: Type
+    stability: Stability
+    basis: str
+    subtype: str
+    jacobian: Floats
+    name: str = ""
+
+    @property
+    def label(self) -> str:
+        """Such as "stable focus"."""
+        noun = self.subtype or ("degenerate point" if self.type == "degenerate" else self.type)
+        if self.stability == "undecided":
+            return f"{noun}, stability undecided"
+        if len(self.state) == 1 and not self.subtype and self.type != "focus":
+            return self.stability
+        return noun if self.type in ("saddle", "center") else f"{self.stability} {noun}"
+
+
+@dataclass(frozen=True, eq=False)
+class EquilibriumCurve:
+    points: Floats
+    pull: Integers  # at each point: −1 attracting, 1 repelling, 0 neither
+
+    @property
+    def text(self) -> str:
+        words = {-1: "attracting", 0: "neutral", 1: "repelling"}
+        parts = [(part, pull) for pull in words for part in stretches(self.pull == pull)]
+        parts = [(part, pull) for part, pull in parts if part.stop - part.start > 1]
+        if len(parts) > 3 or (self.points[0] == self.points[-1]).all():
+            return " and ".join(dict.fromkeys(words[pull] for _, pull in parts))
+        return "; ".join(
+            f"{words[pull]} from "
+            + " to ".join(map(place_text, sorted(self.points[part][[0, -1]].tolist())))
+            for part, pull in parts
+        )
+
+    def within(self, window: Window) -> list["EquilibriumCurve"]:
+        parts = []
+        for part in clipped(self.points, window.low, window.high):
+            nearest = abs((part[:, None] - self.points) / window.size).sum(axis=2).argmin(axis=1)
+            parts.append(EquilibriumCurve(part, self.pull[nearest]))
+        return parts
+
+
+@dataclass(frozen=True, eq=False)
+class Cycle:
+    period: float
+    multiplier: float | None
+    stability: Stability
+    points: Floats
+    run: Run  # ends with one whole period; backwards in time if that is how the cycle attracts
+
+    @property
+    def low(self) -> Floats:
+        return np.asarray(self.points.min(axis=0))
+
+    @property
+    def high(self) -> Floats:
+        return np.asarray(self.points.max(axis=0))
+
+    def at(self, times: Any) -> Floats:
+        return self.run.at(self.run.t.max() - self.period + np.mod(times, self.period))
+
+
+@dataclass(frozen=True, eq=False)
+class Separatrix:
+    stability: Stability  # "stable" flows into its saddle
+    saddle: Floats
+    points: Floats
+    run: Run

@@ -1,0 +1,87 @@
+"""The return map on a level ray from an equilibrium in the plane."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..solve.arrays import Floats, floats
+from ..solve.cancel import checkpoint
+from ..solve.kernels.planar import laps
+from ..solve.program import program_of
+from ..solve.system import System
+from .window import Window
+
+LAP_TOLERANCE = 1e-10
+
+
+class Ray:
+    def __init__(self, system: System, foot: Floats, jacobian: Floats, window: Window) -> None:
+        self.system, self.foot, self.window = system, foot, window
+        program = program_of(system.model)
+        self._code, self._registers = program.tape.code, program.tape.registers(system.values)
+        # Away from an invariant axis, where orbits crowd too closely to be told apart.
+        self.side = -1.0 if program.logarithmic[0] and foot[0] < 0 else 1.0
+        edge = window.high[0] if self.side > 0 else window.low[0]
+        self.reach = max(abs(edge - foot[0]), 0.05 * window.size[0])
+        self.aspect = window.size[1] / window.size[0]
+        if jacobian[0, 1] and 0 < abs(ratio := jacobian[1, 0] / jacobian[0, 1]) < math.inf:
+            self.aspect = min(self.aspect, math.sqrt(abs(ratio)))
+        speeds = abs(system.rates(foot + np.outer([0.01, 0.1], window.size))) / window.size
+        self._patience = 1e24 / (float(np.nan_to_num(speeds, posinf=0).max()) or 1.0)
+        box = window.padded(2)
+        self.box = floats([box.low, box.high])
+
+    def start(self, radius: float) -> Floats:
+        return self.foot + np.array([self.side * radius, 0.0])
+
+    def laps(self, radii: Any, direction: int, rtol: float = LAP_TOLERANCE) -> Floats:
+        """A row for each radius: its return, the time, and the extent of x and y. NaN if none."""
+        checkpoint()
+        state, work = self.system.stepper(
+            self.box,
+            rtol=rtol,
+            budget=40_000,
+            direction=direction,
+            stop=direction * self._patience,
+            most_turning=5 * math.pi,
+        )
+        found = np.empty((len(radii), 6))
+        ray = floats([*self.foot, self.side, self.aspect])
+        laps(state, self._code, self._registers, work, ray, floats(radii), found)
+        return found
+
+    def noise(self, radii: Any) -> Any:
+        """A drift below this may be the solver's own."""
+        rounding = abs(self.foot[0]) + abs(self.foot[1]) / self.aspect
+        return 3e-8 * radii + 1e-12 * rounding
+
+    def drifts(self, radii: Floats, rtol: float = LAP_TOLERANCE) -> tuple[Floats, Floats]:
+        """How far out one lap takes each radius, and the forward laps.
+
+        An orbit that does not come back is followed backwards instead.
+        """
+        forward = self.laps(radii, 1, rtol)
+        drifts = forward[:, 0] - radii
+        lost = np.isnan(drifts)
+        if lost.any():
+            drifts[lost] = radii[lost] - self.laps(radii[lost], -1, rtol)[:, 0]
+        return drifts, forward
+
+    def spiral(self) -> int | None:
+        """−1 or 1 if the nearest orbits spiral in or out, 0 if they close, None if they leave."""
+        radii = self.window.size[0] * 10 ** np.linspace(-5, -0.3, 15)
+        drifts = self.laps(radii, 1)[:, 0] - radii
+        closed = 0
+        for radius, drift in zip(radii, drifts, strict=True):
+            if math.isnan(drift):
+                if closed:
+                    break
+            elif abs(drift) <= self.noise(radius):
+                closed += 1
+            elif abs(self.laps([radius], 1, 1e-12)[0, 0] - radius - drift) < abs(drift) / 4:
+                # A leap from nothing is an orbit that has passed another equilibrium.
+                if closed > 2 and abs(drift) > 1e-2 * radius:
+                    break
+                return 1 if drift > 0 else -1
+        return 0 if closed > 1 else None

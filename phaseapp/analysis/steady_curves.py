@@ -1,0 +1,70 @@
+"""Equilibria that are not isolated."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..solve.arrays import Floats
+from ..solve.system import System
+from .equilibria import steady_zeros
+from .geometry import distances, length, pieces
+from .results import EquilibriumCurve
+from .roots import scattered
+from .window import Window
+
+
+def is_still(system: System, window: Window) -> bool:
+    """Whether nothing moves anywhere."""
+    return bool(steady_zeros(system).hold(scattered(window)[:100:2]).all())
+
+
+def _curve(system: System, points: Floats) -> EquilibriumCurve:
+    slopes = np.nan_to_num(steady_zeros(system).linear(points)[1], posinf=0, neginf=0)
+    values = np.linalg.eigvals(slopes)
+    growth = abs(values + 1) - 1 if system.model.kind == "map" else values.real
+    doubt = 1e-9 * abs(values).max()
+    pull = np.where(growth.max(axis=1) > doubt, 1, np.where(growth.min(axis=1) < -doubt, -1, 0))
+    return EquilibriumCurve(points, pull * (system.model.kind != "delay"))
+
+
+def _subdivided(system: System, line: Floats) -> EquilibriumCurve:
+    """With more points where the pull changes, so that the change is drawn in its place."""
+    for _ in range(2):
+        changes = np.flatnonzero(np.diff(_curve(system, line).pull))[:20]
+        extra = np.linspace(line[changes], line[changes + 1], 12, axis=1)[:, 1:-1]
+        extra, _ = steady_zeros(system).polish(extra.reshape(-1, system.n), system.scale, 1e-3)
+        line = np.insert(line, np.repeat(changes + 1, 10), extra, axis=0)
+    return _curve(system, line)
+
+
+def curves_among(system: System, lines: Sequence[Floats], window: Window) -> list[EquilibriumCurve]:
+    """The stretches of nullclines, given as whole states, on which every rate vanishes."""
+    zeros = steady_zeros(system)
+    found: list[Floats] = []
+    for line in lines:
+        steady = zeros.hold(line, 1e-14 * window.scale_at(line))
+        if steady.sum() < 3:
+            continue
+        for piece in pieces(line, steady):
+            shares = window.share(piece)
+            fresh = distances(shares, [window.share(known) for known in found]) > 1e-3
+            if length(shares) > 0.02 and fresh.mean() > 0.2:
+                found.append(piece)
+    return [_subdivided(system, line) for line in found]
+
+
+def curves_through(system: System, points: Floats, window: Window) -> list[EquilibriumCurve]:
+    """By continuation from sample points, where the equilibria form a curve and not a surface."""
+    zeros = steady_zeros(system)
+    if system.n == 1:
+        line = window.point(np.linspace(0, 1, 2001)[:, None])
+        return [_curve(system, piece) for piece in pieces(line, zeros.hold(line))]
+    slopes = np.nan_to_num(zeros.linear(points)[1] * window.size, posinf=0, neginf=0)
+    slopes /= abs(slopes).max(axis=2, keepdims=True) + 1e-300
+    points = points[np.linalg.svd(slopes, compute_uv=False)[:, -2] > 1e-6]
+    found: list[Floats] = []
+    while len(points) and len(found) < 12:
+        line = zeros.curve(points[0], window.low, window.high, window.size)
+        found.append(line)
+        points = points[distances(window.share(points), [window.share(line)]) > 2e-3]
+    return [_subdivided(system, line) for line in found if length(window.share(line)) > 0.02]

@@ -1,0 +1,132 @@
+"""The flags of each command (docs/interface.md)."""
+
+import argparse
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from .. import __version__
+from ..model.errors import ModelError, nearest
+from ..model.model import Model, Range, Start
+
+_COMMANDS = {
+    "models": "list the built-in models and their presets",
+    "analyze": "report the portrait: equilibria, cycles, readouts",
+    "simulate": "print a run as CSV",
+    "sweep": "find the bifurcations along one parameter",
+    "render": "draw a figure as PNG, SVG or PDF",
+}
+_SOURCE = "a built-in id, or a .txt, .toml, .ode, .dif or .pps file"
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        given = re.search(r"unrecognized arguments: .*?(--[\w-]+)", message)
+        match = given and nearest(given[1], self._option_string_actions)
+        raise ModelError(message + (f'; did you mean "{match}"?' if match else ""))
+
+
+def _number(text: str) -> float:
+    try:
+        value = float(text.replace("−", "-"))
+    except ValueError:
+        value = math.nan
+    if not abs(value) < 1e150:
+        raise argparse.ArgumentTypeError(f'"{text}" is not a finite number')
+    return value
+
+
+def _value(text: str) -> tuple[str, float]:
+    name, sign, value = text.partition("=")
+    if not sign:
+        raise argparse.ArgumentTypeError(f'"{text}" should look like K=4')
+    return name, _number(value)
+
+
+def _range(text: str) -> tuple[str, Range]:
+    name, _, ends = text.partition("=")
+    low, colon, high = ends.partition(":")
+    if not colon:
+        raise argparse.ArgumentTypeError(f'"{text}" should look like N=0:6')
+    return name, (_number(low), _number(high))
+
+
+def _size(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"(\d{3,5})[x×](\d{3,5})", text)
+    if not match or int(match[1]) * int(match[2]) > 10**8:
+        raise argparse.ArgumentTypeError(
+            "write a size such as 1600x1000, of at most 100 megapixels"
+        )
+    return int(match[1]), int(match[2])
+
+
+def _parser(command: str) -> _Parser:
+    if command == "open":
+        listing = "\n".join(f"  {name:<10}{text}" for name, text in _COMMANDS.items())
+        parser = _Parser(
+            "phaseapp",
+            description="Opens the phase-plane explorer.",
+            epilog=f"commands that need no window (see phaseapp COMMAND --help):\n{listing}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+    else:
+        parser = _Parser(f"phaseapp {command}", description=_COMMANDS[command], allow_abbrev=False)
+    add = parser.add_argument
+    if command == "open":
+        add("model", nargs="?", metavar="MODEL", help=f"{_SOURCE}; or a lecture")
+        add("--present", action="store_true", help="start in presentation mode")
+        add("--version", action="version", version=f"phaseapp {__version__}")
+    elif command != "models":
+        add("model", metavar="MODEL", help=_SOURCE + "; or a lecture" * (command == "render"))
+    for flag, kind, example, text in (
+        ("--set", _value, "K=4", "a parameter's value"),
+        ("--window", _range, "N=0:6", "a variable's range"),
+        ("--start", _value, "N=1", "a starting value; a name given again begins a new start"),
+    ):
+        add(flag, type=kind, action="append", default=[], metavar=example, help=text)
+    add("--preset", metavar="NAME", help="one of the model's presets")
+    if command in ("analyze", "sweep"):
+        add("--json", action="store_true", help="print JSON")
+    if command == "sweep":
+        add("--vary", type=_range, required=True, metavar="K=0.5:6", help="parameter and range")
+    if command == "simulate":
+        add("--until", type=_number, required=True, metavar="T", help="the end time")
+        add("--every", type=_number, metavar="DT", help="time between rows (T/100; 1 for a map)")
+        add("--stochastic", action="store_true", help="exact birth-death runs")
+        add("--runs", type=int, default=1, metavar="N", help="how many of them")
+        add("--seed", type=int, default=0, metavar="S", help="of their random numbers")
+        add("--scale", type=_number, default=1.0, help="individuals for each unit of a variable")
+    if command == "render":
+        add("-o", "--output", type=Path, required=True, metavar="FILE", help=".png, .svg or .pdf")
+        add("--size", type=_size, default=(1600, 1200), metavar="WxH", help="in pixels")
+        add("--view", choices=("all", "plane", "timeline", "bifurcations"), default="all")
+        add("--vary", type=_range, metavar="K=0.5:6", help="add the bifurcation diagram")
+        add("--until", type=_number, metavar="T", help="the time span")
+        add("--equations", action="store_true", help="add the equations and parameter values")
+        add("--theme", choices=("light", "dark", "contrast"), default="light")
+    return parser
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    command = argv[0] if argv and argv[0] in _COMMANDS else "open"
+    if command == "open" and len(argv) > 1 and not Path(argv[0]).suffix:
+        meant = nearest(argv[0], _COMMANDS, cutoff=0.75)
+        if meant:
+            raise ModelError(f'there is no command "{argv[0]}"; did you mean "{meant}"?')
+    return _parser(command).parse_args(
+        argv[command != "open" :], argparse.Namespace(command=command)
+    )
+
+
+def starts_from(options: argparse.Namespace, model: Model) -> list[Start]:
+    """What each leaves out comes from the first start of the preset."""
+    declared = model.setup(options.preset).starts
+    given: list[dict[str, float | str]] = []
+    for name, value in options.start:
+        if not given or model.variable(name) in given[-1]:
+            given.append({})
+        given[-1][model.variable(name)] = value
+    return [{**(declared[0] if declared else {}), **start} for start in given]

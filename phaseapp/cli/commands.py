@@ -1,0 +1,83 @@
+"""The commands that print."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterable
+
+from .. import api, report
+from ..analysis.framing import window_for
+from ..model.errors import ModelError
+from ..model.model import Model
+from ..scene.table import write_runs
+from ..solve.arrays import floats
+from ..solve.chance import chance_runs, check_events
+from ..solve.system import System
+from .arguments import starts_from
+
+_MOST_EVENTS = 400_000_000
+_MOST_CELLS = 50_000_000
+
+
+def run(options: Namespace) -> None:
+    if options.command == "models":
+        print(*report.catalog_text(), sep="\n")
+        return
+    model = api.load(options.model)
+    changes, ranges = dict(options.set), dict(options.window)
+    starts_from(options, model)
+    if options.command == "analyze":
+        portrait = api.analyze(model, changes, ranges, preset=options.preset)
+        _warn(portrait.warnings)
+        lines = (
+            [report.portrait_json(portrait)]
+            if options.json
+            else report.portrait_text(model, portrait)
+        )
+        print(*lines, sep="\n")
+    elif options.command == "sweep":
+        name, ends = options.vary
+        diagram = api.sweep(model, name, *ends, changes, ranges, preset=options.preset)
+        _warn([*model.warnings, *diagram.warnings])
+        lines = (
+            [report.diagram_json(diagram)] if options.json else report.diagram_text(model, diagram)
+        )
+        print(*lines, sep="\n")
+    else:
+        _simulate(model, options)
+
+
+def _warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def _simulate(model: Model, options: Namespace) -> None:
+    values, until = model.values(dict(options.set), options.preset), options.until
+    if options.window:
+        window_for(model, values, options.preset, dict(options.window))
+    starts = starts_from(options, model) or model.setup(options.preset).starts or [{}]
+    start = model.state(starts[-1 if options.start else 0], values)
+    every = options.every
+    if every is None:
+        every = 1.0 if model.kind == "map" else abs(until) / 100 or 1.0
+    system = System(model, values, abs(floats(start)) + 1)
+    warnings = list(model.warnings)
+    if options.stochastic:
+        times = api.output_times(model, until, every)
+        if options.runs < 1 or options.seed < 0 or options.scale <= 0 or until < 0:
+            raise ModelError("--runs and --scale must be above 0, and --seed and --until not below")
+        if options.runs * len(times) * system.n > _MOST_CELLS:
+            raise ModelError(f"the limit is {_MOST_CELLS:,} values; use fewer runs or rows")
+        found = chance_runs(
+            system, start, times, options.runs, options.seed, options.scale, _MOST_EVENTS
+        )
+        runs = [(times, states) for states in found]
+        warnings += check_events(system, found[0])
+    else:
+        (only,) = api.simulate(model, [start], until, values, every=every)
+        runs = [(only.t, only.y)]
+        warnings += [] if only.complete else [f"the run {only.reason}"]
+    _warn(warnings)
+    formulas = [quantity.formula for quantity in model.derived]
+    tables = ((t, y, system.table(formulas, y, t)) for t, y in runs)
+    write_runs(sys.stdout, model, tables, numbered=options.stochastic)

@@ -1,0 +1,118 @@
+"""Results as JSON, and as text for people."""
+
+import json
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .analysis.diagram import Branch, Diagram
+from .api import Portrait
+from .model.catalog import built_in_entries, load
+from .model.model import Model
+from .model.typeset import figure, place_text, spectrum_text
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no NaN or infinity, so those are null."""
+    if isinstance(value, np.ndarray):
+        return value.tolist() if np.isfinite(value).all() else _plain(value.tolist())
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, complex):
+        return _plain([value.real + 0.0, value.imag + 0.0])
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _fields(item: object, names: str) -> dict[str, Any]:
+    return {name: getattr(item, name) for name in names.split()}
+
+
+def portrait_json(portrait: Portrait) -> str:
+    lists = {
+        "equilibria": "state eigenvalues type stability subtype name basis",
+        "equilibrium_curves": "points pull",
+        "separatrices": "stability saddle points",
+        "cycles": "period multiplier stability low high points",
+    }
+    document = _fields(portrait, "kind variables parameters window")
+    for key, names in lists.items():
+        document[key] = [_fields(item, names) for item in getattr(portrait, key)]
+    return json.dumps(_plain(document | _fields(portrait, "nullclines readouts warnings")))
+
+
+def diagram_json(diagram: Diagram) -> str:
+    def branch(item: Branch) -> dict[str, Any]:
+        states = _fields(item, "low high periods") if item.kind == "cycle" else {"states": item.low}
+        return _fields(item, "kind stability values") | states
+
+    document = _fields(diagram, "parameter low high warnings") | {
+        "branches": [branch(item) for item in diagram.branches],
+        "bifurcations": [_fields(m, "type value state subtype") for m in diagram.bifurcations],
+    }
+    return json.dumps(_plain(document))
+
+
+def _section(title: str, lines: list[str]) -> Iterator[str]:
+    yield f"\n{title}"
+    yield from (f"  {line}" for line in lines or ["none"])
+
+
+def _ranges(model: Model, low: Any, high: Any) -> str:
+    ends = zip(model.variables, low, high, strict=True)
+    return ", ".join(f"{name} from {figure(a)} to {figure(b)}" for name, a, b in ends)
+
+
+def portrait_text(model: Model, portrait: Portrait) -> Iterator[str]:
+    yield f"{model.title}: {_ranges(model, *zip(*portrait.window.values(), strict=True))}"
+    if portrait.parameters:
+        yield ", ".join(f"{name} = {figure(v, 6)}" for name, v in portrait.parameters.items())
+    noun = {"flow": "eigenvalues", "map": "multipliers", "delay": "rightmost roots"}[model.kind]
+    lines = []
+    for point in portrait.equilibria:
+        lines.append(
+            f"{place_text(point.state)}: {', '.join(filter(None, [point.name, point.label]))}"
+        )
+        lines.append(
+            f"    {noun} {spectrum_text(point.eigenvalues, 4) or 'undefined'}. {point.basis}"
+        )
+    for curve in portrait.equilibrium_curves:
+        lines.append(f"a curve of equilibria: {curve.text}")
+    yield from _section("Equilibria", lines)
+    lines = []
+    for cycle in portrait.cycles:
+        multiplier = "" if cycle.multiplier is None else f", multiplier {figure(cycle.multiplier)}"
+        lines.append(f"{cycle.stability}, period {figure(cycle.period, 6)}{multiplier}")
+        lines.append(f"    {_ranges(model, cycle.low, cycle.high)}")
+    yield from _section("Cycles", lines)
+    if portrait.readouts:
+        readouts = [f"{name} = {figure(value, 6)}" for name, value in portrait.readouts.items()]
+        yield from _section("Readouts", readouts)
+
+
+def diagram_text(model: Model, diagram: Diagram) -> Iterator[str]:
+    name = diagram.parameter
+    yield f"{model.title}: {name} from {figure(diagram.low)} to {figure(diagram.high)}"
+    marks = [
+        f"{name} = {figure(mark.value, 6)}: {mark.label} at {place_text(mark.state)}"
+        for mark in diagram.bifurcations
+    ]
+    yield from _section("Bifurcations", marks)
+    branches = [
+        f"{b.stability} {b.kind} for {name} from {figure(b.values.min())} to {figure(b.values.max())}"
+        for b in diagram.branches
+    ]
+    yield from _section("Branches", branches)
+
+
+def catalog_text() -> Iterator[str]:
+    theme = None
+    for entry in built_in_entries():
+        if entry.theme != theme:
+            yield f"\n{entry.theme}" if theme else entry.theme
+            theme = entry.theme
+        yield f"  {entry.key:<20}{entry.title}"
+        yield f"  {'':<20}  presets: {', '.join(load(entry.key).presets)}"

@@ -1,0 +1,25 @@
+"""Lets a worker abandon a computation that nobody waits for any more."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_is_stale: ContextVar[Callable[[], bool]] = ContextVar("is_stale", default=lambda: False)
+
+
+class Superseded(Exception):
+    pass
+
+
+@contextmanager
+def giving_way(is_stale: Callable[[], bool]) -> Iterator[None]:
+    token = _is_stale.set(is_stale)
+    try:
+        yield
+    finally:
+        _is_stale.reset(token)
+
+
+def checkpoint() -> None:
+    if _is_stale.get()():
+        raise Superseded

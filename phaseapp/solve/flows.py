@@ -1,0 +1,166 @@
+"""Runs of flows and delay equations."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, cast
+
+import numpy as np
+
+from ..model.functions import evaluate
+from ..model.model import Reset
+from ..model.names import pretty
+from ..model.typeset import figure
+from .arrays import EPSILON, Floats, floats
+from .cancel import checkpoint
+from .interventions import Intervention, legs
+from .kernels.recording import record
+from .kernels.state import FINISHED, FIRED, FULL, RECORDED
+from .program import program_of
+from .runs import Outcome, Run
+from .system import TOLERANCE, System
+
+_OUTCOMES = list(Outcome)
+_MOST_RESETS = 20_000
+_SMOOTHED_AFTER = 5  # echoes of a jump through a delay; each is one derivative smoother
+
+
+def solve_flow(
+    system: System,
+    start: Any,
+    until: float,
+    interventions: Sequence[Intervention] = (),
+    *,
+    rtol: float = TOLERANCE,
+    budget: int = 200_000,
+    box: Floats | None = None,
+    turns: float = 0.0,
+) -> Run:
+    """From time 0, backwards if `until` is negative.
+
+    The run ends early outside the box, or once it has turned `turns` times in the plane.
+    """
+    solver = _Solver(system, start, until, box, rtol, budget, turns)
+    for end, intervention in legs(interventions, until):
+        outcome = solver.run_to(end)
+        if outcome is not Outcome.FINISHED:
+            break
+        if intervention:
+            solver.system, solver.here = intervention.applied(solver.system, solver.here)
+    return solver.result(outcome)
+
+
+class _Solver:
+    def __init__(
+        self,
+        system: System,
+        start: Any,
+        until: float,
+        box: Floats | None,
+        rtol: float,
+        budget: int,
+        turns: float,
+    ) -> None:
+        self.system, self.until = system, until
+        self.program = program_of(system.model)
+        self.start = floats(start)
+        self.here = self.start.copy()
+        self.state, self.work = system.stepper(
+            box,
+            rtol=rtol,
+            budget=budget,
+            direction=math.copysign(1, until),
+            most_turning=2 * math.pi * turns,
+        )
+        self.s = self.state[0]
+        self.times, self.steps = np.empty((256, 2)), np.empty((256 * RECORDED, system.n))
+        self.restarts: list[float] = []
+        self.detail = ""
+        self.jumps, self.timed_for = np.empty(0), cast(System | None, None)
+
+    def run_to(self, end: float) -> Outcome:
+        while len(self.restarts) < _MOST_RESETS:
+            if not (self.system.delays[:, 1] >= 0).all():
+                return Outcome.UNDEFINED
+            status = FINISHED if self.s["t"] == end else self._leg(end)
+            if status != FIRED:
+                return _OUTCOMES[status]
+            model, floors, fired = self.system.model, self.program.floors, self.s["fired"]
+            if fired < len(floors):
+                name, floor = floors[fired].name, floors[fired].floor or 0.0
+                self.here[model.variables.index(name)] = floor
+                self.detail = f"{pretty(name)} reached {figure(floor)}"
+                return Outcome.FLOOR
+            self._reset(model.resets[fired - len(floors) :])
+        return Outcome.STALLED
+
+    def _known(self) -> dict[str, float]:
+        state = zip(self.system.model.variables, self.here.tolist(), strict=True)
+        return {**self.system.values, **dict(state), "t": float(self.s["t"])}
+
+    def _reset(self, resets: Sequence[Reset]) -> None:
+        """The first has fired. Later ones that cross at the same instant fire too."""
+        known = self._known()
+        before = self.guards[-len(resets) :, 1]
+        due = [resets[0]]
+        for reset, was in zip(resets[1:], before[1:], strict=True):
+            if was * evaluate(reset.crossing, known) <= 0 != was and was * reset.direction <= 0:
+                due.append(reset)
+        for reset in due:
+            for name, formula in reset.assignments:
+                known[name] = evaluate(formula, known)
+        self.here = floats([known[name] for name in self.system.model.variables])
+        values = {name: known[name] for name in self.system.values}
+        if values != self.system.values:
+            self.system = self.system.changed(values)
+
+    def _leg(self, end: float) -> int:
+        system, program, s = self.system, self.program, self.s
+        self.restarts.append(float(s["t"]))
+        values, delays = system.values, system.delays
+        if program.lags:
+            starts = zip(system.model.variables, self.start, strict=True)
+            values = {**values, **{f"#start {name}": value for name, value in starts}}
+        registers = program.tape.registers(values)
+        # A smooth pulse in time is invisible to a step that leaps over it.
+        longest = abs(self.until) / 400 if program.timed else math.inf
+        if program.lags:
+            s["lag_table"] = len(registers)
+            registers = np.append(registers, np.zeros(16 * len(delays)))
+            longest = min([longest, *delays[delays[:, 1] > 0, 1]])
+        s["leg"], s["longest"] = 0, longest
+        self.guards = floats([(direction, 0) for direction in program.directions]).reshape(-1, 2)
+        fixed = (self.state, program.tape.code, registers, self.work, self._stops(end), delays)
+        while (status := record(*fixed, self.guards, self.times, self.steps, self.here)) == FULL:
+            checkpoint()
+            self.times = np.concatenate([self.times, np.empty_like(self.times)])
+            self.steps = np.concatenate([self.steps, np.empty_like(self.steps)])
+        return status
+
+    def _stops(self, end: float) -> Floats:
+        """The times that steps must land on, in order."""
+        if not (self.program.timed or self.program.lags):
+            return floats([end])
+        now, direction = float(self.s["t"]), float(self.s["direction"])
+        if self.timed_for is not self.system:
+            self.timed_for = self.system
+            self.jumps = self.program.jumps(self.system.values, 0.0, self.until)
+        stops = echoes = np.append(self.jumps, self.restarts[-50:])
+        for _ in range(_SMOOTHED_AFTER if self.program.lags else 0):
+            echoes = np.unique(echoes[:, None] + self.system.delays[:, 1])[:1000]
+            stops = np.append(stops, echoes)
+        stops = np.unique(np.append(stops, now) * direction)
+        stops = stops[(stops >= now * direction) & (stops < abs(end) * (1 - 64 * EPSILON))]
+        apart = np.diff(stops) > 64 * EPSILON * stops[1:]
+        return np.append(stops[1:][apart] * direction, end)
+
+    def result(self, outcome: Outcome) -> Run:
+        count = int(self.s["count"])
+        if not count:
+            return Run(np.zeros(1), self.start[None], outcome, self.detail)
+        times, steps = self.times[:count], self.steps[: count * RECORDED]
+        t = np.append(times[:, 0], self.s["t"])
+        run = Run(t, np.tile(self.here, (count + 1, 1)), outcome, self.detail, (times, steps))
+        run.y[:-1] = run.at(t[:-1])
+        if len(self.restarts) == 1 and np.allclose(run.y[0], self.start, rtol=1e-12, atol=0):
+            run.y[0] = self.start
+        return run

@@ -1,0 +1,43 @@
+"""What the stepper keeps between steps: a record `s` of scalars, and rows of a work array `w`."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .compiling import inner
+
+State = Any
+_REALS = (
+    *("t", "stop", "earliest", "latest", "direction", "h", "step", "longest", "rtol"),
+    *("turned", "most_turning", "chord_x", "chord_y", "mark"),
+)
+_WHOLES = (
+    *("n", "first", "rates_end", "guards_end", "jacobian_end", "outputs", "jacobian"),
+    *("lags", "lag_table", "stiff", "votes", "may_be_stiff", "rejected", "forced", "steps"),
+    *("budget", "count", "leg", "fired", "rejections"),
+)
+STATE = np.dtype([(name, "f8") for name in _REALS] + [(name, "i8") for name in _WHOLES])
+
+# Rows 0 to 15 hold the stages. Row 0 is the slope now, and row 12 the slope after the step.
+END_SLOPE = 12
+# The nine rows from NOW on describe one step, and are what a run records.
+NOW, DENSE, FORM = 16, 17, 24
+RECORDED = 9
+NEXT, TRIAL, RELATIVE, FLOOR, SCALE, PEAK, LOW, HIGH, TREAT, PIVOTS, MATRIX = range(25, 36)
+
+# How a solver coordinate u gives its variable: ±exp(u), u, max(u, 0), or 0 on an invariant axis.
+NEGATIVE, PLAIN, POSITIVE, KEPT, VANISHED = -1.0, 0.0, 1.0, 2.0, 3.0
+
+FINISHED, BLEW_UP, UNDEFINED, SINGULAR, STALLED, EXHAUSTED, LEFT, CIRCLED = range(8)
+ACCEPTED, REJECTED, FULL, FIRED = range(8, 12)
+
+
+@inner
+def physical(form: float, u: float) -> float:
+    if form == PLAIN:
+        return u
+    if abs(form) == POSITIVE:
+        # Stop short of underflow, so that a rare population is never exactly 0.
+        return form * math.exp(-690.0 if u < -690 else u)
+    return 0.0 if form == VANISHED or u < 0 else u

@@ -1,0 +1,116 @@
+"""A run, and why it ended."""
+
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..model.typeset import figure
+from .arrays import Floats, floats
+from .kernels.dense import sample
+from .kernels.tracing import trace
+
+LARGEST = 1e150
+
+
+class Outcome(Enum):
+    FINISHED = "ran to t = {t}"
+    BLEW_UP = "blew up at t = {t}"
+    UNDEFINED = "left the domain of the equations at t = {t}"
+    SINGULAR = "stopped at t = {t}, where a rate becomes infinite or jumps"
+    STALLED = "stopped at t = {t}, where the steps collapse, as on a jump in the rates"
+    EXHAUSTED = "stopped at t = {t}, out of steps; shorten the time span"
+    LEFT = "grew out of bounds at t = {t}"
+    CIRCLED = "was still circling at t = {t}"
+    FLOOR = "ended at t = {t}, when {detail}"
+
+
+class Axis(NamedTuple):
+    """What one direction of a picture shows: a variable (−1 for time), perhaps delayed."""
+
+    source: int
+    low: float
+    high: float
+    log: bool = False
+    lag: float = 0.0
+
+    def ends(self) -> tuple[float, float]:
+        return (np.log(self.low), np.log(self.high)) if self.log else (self.low, self.high)
+
+    def share(self, values: Any) -> Any:
+        """Where values lie between the low end, 0, and the high end, 1."""
+        low, high = self.ends()
+        return ((np.log(np.maximum(values, 1e-300)) if self.log else values) - low) / (high - low)
+
+    def value(self, shares: Any) -> Any:
+        low, high = self.ends()
+        straight = low + shares * (high - low)
+        return np.exp(np.minimum(straight, 700)) if self.log else straight
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """`t` and `y` hold the ends of the solver's steps, or the generations of a map."""
+
+    t: Floats
+    y: Floats
+    outcome: Outcome = Outcome.FINISHED
+    detail: str = ""
+    record: tuple[Floats, Floats] | None = None
+    end: float | None = None  # if it is not the last of `t`
+
+    @property
+    def complete(self) -> bool:
+        return self.outcome is Outcome.FINISHED
+
+    @property
+    def reason(self) -> str:
+        end = float(self.t[-1]) if self.end is None else self.end
+        return self.outcome.value.format(t=figure(end), detail=self.detail)
+
+    def resampled(self, times: Floats) -> "Run":
+        """At those of the times that the run reached."""
+        reached = times[abs(times) <= abs(self.t[-1])]
+        return Run(reached, self.at(reached), self.outcome, self.detail, end=float(self.t[-1]))
+
+    def at(self, moments: Any) -> Floats:
+        """A row for each time. Beyond its ends a run holds its state."""
+        times = np.clip(floats(moments).reshape(-1), *sorted(self.t[[0, -1]]))
+        if self.record is None:
+            return self.y[np.maximum(np.searchsorted(self.t, times, side="right") - 1, 0)]
+        states = np.empty((len(times), self.y.shape[1]))
+        sample(*self.record, times, states)
+        states[times == self.t[-1]] = self.y[-1]
+        return states
+
+    @cached_property
+    def fine(self) -> tuple[Floats, Floats]:
+        """Times and states that are close enough for straight lines between them."""
+        if self.record is None:
+            return self.t, self.y
+        parts = int(np.clip(200_000 // len(self.t), 1, max(12, 600 // len(self.t))))
+        inner = self.t[:-1, None] + np.diff(self.t)[:, None] * (np.arange(parts) / parts)
+        times = np.append(inner, self.t[-1])
+        return times, self.at(times)
+
+    def line(self, across: Axis, up: Axis, width: float, height: float) -> Floats:
+        """Rows of x, y and t: pixels from the lower left corner, true to a fraction of one."""
+        axes = ((across, width), (up, height))
+        if self.record is None:
+            columns = [
+                axis.share(self.t if axis.source < 0 else self.y[:, axis.source]) * size
+                for axis, size in axes
+            ]
+            return np.column_stack([*columns, self.t])
+        table = np.empty((2, 6))
+        for row, (axis, size) in enumerate(axes):
+            low, high = axis.ends()
+            table[row] = axis.source, axis.lag, axis.log, low, size / (high - low), size
+        count = 2000 + 4 * len(self.t)
+        while True:
+            line = np.empty((count, 3))
+            count = trace(*self.record, self.t[-1], table, line)
+            if count <= len(line):
+                return line[:count]

@@ -1,0 +1,88 @@
+"""A model with values for its parameters: what every solver and analysis starts from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..model.expr import Expr, node, substitute
+from ..model.functions import evaluate
+from ..model.model import Model, Values
+from .arrays import Floats, floats
+from .kernels.state import HIGH, KEPT, LOW, MATRIX, PLAIN, POSITIVE, SCALE, STATE, TREAT, State
+from .program import program_of, undelayed
+from .runs import LARGEST
+from .tape import Exprs, symbols, tabulated
+
+TOLERANCE = 1e-8
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    model: Model
+    values: Values
+    scale: Floats  # the size of each variable that matters, which stands in for units
+
+    @property
+    def n(self) -> int:
+        return len(self.scale)
+
+    def changed(self, changes: Values) -> "System":
+        return replace(self, values={**self.values, **changes})
+
+    def table(self, exprs: Sequence[Expr], states: Any, times: Any = 0.0) -> Floats:
+        """A row of the formulas' values for each state."""
+        points = np.empty((len(states), self.n + 1))
+        points[:, :-1], points[:, -1] = states, times
+        return tabulated(exprs, (*self.model.variables, "t"), self.values, points)
+
+    def rates(self, states: Any, times: Any = 0.0) -> Floats:
+        return self.table(undelayed(self.model), states, times)
+
+    @cached_property
+    def delays(self) -> Floats:
+        """A row for each delayed value: its variable, and its delay."""
+        rows = [
+            (self.model.variables.index(lag.args[0].name), evaluate(lag.args[1], self.values))
+            for lag in program_of(self.model).lags
+        ]
+        return floats(rows).reshape(-1, 2)
+
+    @cached_property
+    def _blank(self) -> tuple[State, Floats]:
+        program, n = program_of(self.model), self.n
+        state = np.zeros(1, STATE)
+        s = state[0]
+        s["n"], s["first"], s["outputs"] = n, program.tape.first, program.inputs
+        s["rates_end"], s["guards_end"], s["jacobian_end"] = program.tape.ends
+        s["jacobian"] = program.inputs + n + len(program.directions)
+        s["lags"], s["may_be_stiff"] = len(program.lags), not program.lags
+        s["earliest"], s["latest"], s["longest"] = -np.inf, np.inf, np.inf
+        work = np.zeros((MATRIX + n, n))
+        kept = program.kept_positive(self.values, self.scale)
+        work[TREAT] = np.where(program.logarithmic, POSITIVE, np.where(kept, KEPT, PLAIN))
+        work[SCALE], work[LOW], work[HIGH] = self.scale, -LARGEST, LARGEST
+        return state, work
+
+    def stepper(self, box: Floats | None = None, **settings: float) -> tuple[State, Floats]:
+        """A fresh state and work array; a run ends outside the box of a low and a high row."""
+        state, work = (part.copy() for part in self._blank)
+        for name, value in settings.items():
+            state[name] = value
+        if box is not None:
+            work[LOW], work[HIGH] = box
+        return state, work
+
+
+@lru_cache(maxsize=256)
+def steady_equations(model: Model, period: int = 1) -> Exprs:
+    """Zero at an equilibrium, or at a point of a map that returns after `period` generations."""
+    if model.kind != "map":
+        return undelayed(model)
+    state = symbols(*model.variables)
+    image = list(state)
+    for _ in range(period):
+        image = substitute(model.equations.rates, dict(zip(state, image, strict=True)))
+    return tuple(node("-", after, x) for after, x in zip(image, state, strict=True))

@@ -1,0 +1,82 @@
+"""Equations to be made zero: their values, derivatives and rounding error, and their solutions."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..model.calculus import jacobian, rounding
+from ..model.model import Values
+from .arrays import Flags, Floats, floats
+from .kernels.newton import NOISE, follow, polish
+from .tape import Exprs, Tape, symbols, tape_of
+
+
+@lru_cache(maxsize=256)
+def _tape(exprs: Exprs, unknowns: Exprs) -> Tape:
+    return tape_of(unknowns, (*exprs, *jacobian(exprs, unknowns), *rounding(exprs)))
+
+
+@lru_cache(maxsize=64)
+def _slope_noise_tape(exprs: Exprs, unknowns: Exprs) -> Tape:
+    return tape_of(unknowns, tuple(rounding(jacobian(exprs, unknowns))))
+
+
+class Zeros:
+    def __init__(self, exprs: Sequence[Any], unknowns: Sequence[str], values: Values) -> None:
+        self._exprs, self._unknowns, self._values = tuple(exprs), symbols(*unknowns), values
+        self._tape = _tape(self._exprs, self._unknowns)
+        self.m, self.n = len(exprs), len(unknowns)
+
+    def at(self, points: Any) -> Floats:
+        return tape_of(self._unknowns, self._exprs).table(self._values, points)
+
+    def linear(self, points: Any) -> tuple[Floats, Floats, Floats]:
+        """At each point the values, the Jacobian, and how far rounding may have moved a value."""
+        m, table = self.m, self._tape.table(self._values, points)
+        noise = NOISE * table[:, -m:]
+        noise[~np.isfinite(noise)] = 0
+        return table[:, :m], table[:, m:-m].reshape(-1, m, self.n), noise
+
+    def jacobian_noise(self, points: Any) -> Floats:
+        table = _slope_noise_tape(self._exprs, self._unknowns).table(self._values, points)
+        return NOISE * np.where(np.isfinite(table), table, 0).reshape(-1, self.m, self.n)
+
+    def hold(self, points: Any, slack: Any = 0.0) -> Flags:
+        """Where no value can be told from zero, if a point may be off by `slack`."""
+        values, slopes, noise = self.linear(points)
+        moved = (abs(np.where(np.isfinite(slopes), slopes, 0)) * np.atleast_2d(slack)[:, None]).sum(
+            2
+        )
+        return np.all(np.isfinite(values) & (abs(values) <= 4 * noise + moved), axis=1)
+
+    def polish(self, points: Any, scales: Any, reach: float = 0.5) -> tuple[Floats, Flags]:
+        """The nearest solutions, with distances in `scales`; and which of them were reached."""
+        moved = floats(points)
+        solved = np.empty(len(moved), dtype=bool)
+        sizes = np.empty_like(moved)
+        sizes[:] = scales
+        polish(*self._machine(), reach, moved, sizes, solved)
+        return moved, solved
+
+    def curve(self, point: Floats, low: Floats, high: Floats, scale: Floats) -> Floats:
+        """The curve of solutions through a point, both ways."""
+        slopes = np.nan_to_num(self.linear([point])[1][0] * scale)
+        slopes /= abs(slopes).max(axis=1, keepdims=True) + 1e-300
+        heading = np.linalg.svd(slopes)[2][-1]
+        halves = []
+        for sign in (1, -1):
+            path = np.empty((3000, self.n))
+            path[0] = point
+            path = path[
+                : follow(*self._machine(), floats([low, high, scale]), sign * heading, path)
+            ]
+            if len(path) > 2 and (path[0] == path[-1]).all():
+                return path
+            halves.append(path)
+        return np.concatenate([halves[1][:0:-1], halves[0]])
+
+    def _machine(self) -> tuple[Any, int, Floats, Floats]:
+        tape = self._tape
+        return tape.code, tape.first, tape.registers(self._values), np.empty((self.m + 1, self.n))
