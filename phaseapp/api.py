@@ -61,7 +61,7 @@ def output_times(model: Model, until: float, every: float) -> Floats:
     return np.copysign(np.minimum(times, abs(until)), until) + 0.0
 
 
-def _states(model: Model, starts: Any) -> Floats:
+def checked_starts(model: Model, starts: Any, until: float) -> Floats:
     n = len(model.variables)
     try:
         states = floats(starts)
@@ -73,7 +73,15 @@ def _states(model: Model, starts: Any) -> Floats:
         raise ModelError(f"each start needs {n} numbers, for {', '.join(model.variables)}")
     if not (abs(states) < 1e150).all():
         raise ModelError("a start must be a finite number")
+    if not math.isfinite(until) or (until < 0 and model.kind != "flow"):
+        raise ModelError("the end time must be a finite number, and only a flow can run backwards")
     return states
+
+
+def system_for(model: Model, values: Values, starts: Floats) -> System:
+    """With no window to go by, the starts say what size of each variable matters."""
+    sizes = abs(starts).max(axis=0, initial=0)
+    return System(model, values, np.where(sizes > 0, sizes, sizes[sizes > 0].min(initial=1.0)))
 
 
 def simulate(
@@ -87,15 +95,11 @@ def simulate(
     rtol: float = TOLERANCE,
 ) -> list[Run]:
     """A run from each start. It holds the solver's own steps, or the multiples of `every`."""
-    states = _states(model, starts)
-    if not math.isfinite(until) or (until < 0 and model.kind != "flow"):
-        raise ModelError("the end time must be a finite number, and only a flow can run backwards")
+    states = checked_starts(model, starts, until)
     if not 1e-14 <= rtol <= 1e-2:
         raise ModelError("rtol must lie between 1e-14 and 1e-2")
     times = None if every is None else output_times(model, until, every)
-    sizes = abs(states).max(axis=0, initial=0)
-    scale = np.where(sizes > 0, sizes, sizes[sizes > 0].min(initial=1.0))
-    system = System(model, model.values(parameters, preset), scale)
+    system = system_for(model, model.values(parameters, preset), states)
     runs = solve_many(system, states, float(until), rtol, dense=times is not None)
     return runs if times is None else [run.resampled(times) for run in runs]
 

@@ -1,6 +1,6 @@
 """Which attractor each point of the plane goes to."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -84,29 +84,29 @@ class Traps:
         return labels
 
 
-def label_grids(traps: Traps, view: Window) -> Iterator[Integers]:
-    """Grids of 33², 65², ... labels. New points are run only where their neighbors disagree."""
+def label_grid(traps: Traps, view: Window, coarser: Integers | None = None) -> Integers:
+    """17² labels, or twice as fine as `coarser`, running only where its neighbors disagree."""
 
     def run(count: int, rows: Integers, columns: Integers) -> Integers:
         # Off the edges and the diagonal, which are often orbits themselves.
         shares = np.column_stack([columns, rows]) / (count - 1) * [0.99997, 0.99993] + [1e-5, 3e-5]
         return traps.labels(view.point(shares))
 
-    grid = run(33, *np.indices((33, 33)).reshape(2, -1)).reshape(33, 33)
-    while True:
-        yield grid
-        grid = grid.repeat(2, axis=0).repeat(2, axis=1)[:-1, :-1]
-        known = np.zeros(grid.shape, dtype=bool)
-        known[::2, ::2] = True
-        for _ in range(24):
-            padded = np.pad(grid, 1, mode="edge")
-            edge = np.zeros_like(known)
-            for i, j in np.ndindex(3, 3):
-                edge |= padded[i : i + len(grid), j : j + len(grid)] != grid
-            rows, columns = np.nonzero(edge & ~known)
-            if not len(rows):
-                break
-            grid[rows, columns], known[rows, columns] = run(len(grid), rows, columns), True
+    if coarser is None:
+        return run(17, *np.indices((17, 17)).reshape(2, -1)).reshape(17, 17)
+    grid = coarser.repeat(2, axis=0).repeat(2, axis=1)[:-1, :-1]
+    known = np.zeros(grid.shape, dtype=bool)
+    known[::2, ::2] = True
+    for _ in range(24):
+        padded = np.pad(grid, 1, mode="edge")
+        edge = np.zeros_like(known)
+        for i, j in np.ndindex(3, 3):
+            edge |= padded[i : i + len(grid), j : j + len(grid)] != grid
+        rows, columns = np.nonzero(edge & ~known)
+        if not len(rows):
+            break
+        grid[rows, columns], known[rows, columns] = run(len(grid), rows, columns), True
+    return grid
 
 
 def basins_of(traps: Traps, grid: Integers, view: Window) -> tuple[Basin, ...]:

@@ -70,10 +70,10 @@ def classify(family: Family, point: Floats, before: Floats, after: Floats) -> Bi
     zeros = steady_zeros(system, family.period)
     if _is_flat(family, zeros, point):
         return f"stability changes {where}, where the equilibria form a whole curve"
-    if (growth[0] < 1e-6 * typical).sum() > 1:
-        return Bifurcation("branch-point", value, state)
     scale = family.window.size
     matrix = zeros.linear([state])[1][0] * scale / scale[:, None]
+    if (np.linalg.svd(matrix, compute_uv=False) < 1e-6 * typical).sum() > 1:
+        return Bifurcation("branch-point", value, state)
     sides = center_flow(zeros, state, scale, Linearization(matrix, 0 * matrix, 2e-4))
     if len(sides) < 2 or 0 in sides:
         return Bifurcation("branch-point", value, state)

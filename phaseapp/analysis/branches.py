@@ -13,7 +13,7 @@ from ..solve.system import System, steady_equations
 from ..solve.zeros import Zeros
 from .delay_roots import characteristic_roots
 from .geometry import distances
-from .roots import cleared, scattered, vanishes
+from .roots import cleared, is_crowded, scattered, vanishes
 from .window import Window
 
 _MOST_BRANCHES = 60
@@ -61,9 +61,17 @@ class Family:
             line = self.zeros.curve(seeds[0], box.low, box.high, size)
             line[:, :-1][abs(line[:, :-1]) < 1e-14 * size[:-1]] = 0
             seeds = seeds[1:][distances(seeds[1:] / size, [line / size]) > 2e-4]
-            if len(line) > 2:
+            if len(line) > 2 and not self._is_on_surface(line[len(line) // 2]):
                 found.append(line)
         return found
+
+    def _zeros_at(self, value: float) -> Zeros:
+        model = self.system.model
+        return Zeros(steady_equations(model), model.variables, self.at(value).values)
+
+    def _is_on_surface(self, point: Floats) -> bool:
+        zeros, size = self._zeros_at(point[-1]), self.window.size
+        return self.has_surface and bool(is_crowded(zeros, point[None, :-1], size)[0])
 
     def spectra(self, points: Floats) -> Complexes:
         """Eigenvalues at each point; for a map, multipliers."""
@@ -95,8 +103,6 @@ class Family:
             k = np.flatnonzero((gaps[:-1] < 0) != (gaps[1:] < 0))
             shares = (gaps[k] / (gaps[k] - gaps[k + 1]))[:, None]
             found.append(((1 - shares) * line[k] + shares * line[k + 1])[:, :-1])
-        model = self.system.model
-        zeros = Zeros(steady_equations(model), model.variables, self.at(value).values)
-        states, solved = zeros.polish(np.vstack(found), self.window.size, 0.01)
+        states, solved = self._zeros_at(value).polish(np.vstack(found), self.window.size, 0.01)
         states[abs(states) < 1e-14 * self.window.size] = 0
         return states[solved]

@@ -18,15 +18,10 @@ def center_flow(zeros: Zeros, point: Floats, scale: Floats, linear: Linearizatio
     """
     matrix = np.nan_to_num(linear.matrix, posinf=0, neginf=0)
     size = abs(matrix).max() or 1.0
-    values, vectors = np.linalg.eig(matrix)
-    right = vectors[:, abs(values).argmin()].real
-    values, vectors = np.linalg.eig(matrix.T)
-    left = vectors[:, abs(values).argmin()].real
-    if abs(left @ right) < 1e-14:
-        return [0, 0]
-    left = left / (left @ right)
-    along = np.outer(right, left)
-    correction = np.linalg.pinv(matrix + size * along, rcond=1e-18) @ (np.eye(zeros.n) - along)
+    lefts, _, rights = np.linalg.svd(matrix)
+    left, right = lefts[:, -1] * np.copysign(1, lefts[:, -1] @ rights[-1]), rights[-1]
+    across = np.eye(zeros.n) - np.outer(left, left)
+    correction = np.linalg.pinv(matrix + size * np.outer(left, right), rcond=1e-18) @ across
     distances = _DISTANCES[np.searchsorted(_DISTANCES[:-4], 2 * linear.blur) :]
     shares = np.concatenate([distances, -distances])[:, None] * right
     with np.errstate(all="ignore"):

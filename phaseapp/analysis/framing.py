@@ -42,6 +42,11 @@ def window_for(
     return Window.of(ranges[name] for name in model.variables)
 
 
+def window_round_equilibria(model: Model, values: Values) -> Window:
+    ranges = _guess(model, tuple(values.items()))[0]
+    return Window.of(ranges[name] for name in model.variables)
+
+
 def span_for(model: Model, values: Values, preset: str | None = None) -> float:
     return model.setup(preset).span or _guess(model, tuple(values.items()))[1]
 

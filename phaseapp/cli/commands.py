@@ -10,8 +10,10 @@ from ..model.errors import ModelError
 from ..model.model import Model
 from ..scene.table import write_runs
 from ..solve.arrays import floats
+from ..solve.batch import solve_many
 from ..solve.chance import chance_runs, check_events
-from ..solve.system import System
+from ..solve.runs import Run
+from ..solve.system import TOLERANCE
 from .arguments import starts_from
 
 _MOST_EVENTS = 400_000_000
@@ -60,10 +62,9 @@ def _simulate(model: Model, options: Namespace) -> None:
     every = options.every
     if every is None:
         every = 1.0 if model.kind == "map" else abs(until) / 100 or 1.0
-    system = System(model, values, abs(floats(start)) + 1)
-    warnings = list(model.warnings)
+    system = api.system_for(model, values, api.checked_starts(model, [start], until))
+    times, warnings = api.output_times(model, until, every), list(model.warnings)
     if options.stochastic:
-        times = api.output_times(model, until, every)
         if options.runs < 1 or options.seed < 0 or options.scale <= 0 or until < 0:
             raise ModelError("--runs and --scale must be above 0, and --seed and --until not below")
         if options.runs * len(times) * system.n > _MOST_CELLS:
@@ -71,13 +72,10 @@ def _simulate(model: Model, options: Namespace) -> None:
         found = chance_runs(
             system, start, times, options.runs, options.seed, options.scale, _MOST_EVENTS
         )
-        runs = [(times, states) for states in found]
+        runs = [Run(times, states) for states in found]
         warnings += check_events(system, found[0])
     else:
-        (only,) = api.simulate(model, [start], until, values, every=every)
-        runs = [(only.t, only.y)]
-        warnings += [] if only.complete else [f"the run {only.reason}"]
+        runs = solve_many(system, floats([start]), until, TOLERANCE, dense=True)
+        warnings += [] if runs[0].complete else [f"the run {runs[0].reason}"]
     _warn(warnings)
-    formulas = [quantity.formula for quantity in model.derived]
-    tables = ((t, y, system.table(formulas, y, t)) for t, y in runs)
-    write_runs(sys.stdout, model, tables, numbered=options.stochastic)
+    write_runs(sys.stdout, system, runs, times, numbered=options.stochastic)

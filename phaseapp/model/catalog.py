@@ -9,12 +9,17 @@ from typing import NamedTuple
 from .document import parse_model_file, parse_text
 from .errors import ModelError, unknown
 from .files import read_text, resource
+from .foreign.pplane import parse_pplane
+from .foreign.xpp import parse_dif, parse_ode
 from .model import Model
 from .tables import Table, parse_toml
 
 READERS: dict[str, Callable[[str, str], Model]] = {
     ".txt": parse_text,
     ".toml": parse_model_file,
+    ".ode": parse_ode,
+    ".dif": parse_dif,
+    ".pps": parse_pplane,
 }
 
 

@@ -125,15 +125,18 @@ class Reader:
     def __init__(self, equations: Equations) -> None:
         self.equations = equations
 
-    def formula(self, table: Table, key: str, constant: bool = False) -> Expr:
+    def formula(self, table: Table, key: str, constant: bool = False, delays: bool = False) -> Expr:
         value = table.data.get(key)
         text = repr(table.number(key)) if isinstance(value, int | float) else table.get(key, str)
         with table.blaming(key):
             expr = self.equations.formula(text)
             if constant and not self.equations.is_constant(expr):
                 raise ModelError("only numbers and parameters can be used here")
-            if any(part.op == "lag" for part in walk([expr])):
-                raise ModelError("a delay can be used only in the equations")
+            for lag in (part for part in walk([expr]) if part.op == "lag"):
+                if not (delays and self.equations.is_constant(lag.args[1])):
+                    raise ModelError(
+                        "a delay is constant, and in the equations or derived quantities"
+                    )
         return expr
 
     def optional(self, table: Table, key: str, constant: bool = False) -> Expr | None:
@@ -227,7 +230,7 @@ class Reader:
         return tuple(
             Quantity(
                 name,
-                self.formula(table, "formula"),
+                self.formula(table, "formula", delays=True),
                 table.text("label"),
                 table.text("unit"),
                 timeline=table.get("timeline", bool, False),
@@ -257,6 +260,8 @@ class Reader:
         return Event(table.text("name"), self.formula(table, "rate"), counts)
 
     def reset(self, table: Table) -> Reset:
+        if self.equations.kind == "map":
+            raise ModelError("a map cannot have resets; use a conditional").within(table.path)
         direction = table.text("direction", "up")
         if direction not in _DIRECTIONS:
             raise unknown("direction", direction, _DIRECTIONS).within(table.path)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
@@ -71,6 +72,7 @@ class Equations:
     parameters: Mapping[str, float]
     starts: Mapping[str, Expr]
     written: tuple[Written, ...]
+    definitions: tuple[Written, ...]  # the named terms and functions, each after those it needs
     warnings: tuple[str, ...]
     _scope: Scope
     _expander: _Expander
@@ -90,6 +92,7 @@ class Equations:
         return names_in(expr) <= self.parameters.keys()
 
 
+@lru_cache(maxsize=4)
 def parse_equations(text: str) -> Equations:
     found = [read_statement(tokens) for tokens in statements(text)]
     scope = _scope_of(found)
@@ -107,7 +110,8 @@ def parse_equations(text: str) -> Equations:
     parameters |= dict.fromkeys(scope.guessed, 1.0)
 
     expander = _Expander(with_pi=not scope.defines("pi"))
-    for item, statement in _in_order_of_need(written):
+    definitions = _in_order_of_need(written)
+    for item, statement in definitions:
         expander.define(item, statement.head.line)
     rates, starts = [], {}
     for item, statement in written:
@@ -132,6 +136,7 @@ def parse_equations(text: str) -> Equations:
         parameters,
         starts,
         tuple(item for item, _ in written if item.role != "start"),
+        tuple(item for item, _ in definitions),
         tuple(scope.warnings),
         scope,
         expander,

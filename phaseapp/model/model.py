@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from .equations import Equations, Kind
@@ -100,6 +100,9 @@ class Setup:
     layers: tuple[str, ...] = ()
 
 
+_formula = lru_cache(maxsize=256)(Equations.formula)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
     """Made by `phaseapp.load` or `phaseapp.parse`; never changed afterwards."""
@@ -182,7 +185,7 @@ class Model:
                 typed = self.equations.starts.get(name)
                 return evaluate(typed, values) if typed else 1.0
             if isinstance(given, str):
-                return evaluate(self.equations.formula(given), values)
+                return evaluate(_formula(self.equations, given), values)
             return float(given)
 
         return tuple(map(entry, self.variables))

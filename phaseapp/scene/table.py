@@ -6,8 +6,10 @@ from typing import TextIO
 
 import numpy as np
 
-from ..model.model import Model
 from ..solve.arrays import Floats
+from ..solve.derived import along
+from ..solve.runs import Run
+from ..solve.system import System
 
 
 def _as_text(name: str) -> str:
@@ -16,11 +18,14 @@ def _as_text(name: str) -> str:
 
 
 def write_runs(
-    stream: TextIO, model: Model, runs: Iterable[tuple[Floats, Floats, Floats]], numbered: bool
+    stream: TextIO, system: System, runs: Iterable[Run], times: Floats, numbered: bool
 ) -> None:
-    """Each run is its times, states and derived quantities."""
+    model = system.model
     names = ["t", *model.variables, *(quantity.name for quantity in model.derived)]
+    formulas = [quantity.formula for quantity in model.derived]
     csv.writer(stream, lineterminator="\n").writerow(["run"] * numbered + [*map(_as_text, names)])
-    for number, columns in enumerate(runs, 1):
+    for number, run in enumerate(runs, 1):
+        reached = run.reached(times)
+        table = np.column_stack([reached, run.at(reached), along(system, run, formulas, reached)])
         row = f"{number}," * numbered + ",".join(["%.12g"] * len(names)) + "\n"
-        stream.writelines(row % tuple(values) for values in np.column_stack(columns) + 0.0)
+        stream.writelines(row % tuple(values) for values in table + 0.0)

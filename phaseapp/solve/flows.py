@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 
 from ..model.functions import evaluate
-from ..model.model import Reset
+from ..model.model import Reset, Values
 from ..model.names import pretty
 from ..model.typeset import figure
 from .arrays import EPSILON, Floats, floats
@@ -40,6 +40,7 @@ def solve_flow(
     The run ends early outside the box, or once it has turned `turns` times in the plane.
     """
     solver = _Solver(system, start, until, box, rtol, budget, turns)
+    solver.reset_at_start()
     for end, intervention in legs(interventions, until):
         outcome = solver.run_to(end)
         if outcome is not Outcome.FINISHED:
@@ -74,6 +75,7 @@ class _Solver:
         self.s = self.state[0]
         self.times, self.steps = np.empty((256, 2)), np.empty((256 * RECORDED, system.n))
         self.restarts: list[float] = []
+        self.changes: list[tuple[float, Values]] = []
         self.detail = ""
         self.jumps, self.timed_for = np.empty(0), cast(System | None, None)
 
@@ -105,7 +107,18 @@ class _Solver:
         for reset, was in zip(resets[1:], before[1:], strict=True):
             if was * evaluate(reset.crossing, known) <= 0 != was and was * reset.direction <= 0:
                 due.append(reset)
-        for reset in due:
+        self._apply(due)
+
+    def reset_at_start(self) -> None:
+        """A reset that fires either way also fires when the run starts on its zero."""
+        either = [reset for reset in self.system.model.resets if not reset.direction]
+        if due := [reset for reset in either if evaluate(reset.crossing, self._known()) == 0]:
+            self._apply(due)
+            self.start = self.here.copy()
+
+    def _apply(self, resets: Sequence[Reset]) -> None:
+        known = self._known()
+        for reset in resets:
             for name, formula in reset.assignments:
                 known[name] = evaluate(formula, known)
         self.here = floats([known[name] for name in self.system.model.variables])
@@ -117,6 +130,7 @@ class _Solver:
         system, program, s = self.system, self.program, self.s
         self.restarts.append(float(s["t"]))
         values, delays = system.values, system.delays
+        self.changes.append((float(s["t"]), values))
         if program.lags:
             starts = zip(system.model.variables, self.start, strict=True)
             values = {**values, **{f"#start {name}": value for name, value in starts}}
@@ -159,7 +173,8 @@ class _Solver:
             return Run(np.zeros(1), self.start[None], outcome, self.detail)
         times, steps = self.times[:count], self.steps[: count * RECORDED]
         t = np.append(times[:, 0], self.s["t"])
-        run = Run(t, np.tile(self.here, (count + 1, 1)), outcome, self.detail, (times, steps))
+        y = np.tile(self.here, (count + 1, 1))
+        run = Run(t, y, outcome, self.detail, (times, steps), changes=tuple(self.changes))
         run.y[:-1] = run.at(t[:-1])
         if len(self.restarts) == 1 and np.allclose(run.y[0], self.start, rtol=1e-12, atol=0):
             run.y[0] = self.start

@@ -1,6 +1,7 @@
 """Runs of maps."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,14 +31,15 @@ def solve_map(
     outcome = Outcome.FINISHED if until <= budget else Outcome.EXHAUSTED
     until = min(until, budget)
     states = np.empty((int(until) + 1, system.n))
-    states[0], now = start, 0
+    states[0], now, changes = start, 0, []
     for time, intervention in legs(interventions, until):
         end = int(time)
         states[now : end + 1] = orbits(system, [[*states[now], now]], end - now + 1)[0]
         now = end
         if intervention:
             system, states[now] = intervention.applied(system, states[now])
-    return _ended(system, states, outcome)
+            changes.append((float(now), system.values))
+    return replace(_ended(system, states, outcome), changes=tuple(changes))
 
 
 def _ended(system: System, states: Floats, outcome: Outcome) -> Run:

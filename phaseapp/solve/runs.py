@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..model.model import Values
 from ..model.typeset import figure
 from .arrays import Floats, floats
 from .kernels.dense import sample
@@ -60,6 +61,7 @@ class Run:
     detail: str = ""
     record: tuple[Floats, Floats] | None = None
     end: float | None = None  # if it is not the last of `t`
+    changes: tuple[tuple[float, Values], ...] = ()  # the parameters from each of these times on
 
     @property
     def complete(self) -> bool:
@@ -70,9 +72,11 @@ class Run:
         end = float(self.t[-1]) if self.end is None else self.end
         return self.outcome.value.format(t=figure(end), detail=self.detail)
 
+    def reached(self, times: Floats) -> Floats:
+        return times[abs(times) <= abs(self.t[-1])]
+
     def resampled(self, times: Floats) -> "Run":
-        """At those of the times that the run reached."""
-        reached = times[abs(times) <= abs(self.t[-1])]
+        reached = self.reached(times)
         return Run(reached, self.at(reached), self.outcome, self.detail, end=float(self.t[-1]))
 
     def at(self, moments: Any) -> Floats:

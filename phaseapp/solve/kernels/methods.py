@@ -10,6 +10,7 @@ from .state import (
     END_SLOPE,
     FLOOR,
     FORM,
+    KEPT,
     MATRIX,
     NEXT,
     NOW,
@@ -51,6 +52,7 @@ def slope(s: State, code: Integers, r: Floats, w: Floats, row: int, stage: int, 
     evaluate(s, code, r, w, row, t, s.rates_end)
     for i in range(s.n):
         w[stage, i] = 0.0 if w[FORM, i] == VANISHED else r[s.outputs + i]
+        s.leaks |= (w[FORM, i] == KEPT) & (w[row, i] < 0) & (w[stage, i] * s.direction < 0)
 
 
 @inner

@@ -15,7 +15,7 @@ _REALS = (
 _WHOLES = (
     *("n", "first", "rates_end", "guards_end", "jacobian_end", "outputs", "jacobian"),
     *("lags", "lag_table", "stiff", "votes", "may_be_stiff", "rejected", "forced", "steps"),
-    *("budget", "count", "leg", "fired", "rejections"),
+    *("budget", "count", "leg", "fired", "rejections", "leaks"),
 )
 STATE = np.dtype([(name, "f8") for name in _REALS] + [(name, "i8") for name in _WHOLES])
 

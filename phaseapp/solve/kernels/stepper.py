@@ -52,7 +52,7 @@ def begin(s: State, w: Floats) -> None:
             w[FORM, i] = w[TREAT, i] if in_orthant else PLAIN
             w[RELATIVE, i], w[FLOOR, i] = 1.0, 1e-6 * abs(x) + 1e-9 * w[SCALE, i]
     s.h = s.turned = s.chord_x = s.chord_y = 0.0
-    s.stiff = s.votes = s.rejected = s.forced = 0
+    s.stiff = s.votes = s.rejected = s.forced = s.leaks = 0
 
 
 @inner
@@ -109,6 +109,13 @@ def attempt(s: State, code: Integers, r: Floats, w: Floats) -> int:
     elif s.stiff:
         linearize(s, code, r, w)
     error = stiff_step(s, code, r, w) if s.stiff else explicit_step(s, code, r, w)
+    if s.leaks:
+        # The sample that said no variable can fall below 0 has missed the place where one does.
+        for i in range(s.n):
+            if w[FORM, i] == KEPT:
+                w[FORM, i], w[FLOOR, i] = PLAIN, 1e-6 * w[PEAK, i] + 1e-9 * w[SCALE, i]
+        s.leaks = 0
+        return REJECTED
     finite = math.isfinite(error)
     for i in range(s.n):
         finite &= math.isfinite(w[NEXT, i] + w[END_SLOPE, i])

@@ -1,0 +1,60 @@
+"""What the readers share: names that are safe here, and errors at the line of the foreign file."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from ..document import FORMAT, build_model
+from ..errors import ModelError, unknown
+from ..expr import Expr, node
+from ..functions import ARITY, FUNCTION_NAMES
+from ..model import Model
+from ..names import canonical
+
+_TAKEN = {*FUNCTION_NAMES, "and", "or", "not", "then", "else", "t", "pi"}
+
+
+class Spellings(dict[str, str]):
+    """Our name for each of theirs."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._taken = set(_TAKEN)
+
+    def add(self, key: str, written: str) -> str:
+        if key not in self:
+            name = canonical(written)
+            name = name if name[:1].isalpha() else canonical(f"v{name}")
+            while name in self._taken:
+                name += "_"
+            self._taken.add(name)
+            self[key] = name
+        return self[key]
+
+
+@contextmanager
+def at_line(line: int) -> Iterator[None]:
+    try:
+        yield
+    except ModelError as error:
+        raise (error if error.line else ModelError(error.cause, line)) from None
+
+
+def builtin_call(written: str, name: str, arguments: Sequence[Expr]) -> Expr:
+    if name not in ARITY:
+        raise unknown("function", written, ARITY)
+    if len(arguments) != ARITY[name]:
+        wanted = f"{ARITY[name]} argument{'s' * (ARITY[name] > 1)}"
+        raise ModelError(f"{written} takes {wanted}, not {len(arguments)}")
+    return node(name, *arguments)
+
+
+def translated(equations: Sequence[tuple[int, str]], rest: Mapping[str, Any]) -> Model:
+    """Each equation comes with the line that it was made from."""
+    text = "".join(f"{equation}\n" for _, equation in equations)
+    filled = {key: value for key, value in rest.items() if value}
+    try:
+        return build_model({"format": FORMAT, "equations": text} | filled)
+    except ModelError as error:
+        line = equations[error.line - 1][0] if error.line else None
+        raise ModelError(error.cause, line, source=error.source) from None

@@ -1,0 +1,38 @@
+"""Formulas along a run, with the parameters and the past that held at each time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..model.expr import Expr, substitute, symbol, walk
+from ..model.functions import evaluate
+from .arrays import Floats
+from .program import lag_name
+from .runs import Run
+from .system import System
+from .tape import tabulated
+
+
+def along(system: System, run: Run, formulas: Sequence[Expr], times: Floats) -> Floats:
+    """A row of the formulas' values for each time."""
+    model = system.model
+    table = np.empty((len(times), len(formulas)))
+    if not formulas:
+        return table
+    lags = [expr for expr in walk(formulas) if expr.op == "lag"]
+    names = [*model.variables, "t", *map(lag_name, range(len(lags)))]
+    plain = substitute(formulas, {lag: symbol(lag_name(k)) for k, lag in enumerate(lags)})
+    changes = [(0.0, system.values), *run.changes]
+    leg = np.searchsorted([abs(time) for time, _ in changes], abs(times), side="right") - 1
+    for k in np.unique(leg):
+        values, moments = changes[k][1], times[leg == k]
+        columns = [run.at(moments), moments]
+        for lag in lags:
+            name, earlier = lag.args[0].name, moments - evaluate(lag.args[1], values)
+            past = run.at(earlier)[:, model.variables.index(name)]
+            if history := model.variable_info[name].history:
+                before = tabulated([history], ["t"], values, earlier[:, None])[:, 0]
+                past = np.where(earlier < 0, before, past)
+            columns.append(past)
+        table[leg == k] = tabulated(plain, names, values, np.column_stack(columns))
+    return table

@@ -1,0 +1,179 @@
+"""DOP853 for many runs at once: each instruction of the tape is applied to a row of lanes.
+
+Only easy runs are finished here. A lane that meets trouble is given up, for the stepper to redo.
+"""
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from .compiling import inner, kernel
+from .machine import ABS, ADD, COPY, COPY_IF, DIV, MUL, NEG, SUB, apply
+from .state import END_SLOPE
+from .tableaus import DOP_A, DOP_ERRORS
+
+# Planes of the work array, by variable and lane. The first 13 are the stages.
+NOW, BEFORE, FIFTH, THIRD, PEAK, PLANES = range(13, 19)
+# Rows of the array of lanes. A lane with no run has RUN −1.
+RUN, TIME, STEP, VOTES, STEPS, ROWS = range(6)
+GIVEN_UP = -1
+_BUDGET = 200_000
+
+
+@inner
+def _execute(code: Integers, first: int, r: Floats) -> None:
+    lanes = np.uint64(r.shape[1])
+    for row in range(np.uint64(first), np.uint64(len(code))):
+        op, target, a, b = code[row, 0], code[row, 1], code[row, 2], code[row, 3]
+        if op == MUL:
+            for k in range(lanes):
+                r[target, k] = r[a, k] * r[b, k]
+        elif op == ADD:
+            for k in range(lanes):
+                r[target, k] = r[a, k] + r[b, k]
+        elif op == SUB:
+            for k in range(lanes):
+                r[target, k] = r[a, k] - r[b, k]
+        elif op == DIV:
+            for k in range(lanes):
+                r[target, k] = r[a, k] / r[b, k]
+        elif op in (NEG, COPY):
+            for k in range(lanes):
+                r[target, k] = -r[a, k] if op == NEG else r[a, k]
+        else:
+            for k in range(lanes):
+                if op == COPY_IF:
+                    r[target, k] = r[b, k] if r[a, k] != 0 else r[target, k]
+                else:
+                    r[target, k] = abs(r[a, k]) if op == ABS else apply(op, r[a, k], r[b, k])
+
+
+@inner
+def _combine(w: Floats, weights: Floats, count: int, i: int, total: Floats) -> None:
+    lanes = np.uint64(len(total))
+    for k in range(lanes):
+        total[k] = 0.0
+    for j in range(count):
+        weight, slopes = weights[j], w[j, i]
+        for k in range(lanes if weight else np.uint64(0)):
+            total[k] += weight * slopes[k]
+
+
+@inner
+def _step(code: Integers, first: int, r: Floats, w: Floats, steps: Floats) -> None:
+    """Leaves the new state in the first registers."""
+    n, lanes = w.shape[1], np.uint64(len(steps))
+    for stage in range(1, END_SLOPE + 1):
+        for i in range(n):
+            trial, now, before = r[i], w[NOW, i], w[BEFORE, i]
+            for k in range(lanes if stage == END_SLOPE else np.uint64(0)):
+                before[k] = trial[k]
+            _combine(w, DOP_A[stage], stage, i, trial)
+            for k in range(lanes):
+                trial[k] = now[k] + steps[k] * trial[k]
+        _execute(code, first, r)
+        for i in range(n):
+            slopes, rates = w[stage, i], r[n + i]
+            for k in range(lanes):
+                slopes[k] = rates[k]
+    for i in range(n):
+        _combine(w, DOP_ERRORS[0], int(END_SLOPE), i, w[FIFTH, i])
+        _combine(w, DOP_ERRORS[1], int(END_SLOPE), i, w[THIRD, i])
+
+
+@inner
+def _judge(
+    r: Floats, w: Floats, floors: Floats, rtol: float, h: float, k: int
+) -> tuple[float, bool]:
+    """The error in units of the tolerance, and whether stability is what limits the step."""
+    fifth = third = pull = gap = 0.0
+    for i in range(len(floors)):
+        now, after = w[NOW, i, k], r[i, k]
+        size = max(abs(now), abs(after))
+        if floors[i]:
+            size += 1e-6 * w[PEAK, i, k] + floors[i]
+        elif now * after < 0 or 0 < abs(after) < 1e-140:
+            return math.nan, False
+        weight = 1 / (rtol * size + 1e-150)
+        fifth += (w[FIFTH, i, k] * weight) ** 2
+        third += (w[THIRD, i, k] * weight) ** 2
+        pull += ((w[END_SLOPE, i, k] - w[END_SLOPE - 1, i, k]) * weight) ** 2
+        gap += ((after - w[BEFORE, i, k]) * weight) ** 2
+    error = abs(h) * fifth / math.sqrt((fifth + 0.01 * third) * len(floors)) if fifth else 0.0
+    return error + 0 * pull, h * h * pull > 16 * gap
+
+
+@kernel
+def run_lanes(
+    code: Integers,
+    first: int,
+    r: Floats,
+    w: Floats,
+    lanes: Floats,
+    starts: Floats,
+    floors: Floats,
+    until: float,
+    rtol: float,
+    counts: Integers,
+    log: Floats,
+) -> int:
+    """Logs rows of run, time and state until all runs end or the log is full; returns how many.
+
+    A row of `starts`: the state, its rates, a first step. `counts` holds the rows logged for each
+    run, then the next run to launch. A variable with a floor of 0 must keep its sign.
+    """
+    n, used = len(floors), 0
+    while used + lanes.shape[1] <= len(log):
+        busy = False
+        for k in range(lanes.shape[1]):
+            if lanes[RUN, k] < 0 and counts[-1] < len(starts):
+                run = counts[-1]
+                counts[-1] += 1
+                for i in range(n):
+                    w[NOW, i, k], w[0, i, k], w[PEAK, i, k] = (
+                        starts[run, i],
+                        starts[run, n + i],
+                        0.0,
+                    )
+                lanes[RUN, k], lanes[STEP, k] = run, starts[run, 2 * n]
+                lanes[TIME, k] = lanes[VOTES, k] = lanes[STEPS, k] = 0.0
+            busy |= lanes[RUN, k] >= 0
+        if not busy:
+            break
+        _step(code, first, r, w, lanes[STEP])
+        for k in range(lanes.shape[1]):
+            run, t, h = int(lanes[RUN, k]), lanes[TIME, k], lanes[STEP, k]
+            if run < 0:
+                continue
+            error, is_stiff = _judge(r, w, floors, rtol, h, k)
+            if error <= 1:
+                t = until if h == until - t else t + h
+                log[used, 0], log[used, 1], lanes[TIME, k] = run, t, t
+                for i in range(n):
+                    log[used, 2 + i] = w[NOW, i, k] = r[i, k]
+                    w[0, i, k], w[PEAK, i, k] = w[END_SLOPE, i, k], max(w[PEAK, i, k], abs(r[i, k]))
+                used += 1
+                counts[run] += 1
+                lanes[VOTES, k] = max(0.0, lanes[VOTES, k] + (1.0 if is_stiff else -0.5))
+            factor = 0.85 / math.sqrt(math.sqrt(math.sqrt(error)))
+            h *= min(factor, 6.0) if factor > 0.2 else 0.2
+            lanes[STEP, k] = until - t if abs(h) * (1 + 1e-9) >= abs(until - t) else h
+            lanes[STEPS, k] += 1
+            stiff = lanes[VOTES, k] > 15 and abs(until - t) > 1000 * abs(h)
+            if t == until or stiff or abs(h) <= 1e-9 * abs(t) + 1e-200 or lanes[STEPS, k] > _BUDGET:
+                counts[run] = counts[run] if t == until else GIVEN_UP
+                lanes[RUN, k], lanes[STEP, k] = -1.0, 0.0
+    return used
+
+
+@kernel
+def deal(log: Floats, places: Integers, times: Floats, states: Floats) -> None:
+    """Moves each row of the log to the next place of its run, unless that is negative."""
+    for row in range(len(log)):
+        run = int(log[row, 0])
+        if places[run] >= 0:
+            times[places[run]] = log[row, 1]
+            for i in range(states.shape[1]):
+                states[places[run], i] = log[row, 2 + i]
+            places[run] += 1
