@@ -102,7 +102,8 @@ def diagram_text(model: Model, diagram: Diagram) -> Iterator[str]:
     ]
     yield from _section("Bifurcations", marks)
     branches = [
-        f"{b.stability} {b.kind} for {name} from {figure(b.values.min())} to {figure(b.values.max())}"
+        f"{b.stability} {b.kind} for {name} "
+        f"from {figure(b.values.min())} to {figure(b.values.max())}"
         for b in diagram.branches
     ]
     yield from _section("Branches", branches)

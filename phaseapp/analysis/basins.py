@@ -23,6 +23,7 @@ _RADII = 0.04 * 0.5 ** np.arange(16)
 @dataclass(frozen=True, eq=False)
 class Basin:
     attractor: Attractor
+    number: int
     outlines: tuple[Floats, ...]  # closed; a point is inside an odd number of them
 
 
@@ -124,5 +125,5 @@ def basins_of(traps: Traps, grid: Integers, view: Window) -> tuple[Basin, ...]:
                 for points, cuts in shapes
                 for ring in np.split(floats(points), np.asarray(cuts)[1:-1])
             ]
-            found.append(Basin(attractor, tuple(map(view.point, rings))))
+            found.append(Basin(attractor, label, tuple(map(view.point, rings))))
     return tuple(found)

@@ -37,7 +37,7 @@ def changes(
         count = int(family.unstable_counts(middle[None])[0])
         for ends, pair in (((a, middle), (counts[0], count)), ((middle, b), (count, counts[1]))):
             if pair[0] != pair[1]:
-                yield from changes(family, *ends, pair, depth + 1)
+                yield from changes(family, ends[0], ends[1], pair, depth + 1)
 
 
 def classify(family: Family, point: Floats, before: Floats, after: Floats) -> Bifurcation | str:

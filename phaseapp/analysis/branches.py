@@ -82,7 +82,7 @@ class Family:
         scale = self.window.size
         slopes = self.rates.linear(points)[1][:, :, :-1] * scale / scale[:, None]
         values = np.linalg.eigvals(np.nan_to_num(slopes, posinf=1e100, neginf=-1e100))
-        return values.astype(complex) + (self.system.model.kind == "map")
+        return np.asarray(values.astype(complex) + (self.system.model.kind == "map"))
 
     def growth(self, spectra: Complexes) -> Floats:
         """Positive for a direction that repels, and exactly 0 for one that rounding hides."""

@@ -1,6 +1,7 @@
 """Cycles as one parameter varies: their branches, and where these fold or end."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -40,7 +41,7 @@ class CycleSweep:
         for i, value in enumerate(values):
             self._cycles(value)
             yield 0.9 * i / len(values)
-        for a, b in zip(values, values[1:], strict=False):
+        for a, b in pairwise(values):
             if self.planar and not any(a < hopf.value < b for hopf in self.hopfs):
                 self._bisect(a, b)
 
@@ -63,7 +64,8 @@ class CycleSweep:
 
     def _census(self, value: float) -> tuple[int, int]:
         kinds = [cycle.stability for cycle in self._cycles(value)]
-        return tuple(kinds.count(k) + kinds.count("semi-stable") for k in ("stable", "unstable"))  # type: ignore[return-value]
+        both = kinds.count("semi-stable")
+        return kinds.count("stable") + both, kinds.count("unstable") + both
 
     def _bisect(self, a: float, b: float) -> None:
         if self._census(a) == self._census(b) or len(self.found) > 250:

@@ -7,6 +7,7 @@ ray from one.
 import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -102,7 +103,7 @@ def same_cycle(a: Cycle, b: Cycle) -> bool:
 
 def outline(run: Run, window: Window) -> Floats:
     """The states of a run in the plane, close enough for straight lines in the window."""
-    return run.at(run.line(*window.axes, 1500, 1500)[:, 2])
+    return run.at(run.line(window.axes[0], window.axes[1], 1500, 1500)[:, 2])
 
 
 class _Scan:
@@ -136,7 +137,7 @@ class _Scan:
                 elif drift * b[1] < 0:
                     samples = [*samples, (radius, drift)]
         samples.sort()
-        for a, b in zip(samples, samples[1:], strict=False):
+        for a, b in pairwise(samples):
             if math.isnan(a[1]) != math.isnan(b[1]):
                 a, b = self._towards_edge(a, b)
             if a[1] * b[1] < 0 and self._is_sure(a) and self._is_sure(b):

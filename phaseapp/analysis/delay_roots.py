@@ -56,4 +56,4 @@ def characteristic_roots(system: System, point: Floats) -> Complexes:
     roots = roots[: max(_SHOWN, unstable)]
     roots = roots[:-1] if roots[-1].imag > 0 else roots
     tiny = 1e-11 * (abs(roots) + abs(slopes).sum())
-    return np.where(abs(roots.real) < tiny, 0, roots.real) + 1j * roots.imag
+    return np.asarray(np.where(abs(roots.real) < tiny, 0, roots.real) + 1j * roots.imag)

@@ -21,7 +21,7 @@ def distances(points: Floats, lines: Sequence[Floats]) -> Floats:
             offsets -= shares[..., None] * along
             nearest = np.einsum("psn,psn->ps", offsets, offsets).min(axis=1)
             best[first : first + chunk] = np.fmin(best[first : first + chunk], nearest)
-    return np.sqrt(best)
+    return np.asarray(np.sqrt(best))
 
 
 def length(line: Floats) -> float:

@@ -74,7 +74,7 @@ def _straight(factor: Expr, plane: Plane) -> list[Floats]:
         return []
     ends = 0.5 - normal / size * (value / size) + np.outer([-1, 1], normal[::-1] * [-1, 1] / size)
     return [
-        _projected(zeros, window, np.linspace(*part[[0, -1]], len(_LINE)))[0]
+        _projected(zeros, window, np.linspace(part[0], part[-1], len(_LINE)))[0]
         for part in clipped(ends, _LINE[[0, 0]], _LINE[[-1, -1]])
     ]
 

@@ -19,7 +19,7 @@ LONGEST_ATTRACTING = 64
 def periods_of(tails: Floats, scale: Floats, closeness: float = 1e-9) -> Integers:
     """The least period of each orbit, or 0."""
     with np.errstate(all="ignore"):
-        back = (abs(tails[:, 1:] - tails[:, :1]) <= closeness * scale).all(axis=2)
+        back = np.asarray((abs(tails[:, 1:] - tails[:, :1]) <= closeness * scale).all(axis=2))
     return np.where(back.any(axis=1), back.argmax(axis=1) + 1, 0)
 
 

@@ -33,7 +33,7 @@ class Ray:
         self.box = floats([box.low, box.high])
 
     def start(self, radius: float) -> Floats:
-        return self.foot + np.array([self.side * radius, 0.0])
+        return np.asarray(self.foot + np.array([self.side * radius, 0.0]))
 
     def laps(self, radii: Any, direction: int, rtol: float = LAP_TOLERANCE) -> Floats:
         """A row for each radius: its return, the time, and the extent of x and y. NaN if none."""

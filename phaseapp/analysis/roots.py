@@ -72,11 +72,11 @@ def vanishes(zeros: Zeros, points: Floats, scale: Floats) -> Flags:
     here = np.where(np.isnan(values[0]), values[1], values[0])
     nearby = np.fmax.reduce(values[2:])
     blur = noise.reshape(values.shape)[2:].min(axis=0)
-    return np.all((here <= 1e-3 * np.nan_to_num(nearby, posinf=0) + 8 * blur), axis=1)
+    return np.asarray(np.all((here <= 1e-3 * np.nan_to_num(nearby, posinf=0) + 8 * blur), axis=1))
 
 
 def blur_of(slopes: Floats, noise: Floats, scale: Floats) -> Floats:
-    """How far rounding may have moved each root, as shares of the scale: a row for each equation."""
+    """How far rounding may have moved each root, in shares of the scale, by each equation."""
     scaled = np.nan_to_num(slopes * scale, posinf=0, neginf=0)
     size = abs(scaled).max(axis=2, keepdims=True) + 1e-300
     left, singular, right = np.linalg.svd(scaled / size)
@@ -122,7 +122,7 @@ def _merged(zeros: Zeros, points: Floats, scale: Floats) -> Floats:
     snaps = zeros.hold(snapped, 1e-15 * scale)
     points = np.where(snaps[:, None], snapped, points)
     shares, radii = points / scale, blurs.max(axis=1)
-    left, kept = np.ones(len(points), dtype=bool), []
+    left, kept = np.ones(len(points), dtype=bool), list[int]()
     for i in np.argsort(-radii, kind="stable"):
         if left[i] and len(kept) <= MOST_ROOTS:
             gaps = abs(shares - shares[i]).max(axis=1)

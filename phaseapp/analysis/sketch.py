@@ -22,7 +22,7 @@ def directions(rates: Sequence[Expr], plane: Plane, shares: Floats) -> Floats:
 def allowed(margins: Sequence[Expr], plane: Plane, shares: Floats) -> Flags:
     if not margins:
         return np.ones(len(shares), dtype=bool)
-    return np.all(plane.zeros(*margins).at(plane.window.point(shares)) >= 0, axis=1)
+    return np.asarray(np.all(plane.zeros(*margins).at(plane.window.point(shares)) >= 0, axis=1))
 
 
 def sign_regions(rates: Sequence[Expr], margins: Sequence[Expr], plane: Plane) -> Floats:
@@ -60,6 +60,9 @@ def level_curves(expr: Expr, plane: Plane, count: int = 11) -> list[Floats]:
 def outside_region(margins: Sequence[Expr], plane: Plane) -> list[Floats]:
     """Closed outlines of the part of the window where some margin is negative."""
     line = np.linspace(-0.02, 1.02, 105)
-    least = np.min([plane.sampled(margin, line) for margin in margins], axis=0)
+    broken = [heights for m in margins if not ((heights := plane.sampled(m, line)) >= 0).all()]
+    if not broken:
+        return []
+    least = np.min(broken, axis=0)
     walled = np.pad(np.nan_to_num(least, nan=-1), 1, constant_values=1e300)
     return [plane.window.point(ring) for ring in contours(walled, np.r_[-0.03, line, 1.03], 0.0)]

@@ -56,7 +56,7 @@ class Window:
 
     def contains(self, points: Floats, margin: float = 1e-9) -> Flags:
         shares = self.share(points)
-        return np.all((shares >= -margin) & (shares <= 1 + margin), axis=-1)
+        return np.asarray(np.all((shares >= -margin) & (shares <= 1 + margin), axis=-1))
 
     def padded(self, share: float) -> "Window":
         return Window(

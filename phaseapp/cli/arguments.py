@@ -101,7 +101,7 @@ def _parser(command: str) -> _Parser:
         add("--scale", type=_number, default=1.0, help="individuals for each unit of a variable")
     if command == "render":
         add("-o", "--output", type=Path, required=True, metavar="FILE", help=".png, .svg or .pdf")
-        add("--size", type=_size, default=(1600, 1200), metavar="WxH", help="in pixels")
+        add("--size", type=_size, metavar="WxH", help="in pixels")
         add("--view", choices=("all", "plane", "timeline", "bifurcations"), default="all")
         add("--vary", type=_range, metavar="K=0.5:6", help="add the bifurcation diagram")
         add("--until", type=_number, metavar="T", help="the time span")

@@ -37,8 +37,8 @@ def run(options: Namespace) -> None:
         )
         print(*lines, sep="\n")
     elif options.command == "sweep":
-        name, ends = options.vary
-        diagram = api.sweep(model, name, *ends, changes, ranges, preset=options.preset)
+        name, (low, high) = options.vary
+        diagram = api.sweep(model, name, low, high, changes, ranges, preset=options.preset)
         _warn([*model.warnings, *diagram.warnings])
         lines = (
             [report.diagram_json(diagram)] if options.json else report.diagram_text(model, diagram)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .document import parse_model_file, parse_text
-from .errors import ModelError, unknown
+from .errors import said_of, unknown
 from .files import read_text, resource
 from .foreign.pplane import parse_pplane
 from .foreign.xpp import parse_dif, parse_ode
@@ -56,10 +56,8 @@ def _built_in(key: str) -> Model:
 
 
 def read_model(path: Path) -> Model:
-    try:
+    with said_of(str(path)):
         return READERS.get(path.suffix.lower(), parse_text)(read_text(path), path.stem)
-    except ModelError as error:
-        raise error.within(str(path)) from None
 
 
 def load(source: str | os.PathLike[str]) -> Model:

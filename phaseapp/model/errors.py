@@ -1,6 +1,7 @@
 """The one exception for bad input."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -27,6 +28,14 @@ class ModelError(ValueError):
         """The same error, said of a file or of a part of one."""
         nested = f"{source}: {self.source}" if self.source else source
         return ModelError(self.cause, self.line, self.span, nested)
+
+
+@contextmanager
+def said_of(source: str) -> Iterator[None]:
+    try:
+        yield
+    except ModelError as error:
+        raise error.within(source) from None
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

@@ -124,6 +124,10 @@ def substitute(roots: Sequence[Expr], replacements: Mapping[Expr, Expr]) -> list
     return fold(roots, replace)
 
 
+def without_delays(roots: Sequence[Expr]) -> list[Expr]:
+    return substitute(roots, {expr: expr.args[0] for expr in walk(roots) if expr.op == "lag"})
+
+
 def names_in(*roots: Expr) -> set[str]:
     return {expr.name for expr in walk(roots) if expr.op == "name"}
 

@@ -11,7 +11,7 @@ _SMALL = dict(zip(_GREEK_WORDS.split(), "αβγδεζηθικλμνξοπρστ�
 _CAPITALS = ("gamma", "delta", "theta", "lambda", "xi", "pi", "sigma", "phi", "psi", "omega")
 GREEK = _SMALL | {word.title(): _SMALL[word].upper() for word in _CAPITALS}
 GREEK_WORD = {letter: word for word, letter in GREEK.items()}
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_SUBSCRIPTS = str.maketrans("0123456789aeiorx", "₀₁₂₃₄₅₆₇₈₉ₐₑᵢₒᵣₓ")
 
 
 def canonical(name: str) -> str:
@@ -29,5 +29,6 @@ def stem_and_index(name: str) -> tuple[str, str]:
 def pretty(name: str) -> str:
     """The name for a plain-text label: `alpha12` gives `α₁₂`."""
     stem, index = stem_and_index(name)
-    tail = index.translate(_SUBSCRIPTS) if index.isdigit() else f"_{index}" * bool(index)
+    lowered = index.isdigit() or (len(index) == 1 and ord(index) in _SUBSCRIPTS)
+    tail = index.translate(_SUBSCRIPTS) if lowered else f"_{index}" * bool(index)
     return GREEK.get(stem, stem) + tail

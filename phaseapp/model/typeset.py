@@ -145,4 +145,6 @@ def statement_latex(item: Written, indexed: tuple[str, ...] = ()) -> tuple[str, 
         "map": _generation(item.name, "n+1"),
         "function": f"{name}({', '.join(map(name_latex, item.arguments))})",
     }.get(item.role, name)
-    return head, to_latex(item.body, tuple(v for v in indexed if v not in item.arguments))
+    body = to_latex(item.body, tuple(v for v in indexed if v not in item.arguments))
+    # A sign is set close to what follows it.
+    return head, re.sub(r"(^|[({])-", r"\1\\text{−}", body)

@@ -31,7 +31,7 @@ def check_events(system: System, states: Floats) -> list[str]:
     wrong = (gap > 1e-9 * (abs(rates) @ abs(_changes(model)))).any(axis=0)
     return [
         f"the events do not add up to the equation for {pretty(name)}"
-        for name, is_wrong in zip(model.variables, wrong, strict=True)
+        for name, is_wrong in zip(model.variables, np.asarray(wrong), strict=True)
         if is_wrong
     ]
 

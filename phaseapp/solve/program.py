@@ -6,7 +6,18 @@ from functools import lru_cache
 import numpy as np
 
 from ..model.calculus import jacobian, switches
-from ..model.expr import TIME, ZERO, Expr, names_in, node, number, substitute, symbol, walk
+from ..model.expr import (
+    TIME,
+    ZERO,
+    Expr,
+    names_in,
+    node,
+    number,
+    substitute,
+    symbol,
+    walk,
+    without_delays,
+)
 from ..model.factors import per_capita
 from ..model.model import Model, Values
 from .arrays import Flags, Floats
@@ -26,7 +37,7 @@ def lag_name(k: int) -> str:
 @lru_cache(maxsize=64)
 def undelayed(model: Model) -> Exprs:
     """The rates of a state that has always been what it is now."""
-    return tuple(substitute(model.equations.rates, {lag: lag.args[0] for lag in lags_in(model)}))
+    return tuple(without_delays(model.equations.rates))
 
 
 class Program:
@@ -102,7 +113,7 @@ class Program:
             points = np.tile(points * [*scale, 100.0, *scale[owners]], (n, 1, 1))
             points[range(n), :, range(n)] = 0
             table = tabulated(lagged(model), inputs, values, points.reshape(-1, len(inputs)))
-            holds = ~(table.reshape(n, -1, n)[range(n), :, range(n)] < 0).any(axis=1)
+            holds = np.asarray(~(table.reshape(n, -1, n)[range(n), :, range(n)] < 0).any(axis=1))
             if holds[kept].all():
                 break
             kept &= holds

@@ -73,7 +73,7 @@ class Run:
         return self.outcome.value.format(t=figure(end), detail=self.detail)
 
     def reached(self, times: Floats) -> Floats:
-        return times[abs(times) <= abs(self.t[-1])]
+        return np.asarray(times[abs(times) <= abs(self.t[-1])])
 
     def resampled(self, times: Floats) -> "Run":
         reached = self.reached(times)
@@ -83,7 +83,9 @@ class Run:
         """A row for each time. Beyond its ends a run holds its state."""
         times = np.clip(floats(moments).reshape(-1), *sorted(self.t[[0, -1]]))
         if self.record is None:
-            return self.y[np.maximum(np.searchsorted(self.t, times, side="right") - 1, 0)]
+            return np.asarray(
+                self.y[np.maximum(np.searchsorted(self.t, times, side="right") - 1, 0)]
+            )
         states = np.empty((len(times), self.y.shape[1]))
         sample(*self.record, times, states)
         states[times == self.t[-1]] = self.y[-1]

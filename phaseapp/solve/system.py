@@ -68,7 +68,7 @@ class System:
 
     def stepper(self, box: Floats | None = None, **settings: float) -> tuple[State, Floats]:
         """A fresh state and work array; a run ends outside the box of a low and a high row."""
-        state, work = (part.copy() for part in self._blank)
+        state, work = self._blank[0].copy(), self._blank[1].copy()
         for name, value in settings.items():
             state[name] = value
         if box is not None:

@@ -49,7 +49,7 @@ class Zeros:
         moved = (abs(np.where(np.isfinite(slopes), slopes, 0)) * np.atleast_2d(slack)[:, None]).sum(
             2
         )
-        return np.all(np.isfinite(values) & (abs(values) <= 4 * noise + moved), axis=1)
+        return np.asarray(np.all(np.isfinite(values) & (abs(values) <= 4 * noise + moved), axis=1))
 
     def polish(self, points: Any, scales: Any, reach: float = 0.5) -> tuple[Floats, Flags]:
         """The nearest solutions, with distances in `scales`; and which of them were reached."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..equations import Written
 from ..errors import ModelError
-from ..expr import TIME, ZERO, Expr, number, substitute, walk
+from ..expr import TIME, ZERO, Expr, number, substitute, walk, without_delays
 from ..functions import evaluate
 from ..model import Model
 from ..printing import number_text, statement_text, to_text
@@ -36,8 +36,7 @@ def parse_dif(text: str, title: str) -> Model:
 
 def _has_first_rates(model: Model) -> bool:
     start = dict(zip(model.variables, model.state({}, model.parameters), strict=True))
-    rates = model.equations.rates
-    present = substitute(rates, {e: e.args[0] for e in walk(rates) if e.op == "lag"})
+    present = without_delays(model.equations.rates)
     return all(math.isfinite(evaluate(e, model.parameters | start | {"t": 0})) for e in present)
 
 

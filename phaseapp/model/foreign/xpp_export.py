@@ -112,7 +112,7 @@ class _Writer:
         yield from (f"# {old} is called {new} here" for old, new in names.items() if old != new)
         for variable in model.variable_info.values():
             if variable.floor is not None:
-                yield f"# phaseapp ends a run when {names[variable.name]} falls to {variable.floor:g}"
+                yield f"# a run should end if {names[variable.name]} falls to {variable.floor:g}"
         yield from (f"par {item}" for item in self.assigned(setup.parameters))
         yield from map(self.statement, model.equations.definitions)
         yield from (self.statement(w) for w in model.equations.written if w.role in ("flow", "map"))

@@ -93,7 +93,7 @@ def explicit_stages(s: State, code: Integers, r: Floats, w: Floats, first: int, 
 @inner
 def explicit_step(s: State, code: Integers, r: Floats, w: Floats) -> float:
     """The error of a DOP853 step, in units of the tolerance."""
-    explicit_stages(s, code, r, w, int(1), int(END_SLOPE + 1))
+    explicit_stages(s, code, r, w, 1, int(END_SLOPE + 1))
     fifth = third = 0.0
     for i in range(s.n):
         a = b = 0.0
@@ -178,7 +178,7 @@ def stiff_step(s: State, code: Integers, r: Floats, w: Floats) -> float:
 @inner
 def interpolant(s: State, code: Integers, r: Floats, w: Floats) -> None:
     if not s.stiff:
-        explicit_stages(s, code, r, w, int(END_SLOPE + 1), int(16))
+        explicit_stages(s, code, r, w, int(END_SLOPE + 1), 16)
     for i in range(s.n):
         change = w[NEXT, i] - w[NOW, i]
         w[DENSE, i] = change

@@ -1,0 +1,101 @@
+"""The commands that need Qt: the window, and `render`."""
+
+import sys
+from argparse import Namespace
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from ..model.catalog import built_in_entries, load
+from ..model.errors import ModelError
+from ..model.names import canonical
+from ..scene.lecture_files import lecture_path, lecture_table, read_lecture
+from ..scene.scene import Scene, Varied, is_showable
+from ..scene.staging import first_scene, opening_source
+from .arguments import starts_from
+from .machine import platform_problem
+
+
+def run(options: Namespace) -> int:
+    return _open(options) if options.command == "open" else _render(options)
+
+
+def _check_machine(needs_display: bool) -> None:
+    if problem := platform_problem(needs_display):
+        raise ModelError(problem)
+
+
+def _changes_model(options: Namespace) -> bool:
+    return bool(options.set or options.window or options.start or options.preset)
+
+
+def _lecture(options: Namespace) -> Path | None:
+    path = lecture_path(options.model) if options.model else None
+    if path and _changes_model(options):
+        raise ModelError("--set, --window, --start and --preset are for a model, not a lecture")
+    return path
+
+
+def _staged(options: Namespace) -> "partial[Scene]":
+    """Reads and checks now; what needs the compiled kernels is left for later."""
+    source = options.model or opening_source()
+    model = load(source)
+    model.values(dict(options.set), options.preset)
+    for name, (low, high) in options.window:
+        if not is_showable(low, high):
+            raise ModelError(
+                f"the window for {model.variable(name)} must run from a number to a higher one"
+            )
+        model.variable(name)
+    if all(entry.key != source for entry in built_in_entries()):
+        source = str(Path(source).resolve())
+    starts = starts_from(options, model)
+    return partial(
+        first_scene, model, source, options.preset, dict(options.set), dict(options.window), starts
+    )
+
+
+def _open(options: Namespace) -> int:
+    opening: partial[Scene] | Path | None = _lecture(options)
+    if isinstance(opening, Path):
+        lecture_table(opening)
+    elif options.model or _changes_model(options):
+        opening = _staged(options)
+    _check_machine(needs_display=True)
+    from ..ui.app import launch
+
+    return launch(opening, options.present)
+
+
+def _render(options: Namespace) -> int:
+    _check_machine(needs_display=False)
+    from ..ui.export import LECTURE_SIZE, USUAL_SIZE, export, lecture_pages, start_without_display
+    from ..ui.paint.theme import THEMES
+    from ..ui.pictures.page import Page
+
+    if path := _lecture(options):
+        pages = lecture_pages(read_lecture(path), options.view)
+    else:
+        scene = _adjusted(_staged(options)(), options)
+        pages = [Page(scene, options.view, options.equations)]
+        for warning in scene.model.warnings:
+            print(f"warning: {warning}", file=sys.stderr)
+    start_without_display()
+    size = options.size or (LECTURE_SIZE if path else USUAL_SIZE)
+    export(pages, options.output, size, THEMES[options.theme])
+    return 0
+
+
+def _adjusted(scene: Scene, options: Namespace) -> Scene:
+    if options.until is not None:
+        if not is_showable(0, options.until):
+            raise ModelError("--until must be above 0")
+        scene = replace(scene, span=options.until)
+    if options.vary:
+        name, ends = options.vary
+        scene.model.values({name: 0})
+        if not is_showable(*ends):
+            raise ModelError(f"the range of {name} must run from a number to a higher one")
+        variable = scene.axes[0]
+        scene = replace(scene, varied=Varied(canonical(name), variable, ends, scene.home[variable]))
+    return scene

@@ -1,0 +1,153 @@
+"""A scene worked out: the slow part, in stages that can be shown as they come."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..analysis.basins import Basin, Traps, basins_of, label_grid
+from ..analysis.fates import fate
+from ..analysis.periodic import lyapunov_exponent
+from ..analysis.portrait import Survey
+from ..analysis.results import Cycle
+from ..analysis.window import Window
+from ..model.errors import ModelError
+from ..solve.arrays import Integers, floats
+from ..solve.cancel import checkpoint
+from ..solve.chance import chance_runs
+from .frame import ChanceRuns, Findings, Frame, quick_frame, system_of, track_of
+from .memo import Memo
+from .scene import Chance, Scene, Seed, has_chance
+
+_MOST_EVENTS = 40_000_000
+_COARSE, _FINEST = 2, 5  # doublings of the first grid of basins
+
+
+class Stage(NamedTuple):
+    findings: Findings
+    is_whole: bool  # every layer is there; later stages only refine
+
+
+def stages(scene: Scene, memo: Memo) -> Iterator[Stage]:
+    system, window = system_of(scene), scene.surveyed
+    survey = memo(
+        ("survey", system, window, scene.span), lambda: Survey(system, window, scene.span)
+    )
+    found = Findings(survey.equilibria, survey.curves, survey.notes)
+    if "separatrices" in scene.layers:
+        found = replace(found, separatrices=survey.separatrices)
+    yield Stage(found, False)
+    if scene.chance and scene.seed and has_chance(scene.model):
+        key = (
+            "chance",
+            system,
+            scene.state(scene.seed),
+            scene.seed.interventions,
+            scene.span,
+            scene.chance,
+        )
+        found = replace(found, chance=memo(key, partial(_chance, scene, scene.seed, scene.chance)))
+        yield Stage(found, False)
+    found = replace(found, cycles=survey.cycles)
+    yield Stage(found, False)
+    refinements = _basins(scene, survey, memo)
+    found = replace(found, basins=next(refinements, ()))
+    yield Stage(found, False)
+    if scene.seed:
+        found = replace(found, fates={scene.selected: _fate(scene, scene.seed, survey, memo)})
+        if scene.model.kind == "map":
+            found = replace(
+                found, lyapunov=lyapunov_exponent(system, floats(scene.state(scene.seed)))
+            )
+    yield Stage(found, True)
+    if len(scene.seeds) > 1:
+        fates = {i: _fate(scene, seed, survey, memo) for i, seed in enumerate(scene.seeds)}
+        found = replace(found, fates=fates)
+        yield Stage(found, True)
+    for basins in refinements:
+        yield Stage(replace(found, basins=basins), True)
+
+
+def _fate(scene: Scene, seed: Seed, survey: Survey, memo: Memo) -> str:
+    checkpoint()
+    cycles: tuple[Cycle, ...] = survey.cycles
+    key = ("fate", survey, scene.state(seed), seed.interventions)
+    return memo(
+        key,
+        lambda: fate(
+            survey.system, track_of(scene, seed, memo).run, cycles, survey.traps, seed.interventions
+        ),
+    )
+
+
+def _chance(scene: Scene, seed: Seed, chance: Chance) -> ChanceRuns | str:
+    times = np.linspace(0, scene.span, 400)
+    try:
+        states = chance_runs(
+            system_of(scene),
+            scene.state(seed),
+            times,
+            chance.runs,
+            chance.seed,
+            chance.size,
+            _MOST_EVENTS,
+            seed.interventions,
+        )
+    except ModelError as error:
+        return error.cause
+    return ChanceRuns(times, states, np.quantile(states, [0.1, 0.9], axis=0))
+
+
+def _basins(scene: Scene, survey: Survey, memo: Memo) -> Iterator[tuple[Basin, ...]]:
+    """From the finest that is known already, or else from a coarse one."""
+    traps = survey.traps if "basins" in scene.layers else None
+    if traps is None:
+        return
+    view = Window(tuple(map(scene.axis, scene.model.variables)))
+    known = [
+        level for level in range(_COARSE, _FINEST + 1) if ("basins", traps, view, level) in memo
+    ]
+    for level in range(max(known, default=_COARSE), _FINEST + 1):
+        outlined = partial(_outlined, traps, view, level, memo)
+        _grid(traps, view, level, memo)
+        yield memo(("basins", traps, view, level), outlined)
+
+
+def _grid(traps: Traps, view: Window, level: int, memo: Memo) -> Integers:
+    def labelled() -> Integers:
+        return label_grid(traps, view, _grid(traps, view, level - 1, memo) if level else None)
+
+    return memo(("grid", traps, view, level), labelled)
+
+
+def _outlined(traps: Traps, view: Window, level: int, memo: Memo) -> tuple[Basin, ...]:
+    return basins_of(traps, _grid(traps, view, level, memo), view)
+
+
+def with_ghost(frame: Frame, memo: Memo) -> Frame:
+    """The frozen portrait, seen through the present view."""
+    scene, frozen = frame.scene, frame.scene.ghost
+    if frozen is None:
+        return frame
+    seen = replace(
+        frozen,
+        view=scene.view,
+        axes=scene.axes,
+        log=scene.log,
+        span=scene.span,
+        per_capita=scene.per_capita,
+    )
+    system, window = system_of(frozen), frozen.surveyed
+    survey = memo(
+        ("survey", system, window, frozen.span), lambda: Survey(system, window, frozen.span)
+    )
+    found = Findings(survey.equilibria, survey.curves, cycles=survey.cycles)
+    return replace(frame, ghost=quick_frame(seen, frame.time, memo).having(found))
+
+
+def whole_frame(scene: Scene, time: float = 0.0) -> Frame:
+    memo = Memo()
+    *_, last = stages(scene, memo)
+    return with_ghost(quick_frame(scene, time, memo), memo).having(last.findings)

@@ -1,0 +1,154 @@
+"""A scene worked out: the quick part, which is its runs and the curves under them."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..analysis.basins import Basin
+from ..analysis.portrait import Slice
+from ..analysis.results import Cycle, Equilibrium, EquilibriumCurve, Separatrix
+from ..model.model import Model
+from ..solve.arrays import Floats, floats
+from ..solve.cancel import checkpoint
+from ..solve.fixed_step import fixed_step_run
+from ..solve.flows import solve_flow
+from ..solve.runs import Run
+from ..solve.solving import solve
+from ..solve.system import System
+from .memo import Memo
+from .scene import Scene, Seed
+
+_STEPS, _STEPS_IN_A_CROWD, _CROWD = 60_000, 6000, 24
+
+
+class Track(NamedTuple):
+    run: Run
+    before: Run | None = None  # backwards in time
+    untouched: Run | None = None  # as it would have gone without interventions
+
+
+class ChanceRuns(NamedTuple):
+    times: Floats
+    states: Floats  # by run, time and variable
+    band: Floats  # the 10% and 90% quantiles
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The slow part. None is what has not been found yet."""
+
+    equilibria: tuple[Equilibrium, ...] | None = None
+    curves: tuple[EquilibriumCurve, ...] = ()
+    notes: tuple[str, ...] = ()
+    separatrices: tuple[Separatrix, ...] = ()
+    cycles: tuple[Cycle, ...] | None = None
+    chance: ChanceRuns | str | None = None  # or why there are none
+    basins: tuple[Basin, ...] = ()
+    fates: dict[int, str] = field(default_factory=dict)
+    lyapunov: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    scene: Scene
+    system: System
+    tracks: tuple[Track, ...]
+    cut: Slice | None
+    time: float
+    stepped: Run | None = None
+    ghost: "Frame | None" = None
+    findings: Findings = field(default_factory=Findings)
+
+    @property
+    def track(self) -> Track | None:
+        return self.tracks[self.scene.selected] if self.tracks else None
+
+    @cached_property
+    def chosen(self) -> Equilibrium | Cycle | None:
+        choice, found = self.scene.chosen, self.findings
+        if choice is None:
+            return None
+        options: list[tuple[Equilibrium | Cycle, Floats]]
+        if choice.kind == "cycle":
+            options = [(c, c.high) for c in found.cycles or () if c.stability == choice.name]
+        else:
+            options = [(e, e.state) for e in found.equilibria or () if e.name == choice.name]
+        gaps = [abs((place - choice.place) / self.system.scale).sum() for _, place in options]
+        return options[int(np.argmin(gaps))][0] if options else None
+
+    @cached_property
+    def lead(self) -> Run | None:
+        """What the timeline shows in bold: the chosen cycle, or else the selected run."""
+        if isinstance(cycle := self.chosen, Cycle):
+            count = np.clip(400 * self.scene.span / cycle.period, 2000, 100_000)
+            times = np.linspace(0, self.scene.span, int(count))
+            if self.scene.model.kind == "map":
+                times = np.arange(min(self.scene.span, _STEPS) + 1.0)
+            return Run(times, cycle.at(times))
+        return self.track.run if self.track and "trajectories" in self.scene.layers else None
+
+    def having(self, findings: Findings) -> "Frame":
+        return replace(self, findings=findings)
+
+
+@lru_cache(maxsize=16)
+def _system(
+    model: Model, values: tuple[tuple[str, float], ...], scale: tuple[float, ...]
+) -> System:
+    return System(model, dict(values), floats(scale))
+
+
+def system_of(scene: Scene) -> System:
+    """One object for equal values, so that it can be part of a key."""
+    scale = tuple(scene.home[name][1] - scene.home[name][0] for name in scene.model.variables)
+    return _system(scene.model, tuple(scene.values.items()), scale)
+
+
+def slice_of(scene: Scene, system: System, time: float) -> Slice:
+    through = floats([scene.hidden.get(name, 0.0) for name in scene.model.variables])
+    return Slice(system, [axis.source for axis in scene.plane.axes], through, scene.plane, time)
+
+
+def growth_curve(scene: Scene, system: System, time: float) -> Floats:
+    """For one variable: rows of it and its rate, or its next value."""
+    levels = scene.plane.point(np.linspace(1e-9, 1, 600)[:, None])
+    rates = system.rates(levels, time)
+    with np.errstate(all="ignore"):
+        return np.hstack([levels, rates / levels if scene.per_capita else rates])
+
+
+def track_of(scene: Scene, seed: Seed, memo: Memo) -> Track:
+    system, start, span = system_of(scene), scene.state(seed), scene.span
+    budget = _STEPS if len(scene.seeds) <= _CROWD or seed is scene.seed else _STEPS_IN_A_CROWD
+
+    def solved() -> Track:
+        checkpoint()
+        track = Track(solve(system, start, span, seed.interventions, budget=budget))
+        if seed.interventions:
+            track = track._replace(untouched=solve(system, start, span, budget=budget))
+        if seed.backward and scene.model.kind == "flow" and not scene.model.resets:
+            track = track._replace(
+                before=solve_flow(system, start, -span, budget=_STEPS_IN_A_CROWD)
+            )
+        return track
+
+    return memo(("track", system, start, span, seed.interventions, seed.backward, budget), solved)
+
+
+def quick_frame(scene: Scene, time: float, memo: Memo) -> Frame:
+    system, model = system_of(scene), scene.model
+    time = time if model.depends_on_time else 0.0
+    cut = stepped = None
+    if scene.diagram == "plane":
+        key = ("slice", system, scene.plane, tuple(scene.hidden.values()), time)
+        cut = memo(key, lambda: slice_of(scene, system, time))
+    if scene.fixed_step and scene.seed and model.kind == "flow":
+        stepped = fixed_step_run(system, scene.state(scene.seed), scene.span, *scene.fixed_step)
+    tracks = tuple(track_of(scene, seed, memo) for seed in scene.seeds)
+    return Frame(scene, system, tracks, cut, time, stepped)
+
+
+def preview(scene: Scene, state: tuple[float, ...]) -> Run:
+    return solve(system_of(scene), state, scene.span, rtol=1e-6, budget=600)

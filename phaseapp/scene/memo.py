@@ -1,0 +1,28 @@
+"""Results that last from one frame to the next."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar, cast
+
+T = TypeVar("T")
+_MISSING = object()
+
+
+class Memo:
+    """Keeps what was used since the last but one call of `age`."""
+
+    def __init__(self) -> None:
+        self._new: dict[Hashable, Any] = {}
+        self._old: dict[Hashable, Any] = {}
+
+    def __call__(self, key: Hashable, compute: Callable[[], T]) -> T:
+        value = self._new.get(key, self._old.get(key, _MISSING))
+        if value is _MISSING:
+            value = compute()
+        self._new[key] = value
+        return cast(T, value)
+
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._new or key in self._old
+
+    def age(self) -> None:
+        self._old, self._new = self._new, {}

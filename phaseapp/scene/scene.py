@@ -1,0 +1,213 @@
+"""What the user has set up. A gesture makes a new Scene; nothing changes one."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
+
+from ..analysis.cycles import is_planar
+from ..analysis.results import Cycle, Equilibrium
+from ..analysis.window import Window
+from ..model.document import LAYERS
+from ..model.model import Model, Range, Start, Values
+from ..solve.fixed_step import Method
+from ..solve.interventions import Intervention
+from ..solve.runs import Axis
+
+Diagram = Literal["plane", "phase line", "cobweb", "lagged"]
+MOST_SEEDS = 500
+MOST_CHANCE_RUNS = 2000
+
+
+@dataclass(frozen=True)
+class Seed:
+    start: Start
+    backward: bool = False
+    interventions: tuple[Intervention, ...] = ()
+
+
+class Chance(NamedTuple):
+    runs: int = 30
+    size: float = 1.0  # individuals for each unit of a variable
+    seed: int = 1
+
+
+class FixedStep(NamedTuple):
+    method: Method
+    step: float
+
+
+class Choice(NamedTuple):
+    """The equilibrium or cycle of that name nearest a place, so that it lasts through a drag."""
+
+    kind: Literal["equilibrium", "cycle"]
+    place: tuple[float, ...]
+    name: str = ""
+
+    @classmethod
+    def of(cls, found: Equilibrium | Cycle) -> "Choice":
+        if isinstance(found, Cycle):
+            return cls("cycle", tuple(found.high.tolist()), found.stability)
+        return cls("equilibrium", tuple(found.state.tolist()), found.name)
+
+
+class Varied(NamedTuple):
+    """The bifurcation diagram on show."""
+
+    parameter: str
+    variable: str
+    across: Range
+    up: Range
+
+
+@dataclass(frozen=True)
+class Scene:
+    model: Model
+    source: str  # a built-in id, a path, or nothing
+    preset: str
+    values: Values
+    home: Mapping[str, Range]  # the first view, which also sets the scale of each variable
+    view: Mapping[str, Range]
+    axes: tuple[str, ...]
+    span: float
+    log: frozenset[str] = frozenset()
+    layers: frozenset[str] = frozenset()
+    series: frozenset[str] = frozenset()  # on the timeline
+    seeds: tuple[Seed, ...] = ()
+    selected: int = 0
+    hidden: Values = field(default_factory=dict)  # where the slice lies, off the axes
+    per_capita: bool = False
+    rate_view: Range = (-1.0, 1.0)  # of the growth rate, over a phase line
+    chosen: Choice | None = None
+    chance: Chance | None = None
+    fixed_step: FixedStep | None = None
+    ghost: "Scene | None" = None
+    varied: Varied | None = None
+    pinned: tuple[str, ...] = ()
+
+    @property
+    def diagram(self) -> Diagram:
+        if len(self.axes) > 1:
+            return "plane"
+        kinds: dict[str, Diagram] = {"flow": "phase line", "map": "cobweb", "delay": "lagged"}
+        return kinds[self.model.kind]
+
+    @property
+    def seed(self) -> Seed | None:
+        return self.seeds[self.selected] if self.seeds else None
+
+    def state(self, seed: Seed) -> tuple[float, ...]:
+        return self.model.state(seed.start, self.values)
+
+    def axis(self, name: str) -> Axis:
+        return Axis(self.model.variables.index(name), *self.view[name], name in self.log)
+
+    @property
+    def plane(self) -> Window:
+        return Window(tuple(map(self.axis, self.axes)))
+
+    @property
+    def surveyed(self) -> Window:
+        """Zooming in must not lose a cycle whose equilibrium has left the view."""
+        names = self.model.variables
+        return Window(tuple(map(self.axis, names))).hull(Window.of(self.home[n] for n in names))
+
+    def slider_range(self, name: str) -> Range:
+        low, high = self.model.parameter_info[name].range
+        return min(low, self.values[name]), max(high, self.values[name])
+
+    def with_value(self, name: str, value: float) -> "Scene":
+        return replace(self, values={**self.values, name: value})
+
+    def with_seeds(self, *seeds: Seed) -> "Scene":
+        """Adds them, and selects the last."""
+        kept = (*self.seeds, *seeds)[-MOST_SEEDS:]
+        chosen = self.chosen if self.chosen and self.chosen.kind != "cycle" else None
+        layers = self.layers | {"trajectories"}
+        return replace(
+            self, seeds=kept, selected=max(len(kept) - 1, 0), layers=layers, chosen=chosen
+        )
+
+    def selecting(self, index: int) -> "Scene":
+        chosen = self.chosen if self.chosen and self.chosen.kind != "cycle" else None
+        return replace(self, selected=index, chosen=chosen)
+
+    def with_selected(self, seed: Seed | None) -> "Scene":
+        """Replaces the selected seed, or removes it."""
+        seeds = (
+            *self.seeds[: self.selected],
+            *filter(None, [seed]),
+            *self.seeds[self.selected + 1 :],
+        )
+        return replace(self, seeds=seeds, selected=max(min(self.selected, len(seeds) - 1), 0))
+
+    def with_intervention(self, index: int | None, item: Intervention | None) -> "Scene":
+        """In the selected run: adds one, or replaces or removes that at an index."""
+        if self.seed is None:
+            return self
+        items = list(self.seed.interventions)
+        place = len(items) if index is None else index
+        items[place : place + 1] = filter(None, [item])
+        return self.with_selected(replace(self.seed, interventions=tuple(items)))
+
+    def rounded_time(self, time: float) -> float:
+        places = 0 if self.model.kind == "map" else 2 - math.floor(math.log10(self.span))
+        return min(max(round(time, places), 0.0), self.span)
+
+    def with_axis(self, k: int, name: str) -> "Scene":
+        """The two swap if the variable is the other axis."""
+        other = self.axes[k] if name == self.axes[1 - k] else self.axes[1 - k]
+        return replace(self, axes=(other, name) if k else (name, other))
+
+    def with_log(self, name: str, is_on: bool) -> "Scene":
+        low, high = self.view[name]
+        if is_on and low <= 1e-100:
+            high = max(high, 1e-80)
+            low = 10.0 ** (math.floor(math.log10(high)) - 3)
+        elif not is_on and name in self.log and low < high / 20:
+            low = 0.0
+        log = self.log | {name} if is_on else self.log - {name}
+        return replace(self, view={**self.view, name: (low, high)}, log=log)
+
+    def toggling_pin(self, name: str) -> "Scene":
+        pinned = set(self.pinned) ^ {name}
+        return replace(self, pinned=tuple(known for known in self.values if known in pinned))
+
+    def toggling_diagram(self, name: str) -> "Scene":
+        is_shown = self.varied and self.varied.parameter == name
+        return replace(self, varied=None) if is_shown else self.varying(name)
+
+    def varying(self, name: str) -> "Scene":
+        variable = self.varied.variable if self.varied else self.axes[0]
+        return replace(
+            self, varied=Varied(name, variable, self.slider_range(name), self.home[variable])
+        )
+
+
+def is_showable(low: float, high: float, log: bool = False) -> bool:
+    """Whether a range can be told apart in floating point."""
+    wide = high - low > max(1e-9 * max(abs(low), abs(high)), 1e-100)
+    return math.isfinite(low) and wide and -1e100 < low < high < 1e100 and (low > 1e-100 or not log)
+
+
+def layers_of(model: Model) -> tuple[str, ...]:
+    """Those that the model can have."""
+    n, steady = len(model.variables), not model.depends_on_time
+    flow, planar = model.kind == "flow", is_planar(model)
+    has = {
+        "field": flow,
+        "nullclines": flow or (n == 1 and model.kind == "map"),
+        "signs": flow and n > 1,
+        "equilibria": steady,
+        "separatrices": planar,
+        "cycles": steady and not model.resets and (n > 1 or not flow),
+        "basins": planar,
+        "levels": n > 1 and model.conserved is not None,
+        "thresholds": bool(model.thresholds or model.feasible),
+    }
+    return tuple(layer for layer in LAYERS if has.get(layer, True))
+
+
+def has_chance(model: Model) -> bool:
+    plain = model.kind == "flow" and not (model.depends_on_time or model.resets)
+    return plain and bool(model.events)

@@ -1,0 +1,186 @@
+"""A scene as a TOML table (docs/lectures.md). What a table leaves out comes from its preset."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any, TypeVar, cast, get_args
+
+from ..model.document import LAYERS, Reader
+from ..model.errors import unknown
+from ..model.model import Model, Range
+from ..model.tables import Table
+from ..solve.fixed_step import Method
+from ..solve.interventions import Action, Intervention
+from .scene import (
+    MOST_CHANCE_RUNS,
+    MOST_SEEDS,
+    Chance,
+    Choice,
+    FixedStep,
+    Scene,
+    Seed,
+    Varied,
+    is_showable,
+)
+from .staging import first_scene, with_rates_in_view
+
+T = TypeVar("T")
+SCENE_KEYS = (
+    *("source", "preset", "parameters", "home", "window", "axes", "span", "log", "layers"),
+    *("series", "seeds", "selected", "slice", "per_capita", "rate_window", "chosen", "chance"),
+    *("fixed_step", "ghost", "bifurcations", "pinned"),
+)
+
+
+def scene_table(scene: Scene) -> dict[str, Any]:
+    table = {
+        "source": scene.source,
+        "preset": scene.preset,
+        "parameters": dict(scene.values),
+        "home": dict(scene.home),
+        "window": dict(scene.view),
+        "axes": scene.axes,
+        "span": scene.span,
+        "log": sorted(scene.log),
+        "layers": sorted(scene.layers, key=LAYERS.index),
+        "series": sorted(scene.series),
+        "seeds": [_seed_table(seed) for seed in scene.seeds],
+        "selected": scene.selected + 1,
+        "pinned": scene.pinned,
+        "slice": dict(scene.hidden) or None,
+        "per_capita": scene.per_capita or None,
+        "rate_window": scene.rate_view if scene.diagram == "phase line" else None,
+        "chosen": scene.chosen and scene.chosen._asdict(),
+        "chance": scene.chance and scene.chance._asdict(),
+        "fixed_step": scene.fixed_step and scene.fixed_step._asdict(),
+        "bifurcations": scene.varied and scene.varied._asdict(),
+        "ghost": scene.ghost and scene_table(scene.ghost),
+    }
+    return {key: value for key, value in table.items() if value is not None}
+
+
+def _seed_table(seed: Seed) -> dict[str, Any]:
+    rest = {"backward": seed.backward, "interventions": [vars(item) for item in seed.interventions]}
+    return {"start": dict(seed.start)} | {key: value for key, value in rest.items() if value}
+
+
+def _among(table: Table, key: str, names: Iterable[str], known: Iterable[str]) -> tuple[str, ...]:
+    Table(dict.fromkeys(names := tuple(names)), table.place(key)).allow(known, "name")
+    return names
+
+
+def _one_of(table: Table, key: str, known: Iterable[T], default: str | None = None) -> T:
+    return cast(T, _among(table, key, [table.get(key, str, default)], map(str, known))[0])
+
+
+def _range(table: Table, key: str, default: Range) -> Range:
+    ends = table.range(key) if key in table.data else default
+    if not is_showable(*ends):
+        raise table.error(key, "is too narrow or too wide to draw")
+    return ends
+
+
+def _whole(table: Table, key: str, default: int, least: int, most: int) -> int:
+    value = table.get(key, int, default)
+    if not least <= value <= most:
+        raise table.error(key, f"must lie between {least} and {most}")
+    return value
+
+
+def read_scene(table: Table, model: Model, source: str, may_have_ghost: bool = True) -> Scene:
+    read, data = Reader(model.equations), table.data
+    preset = table.text("preset")
+    if preset and preset not in model.setups:
+        raise unknown("preset", preset, model.setups).within(table.path)
+
+    def ranges(key: str, base: Mapping[str, Range]) -> dict[str, Range]:
+        given = read.by_variable(table.table(key))
+        return {**base, **{name: _range(given, name, (0, 1)) for name in given.data}}
+
+    home = ranges("home" if "home" in data else "window", {})
+    scene = first_scene(
+        model, table.text("source", source), preset, read.values(table.table("parameters")), home
+    )
+    view = ranges("window", scene.home)
+    setup = read.setup(
+        table,
+        replace(model.setup(preset), window=view, axes=scene.axes, layers=tuple(scene.layers)),
+    )
+    seeds = tuple(
+        _seed(item, model) for item in table.listed("seeds", ("start", "backward", "interventions"))
+    )
+    seeds = seeds[:MOST_SEEDS] if "seeds" in data else scene.seeds
+    hidden = read.by_variable(table.table("slice"))
+    series = [*model.variables, *(quantity.name for quantity in model.derived)]
+    scene = replace(
+        scene,
+        preset=preset if "preset" in data else scene.preset,
+        view=view,
+        axes=setup.axes or scene.axes,
+        span=setup.span or scene.span,
+        log=frozenset(setup.log),
+        layers=frozenset(setup.layers),
+        series=frozenset(_among(table, "series", table.texts("series", scene.series), series)),
+        seeds=seeds,
+        selected=_whole(table, "selected", 1, 1, max(len(seeds), 1)) - 1,
+        hidden={**scene.hidden, **{name: hidden.number(name) for name in hidden.data}},
+        per_capita=table.get("per_capita", bool, False) and scene.diagram == "phase line",
+        pinned=_among(table, "pinned", table.texts("pinned", scene.pinned), model.parameters),
+    )
+    rates = (
+        _range(table, "rate_window", (0, 1))
+        if "rate_window" in data
+        else with_rates_in_view(scene).rate_view
+    )
+    if "ghost" in data and not may_have_ghost:
+        raise table.error("ghost", "cannot be inside a ghost")
+    ghost = (
+        read_scene(table.table("ghost", SCENE_KEYS), model, source, False)
+        if "ghost" in data
+        else None
+    )
+    return _with_overlays(replace(scene, rate_view=rates, ghost=ghost), table)
+
+
+def _with_overlays(scene: Scene, outer: Table) -> Scene:
+    model = scene.model
+    if "chosen" in outer.data:
+        table = outer.table("chosen", Choice._fields)
+        place = Table(dict(enumerate(table.get("place", list))), table.place("place"))
+        if len(place.data) != len(model.variables):
+            raise table.error("place", "needs a number for each variable")
+        numbers = tuple(place.number(key) for key in place.data)
+        kind: Any = _one_of(table, "kind", ("equilibrium", "cycle"))
+        scene = replace(scene, chosen=Choice(kind, numbers, table.text("name")))
+    if "chance" in outer.data:
+        table, usual = outer.table("chance", Chance._fields), Chance()
+        runs = _whole(table, "runs", usual.runs, 1, MOST_CHANCE_RUNS)
+        seed = _whole(table, "seed", usual.seed, 0, 2**31)
+        scene = replace(scene, chance=Chance(runs, table.positive("size", usual.size), seed))
+    if "fixed_step" in outer.data:
+        table = outer.table("fixed_step", FixedStep._fields)
+        method = _one_of(table, "method", get_args(Method), "euler")
+        scene = replace(scene, fixed_step=FixedStep(method, table.positive("step")))
+    if "bifurcations" in outer.data:
+        table = outer.table("bifurcations", Varied._fields)
+        name = _one_of(table, "parameter", model.parameters)
+        variable = _one_of(table, "variable", model.variables, scene.axes[0])
+        across = _range(table, "across", scene.slider_range(name))
+        scene = replace(
+            scene, varied=Varied(name, variable, across, _range(table, "up", scene.home[variable]))
+        )
+    return scene
+
+
+def _seed(table: Table, model: Model) -> Seed:
+    interventions = []
+    for item in table.listed("interventions", ("time", "action", "name", "amount")):
+        action = _one_of(item, "action", get_args(Action))
+        name = _one_of(
+            item, "name", [*model.variables, *(model.parameters if action == "set" else ())]
+        )
+        interventions.append(
+            Intervention(math.fabs(item.number("time")), action, name, item.number("amount"))
+        )
+    start = Reader(model.equations).start(table.table("start"))
+    return Seed(start, table.get("backward", bool, False), tuple(interventions))

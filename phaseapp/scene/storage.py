@@ -1,0 +1,133 @@
+"""What is kept between launches: settings, the user's models, and the work as it goes."""
+
+import os
+import re
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import platformdirs
+import tomli_w
+
+from ..model.catalog import Entry, entry_of
+from ..model.errors import ModelError
+from ..model.files import read_text, write_atomically
+from ..model.tables import Table, parse_toml
+from .history import Work
+from .lecture_files import SUFFIX, Shelf, file_bytes, lecture_document, lecture_from, lecture_table
+from .scene import Scene
+
+SETTINGS_FORMAT = 1
+MY_MODELS = "My models"
+
+
+def home() -> Path:
+    return Path(
+        os.environ.get("PHASEAPP_HOME") or platformdirs.user_data_path("phaseapp", appauthor=False)
+    )
+
+
+def folder(name: str) -> Path:
+    """A failure to make it shows when something is saved there."""
+    with suppress(OSError):
+        (home() / name).mkdir(parents=True, exist_ok=True)
+    return home() / name
+
+
+def file_stem(title: str) -> str:
+    return re.sub(r"\W+", "-", title.lower()).strip("-")[:60] or "untitled"
+
+
+def unused_path(place: str, title: str, suffix: str) -> Path:
+    stem = file_stem(title)
+    paths = (folder(place) / f"{stem}{f'-{k}' * (k > 1)}{suffix}" for k in range(1, 10**6))
+    return next(path for path in paths if not os.path.exists(path))  # noqa: PTH110
+
+
+def my_models() -> list[Entry]:
+    entries = []
+    for path in sorted(folder("models").glob("*.toml")):
+        entry = Entry(0, str(path), path.stem, "", "")
+        with suppress(ModelError):  # opening it says what is wrong
+            entry = entry_of(path, str(path))
+        entries.append(entry._replace(theme=MY_MODELS))
+    return entries
+
+
+def set_aside(path: Path) -> Path:
+    """Keeps a file that cannot be read from being written over."""
+    kept = unused_path("set-aside", f"{path.stem} {time.strftime('%Y-%m-%d')}", path.suffix)
+    with suppress(OSError):
+        path.replace(kept)
+    return kept
+
+
+@dataclass
+class Settings:
+    theme: str = "light"
+    magnification: float = 1.0
+    display: str = ""
+    recent: list[str] = field(default_factory=list)
+
+    @classmethod
+    def read(cls) -> "Settings":
+        path = home() / "settings.toml"
+        if not os.path.exists(path):  # noqa: PTH110
+            return cls()
+        try:
+            top = Table(parse_toml(read_text(path)))
+            top.check_format(SETTINGS_FORMAT)
+            magnification = min(max(top.number("magnification", 1), 0.6), 2.0)
+            return cls(
+                top.text("theme", "light"),
+                magnification,
+                top.text("display"),
+                [*top.texts("recent")],
+            )
+        except ModelError:
+            set_aside(path)
+            return cls()
+
+    def save(self) -> None:
+        text = tomli_w.dumps({"format": SETTINGS_FORMAT} | asdict(self))
+        write_atomically(folder("") / "settings.toml", text.encode(errors="replace"))
+
+
+class Kept(NamedTuple):
+    """The open work, with what is not on show."""
+
+    work: Work
+    is_modified: bool = False
+    remembered: Mapping[str, Scene] = {}  # the last scene of each model, by its source
+    draft: tuple[str, ...] = ()  # the texts in an open editor
+
+
+def autosave_path(slot: int) -> Path:
+    return folder("work") / f"window-{slot}{SUFFIX}-work"
+
+
+def save_work(kept: Kept, path: Path) -> None:
+    shelf, work = Shelf(), kept.work
+    document = lecture_document(work.lecture, shelf)
+    document["work"] = {
+        "position": work.position + 1,
+        "path": work.path,
+        "modified": kept.is_modified,
+        "draft": kept.draft,
+        "scene": shelf.table(work.scene),
+        "remembered": [shelf.table(scene) for scene in kept.remembered.values()],
+    }
+    write_atomically(path, file_bytes(document, shelf))
+
+
+def read_work(path: Path) -> Kept:
+    top = lecture_table(path, "work")
+    shelf, table = Shelf(top.table("models")), top.table("work")
+    lecture = lecture_from(top, shelf)
+    position = min(max(table.get("position", int, 0), 0), len(lecture.slides)) - 1
+    work = Work(shelf.scene(table.table("scene")), lecture, position, table.text("path"))
+    remembered = {scene.source: scene for scene in map(shelf.scene, table.listed("remembered"))}
+    return Kept(work, table.get("modified", bool, False), remembered, table.texts("draft"))

@@ -1,0 +1,189 @@
+"""A frame in words: what the inspector lists, and the room reads."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..analysis.biology import outcome, peaks, readouts
+from ..analysis.results import Cycle, Equilibrium
+from ..model.names import pretty
+from ..model.typeset import figure, place_text, spectrum_text
+from ..solve.derived import along
+from .frame import ChanceRuns, Frame
+from .scene import Choice
+
+Fact = tuple[str, str]
+_MOST_LISTED, _MOST_VARIABLES = 30, 6
+
+
+class Entry(NamedTuple):
+    symbol: str
+    title: str
+    lines: tuple[str, ...]
+    is_chosen: bool = False
+    target: Choice | int | None = None  # what choosing it chooses
+
+
+class Summary(NamedTuple):
+    outcome: str
+    readouts: list[Fact]
+    notes: list[str]
+    equilibria: list[Entry] | None
+    cycles: list[Entry] | None
+    runs: list[Entry]
+    interventions: list[Entry]
+    fate: str
+    headlines: list[Fact]  # of the selected run
+    facts: list[Fact]
+
+
+def symbol_of(point: Equilibrium) -> str:
+    return "saddle" if point.type == "saddle" else point.stability
+
+
+def sentence(text: str) -> str:
+    """With a full stop, and a capital unless it begins with a name."""
+    first = text.partition(" ")[0]
+    is_word = first == "a" or (len(first) > 1 and first.isalpha() and first.isascii())
+    return (text[:1].upper() + text[1:] if is_word else text) + "." * (
+        not text.endswith((".", "?"))
+    )
+
+
+def summarize(frame: Frame) -> Summary:
+    scene, found = frame.scene, frame.findings
+    values = [
+        (item.label or pretty(item.name), f"{figure(value)} {item.unit}".strip())
+        for item, value in readouts(frame.system)
+    ]
+    notes = [*scene.model.warnings[:8], *found.notes]
+    notes += [found.chance] if isinstance(found.chance, str) else []
+    equilibria = cycles = None
+    if found.equilibria is not None:
+        equilibria = [_equilibrium(frame, point) for point in found.equilibria[:_MOST_LISTED]]
+        equilibria += [Entry("curve", "a curve of equilibria", (c.text,)) for c in found.curves[:6]]
+        if (more := len(found.equilibria) - _MOST_LISTED) > 0:
+            equilibria.append(Entry("", f"and {more} more", ()))
+    if found.cycles is not None:
+        listed = sorted(found.cycles, key=lambda cycle: cycle.stability != "stable")[:12]
+        cycles = [_cycle(frame, cycle) for cycle in listed]
+    first = max(0, min(scene.selected - _MOST_LISTED + 1, len(scene.seeds) - _MOST_LISTED))
+    runs = [_run(frame, i) for i in range(len(scene.seeds))[first : first + _MOST_LISTED]]
+    interventions = [
+        Entry("", f"at t = {figure(item.time)}", (item.text,), target=k)
+        for k, item in enumerate(scene.seed.interventions if scene.seed else ())
+    ]
+    fate = found.fates.get(scene.selected, "")
+    return Summary(
+        outcome(frame.system),
+        values,
+        [*map(sentence, notes)],
+        equilibria,
+        cycles,
+        runs,
+        interventions,
+        fate,
+        _headlines(frame),
+        _facts(frame),
+    )
+
+
+def _equilibrium(frame: Frame, point: Equilibrium) -> Entry:
+    model = frame.scene.model
+    noun = "multiplier" + "s" * (len(point.state) > 1) + " " if model.kind == "map" else "λ = "
+    values = point.eigenvalues[: 2 if model.kind == "delay" else 8]
+    place = (
+        place_text(point.state[:8])
+        if len(point.state) > 1
+        else f"{pretty(model.variables[0])} = {figure(point.state[0])}"
+    )
+    lines = (
+        f"{point.label} at {place}" if point.name else f"at {place}",
+        noun + spectrum_text(values) if values else "",
+    )
+    return Entry(
+        symbol_of(point),
+        point.name or point.label,
+        tuple(filter(None, lines)),
+        point is frame.chosen,
+        Choice.of(point),
+    )
+
+
+def _cycle(frame: Frame, cycle: Cycle) -> Entry:
+    ends = zip(frame.scene.model.variables[:_MOST_VARIABLES], cycle.low, cycle.high, strict=False)
+    lines = [f"{pretty(name)} from {figure(a, 3)} to {figure(b, 3)}" for name, a, b in ends]
+    if cycle.multiplier is not None:
+        tiny = abs(cycle.multiplier) < 1e-12
+        lines.append(
+            "multiplier below 10⁻¹²" if tiny else f"multiplier {figure(cycle.multiplier, 3)}"
+        )
+    title = f"{cycle.stability}, period {figure(cycle.period)}"
+    return Entry(
+        f"{cycle.stability} cycle", title, tuple(lines), cycle is frame.chosen, Choice.of(cycle)
+    )
+
+
+def _run(frame: Frame, i: int) -> Entry:
+    scene = frame.scene
+    start = place_text(scene.state(scene.seeds[i])[:_MOST_VARIABLES])
+    return Entry(
+        "seed", f"from {start}", (frame.findings.fates.get(i, "…"),), i == scene.selected, i
+    )
+
+
+def _shown(frame: Frame) -> list[tuple[int, str]]:
+    variables = enumerate(frame.scene.model.variables)
+    return [(i, pretty(v)) for i, v in variables if v in frame.scene.series][:_MOST_VARIABLES]
+
+
+def _facts(frame: Frame) -> list[Fact]:
+    scene, model = frame.scene, frame.scene.model
+    if frame.track is None:
+        return []
+    run, facts = frame.track.run, []
+    shown = _shown(frame)
+    for i, name in shown:
+        if tops := peaks(run, i, most=2):
+            what = f"{name} {'first ' * (len(tops) > 1)}peaks at t = {figure(tops[0].time, 3)}"
+            facts.append((what, figure(tops[0].value)))
+    derived = [q for q in model.derived if q.timeline and q.name in scene.series][:_MOST_VARIABLES]
+    finals = [_visible(run.y[-1, i], frame.system.scale[i]) for i, _ in shown]
+    finals += map(figure, along(frame.system, run, [q.formula for q in derived], run.t[-1:])[0])
+    names = [name for _, name in shown] + [pretty(q.name) for q in derived]
+    facts += [
+        (f"{name} at t = {figure(run.t[-1])}", text)
+        for name, text in zip(names, finals, strict=True)
+    ]
+    if model.conserved is not None:
+        levels = frame.system.table([model.conserved], run.y, run.t)[:, 0]
+        if np.isfinite(levels).all():
+            low, high = figure(levels.min(), 5), figure(levels.max(), 5)
+            facts.append(("conserved quantity", low if low == high else f"{low} to {high}"))
+    return facts
+
+
+def _headlines(frame: Frame) -> list[Fact]:
+    found, shown, facts = frame.findings, _shown(frame), []
+    if found.lyapunov is not None:
+        facts.append(
+            (
+                "Lyapunov exponent",
+                figure(
+                    round(found.lyapunov, 3) if math.isfinite(found.lyapunov) else found.lyapunov
+                ),
+            )
+        )
+    if isinstance(found.chance, ChanceRuns):
+        count = len(found.chance.states)
+        for i, name in shown:
+            gone = int((found.chance.states[:, -1, i] == 0).sum())
+            facts += [(f"{name} died out in {gone} of {count} runs", f"{gone / count:.0%}")] * bool(
+                gone or len(shown) == 1
+            )
+    return facts
+
+
+def _visible(value: float, scale: float) -> str:
+    return "≈ 0" if 0 < abs(value) < 1e-9 * scale else figure(value)

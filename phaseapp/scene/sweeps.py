@@ -1,0 +1,75 @@
+"""The bifurcation diagrams that a scene asks for."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..analysis.cycles import is_planar
+from ..analysis.diagram import Diagram
+from ..analysis.sweep import attractor_points, sweeping
+from ..analysis.window import Window
+from ..model.model import Model, Range
+from ..solve.arrays import Flags, floats
+from ..solve.system import System
+from .scene import Scene, Varied
+
+
+class Sweep(NamedTuple):
+    """All that a diagram depends on, which is not the present value of its own parameter."""
+
+    model: Model
+    parameter: str
+    ends: Range
+    others: tuple[tuple[str, float], ...]
+    window: Window
+    span: float
+
+    @classmethod
+    def of(cls, scene: Scene, parameter: str, ends: Range) -> "Sweep":
+        others = tuple((k, v) for k, v in scene.values.items() if k != parameter)
+        ranges, varied = dict(scene.home), scene.varied
+        if varied and varied.parameter == parameter:
+            low, high = ranges[varied.variable]
+            ranges[varied.variable] = min(low, varied.up[0]), max(high, varied.up[1])
+        window = Window.of(ranges[name] for name in scene.model.variables)
+        return cls(scene.model, parameter, ends, others, window, scene.span)
+
+    @property
+    def system(self) -> System:
+        values = {**dict(self.others), self.parameter: self.ends[0]}
+        return System(self.model, values, self.window.size)
+
+    def steps(self) -> Iterator[tuple[float, Diagram]]:
+        return sweeping(self.system, self.parameter, *self.ends, self.window, self.span)
+
+    def marks(self) -> Diagram:
+        """Enough for the ticks on a slider. Beyond the plane, cycles add none."""
+        steps = self.steps()
+        return (
+            [*steps][-1][1] if is_planar(self.model) or self.model.kind == "map" else next(steps)[1]
+        )
+
+    def visited(self, varied: Varied, columns: int, rows: int) -> Flags:
+        """The cells, by column and row, that the late generations of a map fall in."""
+        values = np.interp((np.arange(columns) + 0.5) / columns, [0, 1], varied.across)
+        i, (low, high) = self.model.variables.index(varied.variable), varied.up
+        count = int(rows * np.clip(0.35 * self.window.size[i] / (high - low), 0.35, 12))
+        cells = np.zeros((columns, rows + 2), dtype=bool)
+        for first in range(0, columns, 32):
+            part = floats(values[first : first + 32])
+            levels = attractor_points(self.system, self.parameter, part, self.window, count, 3000)
+            places = np.clip(
+                np.nan_to_num(levels[..., i], nan=np.inf), 2 * low - high, 2 * high - low
+            )
+            heights = np.clip(np.floor((places - low) / (high - low) * rows), -1, rows).astype(int)
+            cells[first + np.arange(len(part))[:, None], heights + 1] = True
+        return cells[:, 1:-1]
+
+
+def shown_sweep(scene: Scene) -> Sweep | None:
+    return Sweep.of(scene, scene.varied.parameter, scene.varied.across) if scene.varied else None
+
+
+def slider_sweep(scene: Scene, parameter: str) -> Sweep:
+    return Sweep.of(scene, parameter, scene.slider_range(parameter))

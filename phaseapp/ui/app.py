@@ -1,0 +1,82 @@
+"""Starting the application."""
+
+import gc
+import logging
+import os
+import signal
+import sys
+from contextlib import suppress
+from logging.handlers import RotatingFileHandler
+
+from PySide6.QtCore import QObject, QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from ..model.files import resource
+from ..scene.storage import folder
+from .keeper import Opening
+from .window import Window
+
+
+class Collector(QObject):
+    """Left to itself, Python's collector could destroy a Qt object on a worker's thread."""
+
+    def __init__(self, window: Window) -> None:
+        super().__init__(window)
+        gc.disable()
+        self._collections = 0
+        self._timer = QTimer(self, singleShot=True, interval=500)
+        self._timer.timeout.connect(self._collect)
+        for source in (window.context.studio.framed, window.context.clock.moved):
+            source.connect(self._schedule)
+
+    def _schedule(self) -> None:
+        if not self._timer.isActive():
+            self._timer.start()
+
+    def _collect(self) -> None:
+        # What has loaded by now stays, and looking through it again would stall a frame.
+        self._collections += 1
+        if self._collections in (1, 4):
+            gc.freeze()
+        gc.collect(2 if self._collections % 16 == 0 else 1)
+
+
+def prepare() -> QApplication:
+    application = QApplication.instance() or QApplication(["phaseapp"])
+    assert isinstance(application, QApplication)
+    application.setStyle("Fusion")
+    application.setWindowIcon(QIcon(str(resource("icon.svg"))))
+    # A thread that comes back from a kernel waits this long for the GIL.
+    sys.setswitchinterval(0.0005)
+    return application
+
+
+def open_window(opening: Opening, size: tuple[int, int] | None = None) -> Window:
+    window = Window()
+    Collector(window)
+    room = window.screen().availableGeometry()
+    window.resize(*(size or (room.width(), room.height())))
+    window.appearance.apply()
+    window.start(opening)
+    window.show() if size else window.showMaximized()
+    return window
+
+
+def launch(opening: Opening, present: bool) -> int:
+    application = prepare()
+    with suppress(OSError):
+        log = RotatingFileHandler(
+            folder("") / "phaseapp.log", maxBytes=10**6, backupCount=1, encoding="utf-8", delay=True
+        )
+        logging.basicConfig(handlers=[log], format="%(asctime)s %(message)s")
+    window = open_window(opening)
+    sys.excepthook = lambda _, error, __: window.context.session.report(error)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    window.appearance.present(present)
+    status = application.exec()
+    if not window.has_stopped:
+        # The work is saved, and a kernel cannot be interrupted.
+        logging.shutdown()
+        os._exit(status)
+    return status

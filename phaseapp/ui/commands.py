@@ -1,0 +1,67 @@
+"""A command: a menu entry with its keys, and when it applies."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu, QWidget
+
+Keys = str | QKeySequence.StandardKey
+
+
+class Command(NamedTuple):
+    text: str
+    run: Callable[[], object]
+    keys: Keys = ""  # several are separated by " or "
+    is_on: Callable[[], bool] | None = None
+    applies: Callable[[], bool] | None = None
+    short: str = ""  # its name on the tool bar
+    about: str = ""
+
+
+class Commands(QObject):
+    """The actions of a window. They belong to it, so their keys work with the menus hidden."""
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self._window, self.is_live = window, True
+        self._made: list[tuple[QAction, Command]] = []
+        self.by_text: dict[str, QAction] = {}
+
+    def add(self, menu: QMenu, *commands: Command | None) -> None:
+        """None is a separator."""
+        for command in commands:
+            if command is None:
+                menu.addSeparator()
+            else:
+                menu.addAction(self._action(command))
+
+    def _action(self, command: Command) -> QAction:
+        action, keys = QAction(command.text, self._window), command.keys
+        if isinstance(keys, str):
+            action.setShortcuts([QKeySequence(part) for part in keys.split(" or ") if part])
+        else:
+            action.setShortcuts(keys)
+        name = command.text.replace("&", "")
+        key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip((command.about or name.removesuffix("…")) + f" ({key})" * bool(key))
+        action.setIconText(command.short or name)
+        action.setCheckable(command.is_on is not None)
+        action.triggered.connect(lambda: self._run(command))
+        self._window.addAction(action)
+        self._made.append((action, command))
+        self.by_text[name] = action
+        return action
+
+    def _run(self, command: Command) -> None:
+        if self.is_live:
+            command.run()
+        self.refresh()
+
+    def refresh(self) -> None:
+        for action, command in self._made:
+            if command.applies:
+                action.setEnabled(command.applies())
+            if command.is_on:
+                action.setChecked(command.is_on())

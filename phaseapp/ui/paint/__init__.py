@@ -1,0 +1,1 @@
+"""Drawing tools: one routine serves the screen, PNG, SVG and PDF."""

@@ -1,0 +1,138 @@
+"""Words on a picture: a legend above it, and labels that keep out of the way."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...solve.arrays import Floats
+from .canvas import PLAIN, Box, Canvas, Style
+from .marks import symbol
+
+Line = tuple[str, str, Style]  # text and color
+Side = tuple[int, int]  # across and down, each −1, 0 or 1
+Habits = dict[str, tuple[Side, float]]  # where each label stood in the frame before
+_SIDES = ((1, -1), (1, 1), (-1, -1), (-1, 1), (1, 0), (-1, 0), (0, -1), (0, 1))
+_NEAR, _FAR = 0.6, (2.5, 5.0)
+
+
+class Key(NamedTuple):
+    text: str
+    sample: str  # "line", "area", "none", or a symbol
+    color: str = ""
+    width: float = 2.2
+    dash: float = 0.0
+    opacity: float = 1.0
+
+
+def legend(canvas: Canvas, area: Box, keys: Sequence[Key], rows: int) -> Box:
+    """Gives what is left of the area. The number of rows is set, so that the plot stays put."""
+    em, left = canvas.em, area.left + 0.6 * canvas.em
+    x, row = left, 0
+    for key in keys:
+        lead = {"line": 1.9, "none": 0.0}.get(key.sample, 1.3) * em
+        text = canvas.elided(key.text, area.right - left - lead)
+        if x + lead + canvas.width_of(text) > area.right and x > left:
+            if row + 1 == rows:
+                continue
+            x, row = left, row + 1
+        y = area.top + (1.0 + 1.45 * row) * em
+        if key.sample == "line":
+            canvas.line(
+                [[x, y], [x + 1.45 * em, y]], key.color, key.width, key.opacity, key.dash * 0.72
+            )
+        elif key.sample == "area":
+            canvas.plate(Box(x, y - em / 2, x + em, y + em / 2), key.color, key.opacity, 0.15)
+        elif key.sample != "none":
+            symbol(canvas, x + em / 2, y, key.sample, key.color, 0.85)
+        x += lead + canvas.text(x + lead, y, text, canvas.theme.muted) + em
+    return area._replace(top=area.top + (0.55 + 1.45 * rows) * em)
+
+
+class Labels:
+    """No label covers another, and each covers as little ink as it can."""
+
+    def __init__(self, canvas: Canvas, box: Box, habits: Habits | None = None) -> None:
+        self.canvas, self.box = canvas, box
+        self._habits = {} if habits is None else habits
+        self._taken: list[Box] = []
+        self._cell = canvas.em / 2
+        self._ink = np.zeros((int(box.height / self._cell) + 1, int(box.width / self._cell) + 1))
+
+    def avoid(self, x: float, y: float, reach: float = 0.55) -> None:
+        self._taken.append(Box(x, y, x, y).grown(reach * self.canvas.em))
+
+    def mind(self, lines: Sequence[Floats], weight: float) -> None:
+        """Ink that had better not be covered."""
+        box = self.box
+        for line in lines[:8]:
+            line = (line[:1500, :2] - box[:2]) / self._cell
+            line = np.clip(line[np.isfinite(line).all(axis=1)], -1, self._ink.shape[::-1])
+            if len(line):
+                gone = np.cumsum(abs(np.diff(line, axis=0, prepend=line[:1])).sum(axis=1))
+                marks = np.arange(0, min(gone[-1], 4000) + 1)
+                columns, rows = (
+                    np.floor(np.interp(marks, gone, part)).astype(int) for part in line.T
+                )
+                seen = (
+                    (columns >= 0)
+                    & (rows >= 0)
+                    & (rows < len(self._ink))
+                    & (columns < self._ink.shape[1])
+                )
+                self._ink[rows[seen], columns[seen]] += weight
+
+    def _cover(self, box: Box) -> float:
+        left, top, right, bottom = (
+            (edge - origin) / self._cell for edge, origin in zip(box, self.box[:2] * 2, strict=True)
+        )
+        return float(self._ink[int(top) : math.ceil(bottom), int(left) : math.ceil(right)].sum())
+
+    def put(
+        self,
+        x: float,
+        y: float,
+        lines: Sequence[Line],
+        sides: Sequence[Side] = _SIDES,
+        may_lead: bool = False,
+    ) -> bool:
+        """Beside a point, or further off with a line that leads to it, or not at all."""
+        canvas, em, name = self.canvas, self.canvas.em, lines[0][0]
+        width = max(canvas.width_of(text, style) for text, _, style in lines) + 0.5 * em
+        height = 1.25 * em * len(lines)
+        best: tuple[float, Box, Side, float] | None = None
+        for gap in (_NEAR, *(_FAR if may_lead else ())):
+            for rank, (across, down) in enumerate(sides):
+                cost = 5 * gap + 0.4 * rank - 22 * (self._habits.get(name) == ((across, down), gap))
+                if best and cost >= best[0]:
+                    continue
+                left = x + across * gap * em + (across - 1) * width / 2
+                top = y + down * gap * em + (down - 1) * height / 2
+                box = Box(left, top, left + width, top + height)
+                inside = self.box.holds(box.left, box.top) and self.box.holds(box.right, box.bottom)
+                if inside and not any(box.meets(other) for other in self._taken):
+                    cost += self._cover(box)
+                    best = (cost, box, (across, down), gap) if not best or cost < best[0] else best
+        if best:
+            self._habits[name] = best[2:]
+            self._write(x, y, lines, *best[1:])
+        return best is not None
+
+    def _write(
+        self, x: float, y: float, lines: Sequence[Line], box: Box, side: Side, gap: float
+    ) -> None:
+        canvas, em = self.canvas, self.canvas.em
+        self._taken.append(box)
+        if gap > _NEAR:
+            canvas.line(np.outer([0.3, gap], side) * em + [x, y], canvas.theme.muted, 0.9)
+        canvas.plate(box, canvas.theme.paper, 0.8)
+        align = (1 - side[0]) / 2
+        edge = box.left + 0.25 * em + align * (box.width - 0.5 * em)
+        for row, (text, color, style) in enumerate(lines):
+            canvas.text(edge, box.top + 1.25 * em * (row + 0.5), text, color, style, align)
+
+    def note(
+        self, x: float, y: float, text: str, color: str, sides: Sequence[Side] = _SIDES
+    ) -> bool:
+        return self.put(x, y, [(text, color, PLAIN)], sides)

@@ -1,0 +1,84 @@
+"""Colors. Those of variables are Okabe and Ito's, darkened or lightened so that text is legible."""
+
+from typing import NamedTuple
+
+
+class Theme(NamedTuple):
+    title: str
+    paper: str
+    panel: str
+    rule: str
+    ink: str
+    muted: str
+    field: str
+    run: str
+    accent: str
+    warning: str
+    cycle: str
+    separatrix: str
+    series: tuple[str, ...]
+    tint: float  # how strongly a region is colored
+
+    def color(self, index: int) -> str:
+        return self.series[index % len(self.series)]
+
+    def basin(self, index: int) -> str:
+        return _BASINS[index % len(_BASINS)]
+
+
+class Look(NamedTuple):
+    theme: Theme
+    em: int  # the height of the smallest text, in pixels; everything else follows it
+
+
+_BASINS = ("#56b4e9", "#e6b800", "#cc79a7", "#009e73", "#d55e00", "#8a7fe0")
+THEMES = {
+    "light": Theme(
+        title="Light",
+        paper="#ffffff",
+        panel="#f4f5f7",
+        rule="#d9dde3",
+        ink="#1b2028",
+        muted="#5a6472",
+        field="#aeb6c1",
+        run="#6b7686",
+        accent="#0067a3",
+        warning="#a63d00",
+        cycle="#b0408a",
+        separatrix="#00815e",
+        series=("#0072b2", "#c65400", "#00815e", "#8456b8", "#946f00", "#b0408a", "#1f7f99"),
+        tint=0.2,
+    ),
+    "dark": Theme(
+        title="Dark",
+        paper="#14171c",
+        panel="#1d2128",
+        rule="#363c47",
+        ink="#eef1f5",
+        muted="#a3adbb",
+        field="#4f5866",
+        run="#929dad",
+        accent="#6cbdf0",
+        warning="#ffab70",
+        cycle="#ee8fc8",
+        separatrix="#35cfa2",
+        series=("#56b4e9", "#f59b3d", "#35cfa2", "#bba0f2", "#e8dc4a", "#ee8fc8", "#7adbe8"),
+        tint=0.2,
+    ),
+    "contrast": Theme(
+        title="High contrast",
+        paper="#000000",
+        panel="#000000",
+        rule="#6e6e6e",
+        ink="#ffffff",
+        muted="#d9d9d9",
+        field="#858585",
+        run="#c4c4c4",
+        accent="#6fd0ff",
+        warning="#ffc48a",
+        cycle="#ff9fe0",
+        separatrix="#3df5b8",
+        series=("#6fd0ff", "#ffb000", "#3df5b8", "#d2b8ff", "#f9f04f", "#ff9fe0", "#a5f3ff"),
+        tint=0.24,
+    ),
+}

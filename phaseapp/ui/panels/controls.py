@@ -1,0 +1,218 @@
+"""Small controls that the panels share. Whatever text they show stays plain text."""
+
+import html
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QWheelEvent
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QPushButton,
+    QScrollArea,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...model.equations import parse_equations
+from ...model.errors import ModelError
+from ..context import Context
+from ..style import icon
+
+
+def tip(text: str) -> str:
+    """Qt would take a tooltip that looks like HTML for HTML."""
+    return f"<span>{html.escape(text).replace(chr(10), '<br>')}</span>" if text else ""
+
+
+def literal(text: str) -> str:
+    """For a button or menu, where & marks a key."""
+    return text.replace("&", "&&")
+
+
+def label(text: str = "", role: str = "", wraps: bool = True) -> QLabel:
+    result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wraps)
+    result.setObjectName(role)
+    if wraps:
+        result.setMinimumWidth(1)
+    return result
+
+
+def show_text(target: QLabel, text: str) -> None:
+    target.setText(text)
+    target.setVisible(bool(text))
+
+
+def button(text: str, explanation: str, action: Callable[[], object]) -> QPushButton:
+    result = QPushButton(text)
+    result.setToolTip(explanation)
+    result.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    result.clicked.connect(lambda: action())
+    return result
+
+
+def _filled(
+    layout: QBoxLayout, parts: tuple[QWidget | QLayout | None, ...], margin: int, spacing: int
+) -> None:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(spacing)
+    for part in parts:
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QWidget):
+            layout.addWidget(part)
+        else:
+            layout.addLayout(part)
+
+
+def row(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QHBoxLayout:
+    """None stretches."""
+    _filled(layout := QHBoxLayout(), parts, margin, spacing)
+    return layout
+
+
+def column(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QVBoxLayout:
+    _filled(layout := QVBoxLayout(), parts, margin, spacing)
+    return layout
+
+
+def holder(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+def scrolling(layout: QLayout) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(holder(layout))
+    return area
+
+
+def read_number(text: str) -> float:
+    """As in the equations, so 1/52 and 0,5 are numbers too."""
+    try:
+        value = parse_equations(f"x' = 0\nvalue = {text}").parameters.get("value", math.nan)
+    except ModelError:
+        value = math.nan
+    if not abs(value) < 1e100:
+        raise ModelError(f'"{text[:30]}" is not a number')
+    return value
+
+
+def number_text(value: float) -> str:
+    return f"{value:.6g}".replace("e-0", "e-").replace("e+0", "e").replace("-", "−", int(value < 0))
+
+
+class IconButton(QToolButton):
+    def __init__(
+        self, context: Context, name: str, explanation: str, action: Callable[[], object]
+    ) -> None:
+        super().__init__()
+        self._context, self._name = context, name
+        self.explain(explanation)
+        self.clicked.connect(lambda: action())
+        context.restyled.connect(self._restyle)
+        self._restyle()
+
+    def explain(self, explanation: str) -> None:
+        self.setToolTip(tip(explanation))
+        self.setAccessibleName(explanation)
+
+    def show_icon(self, name: str) -> None:
+        if name != self._name:
+            self._name = name
+            self._restyle()
+
+    def _restyle(self) -> None:
+        theme, em = self._context.look
+        self.setIcon(icon(self._name, theme.muted))
+        self.setIconSize(QSize(round(1.15 * em), round(1.15 * em)))
+
+
+class NumberBox(QLineEdit):
+    entered = Signal(float)
+
+    def __init__(self, context: Context, name: str) -> None:
+        super().__init__(alignment=Qt.AlignmentFlag.AlignRight)
+        self._context, self._text = context, ""
+        self.explain(name)
+        self.editingFinished.connect(self._finish)
+        context.restyled.connect(self._restyle)
+        self._restyle()
+
+    def explain(self, name: str) -> None:
+        self.setAccessibleName(name)
+        self.setToolTip(tip(name))
+
+    def _restyle(self) -> None:
+        self.setFixedWidth(round(5.2 * self._context.look.em))
+
+    def show_value(self, value: float) -> None:
+        if number_text(value) != self._text or not self.isModified():
+            self._text = number_text(value)
+            self.setText(self._text)
+            self.setCursorPosition(0)
+
+    def _finish(self) -> None:
+        typed = self.text()
+        self.setText(self._text)
+        if typed != self._text:
+            try:
+                self.entered.emit(read_number(typed))
+            except ModelError as error:
+                self._context.session.report(error.within(self.accessibleName()))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter and Escape give the keys back to the window."""
+        if event.key() == Qt.Key.Key_Escape:
+            self.setText(self._text)
+        if event.key() in (Qt.Key.Key_Escape, Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._finish()
+            self.window().setFocus()
+        else:
+            super().keyPressEvent(event)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        QTimer.singleShot(0, self, self.selectAll)
+
+
+class Chooser(QComboBox):
+    """Its items have values. A wheel that passes over it scrolls the panel, and changes nothing."""
+
+    chosen = Signal(object)
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self._items: dict[object, str] = {}
+        self.setAccessibleName(name)
+        self.setToolTip(name)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(3)
+        self.activated.connect(lambda index: self.chosen.emit(list(self._items)[index]))
+
+    def offer(self, items: Mapping[Any, str], current: object) -> None:
+        if items != self._items:
+            self._items = dict(items)
+            self.clear()
+            self.addItems(list(items.values()))
+        self.setCurrentIndex(list(items).index(current) if current in items else -1)
+
+    @property
+    def value(self) -> Any:
+        return list(self._items)[self.currentIndex()]
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()

@@ -1,0 +1,289 @@
+"""The model as text, beside its live portrait. A mistake leaves the last good portrait standing."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, cast
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QColor, QFontDatabase, QTextCharFormat, QTextCursor
+from PySide6.QtWidgets import (
+    QLineEdit,
+    QMenu,
+    QPlainTextEdit,
+    QTabWidget,
+    QTextEdit,
+    QToolButton,
+    QWidget,
+)
+
+from ...model.document import build_model, model_file_text, parse_text
+from ...model.errors import ModelError
+from ...model.files import write_atomically
+from ...model.model import Model
+from ...model.tables import parse_toml
+from ...scene import editing
+from ...scene.scene import Scene
+from ...scene.staging import first_scene, revised
+from ...scene.storage import folder, unused_path
+from ..context import Context
+from ..paint.canvas import tinted
+from .controls import button, column, label, row, show_text
+
+Outcome = tuple[Scene, list[str]] | ModelError
+
+
+class Editor(QWidget):
+    toggled = Signal()
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context, self._session = context, context.session
+        self._worker = self._session.crew.hire("parsing")
+        self.is_open = False
+        self.equations, self.details = self._text("Equations"), self._text("Details, in TOML")
+        self.title = QLineEdit(placeholderText="Title")
+        self.title.setAccessibleName("Title")
+        self.title.textEdited.connect(self._retitle)
+        self.problem, self.notes = label(role="problem"), label(role="muted")
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.addTab(self.equations, "Equations")
+        self.tabs.addTab(self.details, "Details")
+        self.tabs.setTabToolTip(1, "Labels, slider ranges, readouts, events and the rest")
+        self.samples = QMenu(self)
+        self.samples.aboutToShow.connect(self._offer_samples)
+        adder = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        adder.setText("Add ▾")
+        adder.setToolTip("Add labels, ranges, a readout, an event and so on to the details")
+        adder.setMenu(self.samples)
+        self.tabs.setCornerWidget(adder)
+        self.save_button = button("Save to My models", "Keep it, in the list of models", self.save)
+        self.done = button("Done", "Close the editor; the model stays open", self.finish)
+        self.setLayout(
+            column(
+                self.title,
+                self.tabs,
+                self.problem,
+                self.notes,
+                row(self.save_button, None, self.done),
+                margin=10,
+            )
+        )
+        self._pause = QTimer(self, singleShot=True, interval=180)
+        self._pause.timeout.connect(self._read)
+        self._model: Model | None = None  # that the texts last gave
+        self._original: Model | None = None  # a built-in one that this is a copy of
+        self._kept: editing.Document = {}  # the details, with those that do not fit just now
+        self._details_are_typed, self._gesture = False, object()
+        self._session.changed.connect(self._follow)
+        self.hide()
+
+    def _text(self, name: str) -> QPlainTextEdit:
+        text = QPlainTextEdit(tabChangesFocus=True)
+        text.setAccessibleName(name)
+        text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        text.textChanged.connect(partial(self._typed, text))
+        return text
+
+    @property
+    def is_waiting(self) -> bool:
+        return self._pause.isActive()
+
+    def new(self) -> None:
+        def show(scene: Scene) -> None:
+            self._session.change(scene)
+            self.edit()
+            self.equations.selectAll()
+
+        self._session.stager.compute(
+            lambda: first_scene(parse_text(editing.NEW_EQUATIONS, "My model")), show
+        )
+
+    def edit(self) -> None:
+        self._load()
+        self._set_open(True)
+        self.tabs.setCurrentIndex(0)
+        self.equations.setFocus()
+
+    def resume(self, draft: tuple[str, ...]) -> None:
+        self.edit()
+        for text, kept in zip((self.equations, self.details), draft, strict=False):
+            if kept != text.toPlainText():
+                text.setPlainText(kept)
+
+    def finish(self) -> None:
+        if self._pause.isActive():
+            self._pause.stop()
+            self._read()
+        self._set_open(False)
+        self.window().setFocus()
+
+    def _set_open(self, is_open: bool) -> None:
+        self.is_open = is_open
+        self.setVisible(is_open)
+        self._keep_draft()
+        self.toggled.emit()
+
+    def _keep_draft(self) -> None:
+        self._session.keep_draft(
+            (self.equations.toPlainText(), self.details.toPlainText()) if self.is_open else ()
+        )
+
+    def _load(self) -> None:
+        scene = self._session.scene
+        self._pause.stop()
+        self._worker.cancel()
+        self._model, self._gesture, self._details_are_typed = scene.model, object(), False
+        self._original = scene.model if editing.is_built_in(scene.model) else None
+        self._kept = editing.details_of(scene.model.document)
+        if self._original:
+            self._kept = {k: v for k, v in self._kept.items() if k not in ("theme", "rank")} | {
+                "title": f"{scene.model.title} (copy)"
+            }
+        self._put(self.equations, scene.model.document["equations"])
+        self._show_details(self._kept)
+        self._show_outcome(None, list(scene.model.warnings))
+
+    def _put(self, text: QPlainTextEdit, content: str) -> None:
+        if text.toPlainText() != content:
+            text.blockSignals(True)
+            text.setPlainText(content)
+            text.blockSignals(False)
+
+    def _show_details(self, details: editing.Document) -> None:
+        self._put(self.details, editing.details_text(details))
+        if not self.title.hasFocus():
+            self.title.setText(details.get("title", ""))
+
+    def _follow(self) -> None:
+        """Undo, or another model, has replaced what the texts describe."""
+        if self.is_open and self._session.scene.model is not self._model:
+            self._load()
+            self._keep_draft()
+
+    def _typed(self, text: QPlainTextEdit) -> None:
+        self._details_are_typed |= text is self.details
+        self._keep_draft()
+        self._pause.start()
+
+    def _change_details(self, change: Callable[[editing.Document], editing.Document]) -> None:
+        try:
+            self._kept = change(
+                parse_toml(self.details.toPlainText()) if self._details_are_typed else self._kept
+            )
+        except ModelError as error:
+            self._show_outcome(error.within("Details"), [])
+            return
+        self._details_are_typed = False
+        self._pause.start()
+
+    def _retitle(self, title: str) -> None:
+        self._change_details(lambda details: {**details, "title": title})
+
+    def _offer_samples(self) -> None:
+        self.samples.clear()
+        for name, sample in editing.samples(self._session.scene).items():
+            self.samples.addAction(name, partial(self._add, sample))
+
+    def _add(self, sample: editing.Document) -> None:
+        self._change_details(lambda details: editing.merged(dict(details), sample))
+        self.tabs.setCurrentWidget(self.details)
+
+    def _read(self) -> None:
+        scene, equations, kept, original = (
+            self._session.scene,
+            self.equations.toPlainText(),
+            self._kept,
+            self._original,
+        )
+        details = self.details.toPlainText() if self._details_are_typed else None
+
+        def attempt() -> Outcome:
+            try:
+                if details is None:
+                    model, left_out = editing.with_equations(equations, kept, original)
+                else:
+                    model, left_out = editing.with_details(equations, details), []
+                return revised(scene, model), left_out
+            except ModelError as error:
+                return error
+
+        self._worker.compute(attempt, partial(self._take, details))
+
+    def _take(self, details: str | None, outcome: Outcome) -> None:
+        if isinstance(outcome, ModelError):
+            self._show_outcome(outcome, [])
+            return
+        scene, left_out = outcome
+        if self._session.scene.model is not self._model:
+            return
+        self._model = scene.model
+        if details is None and not self._details_are_typed:
+            self._show_details(scene.model.document)
+        elif details == self.details.toPlainText():
+            self._kept, self._details_are_typed = (
+                editing.details_of(scene.model.document),
+                self.details.hasFocus(),
+            )
+            self.title.setText(scene.model.title)
+        self._session.change(
+            scene if self._session.model_file else replace(scene, source=""), self._gesture
+        )
+        notes = [f"Details that no longer fit are left out: {', '.join(left_out)}"] * bool(left_out)
+        self._show_outcome(None, [*scene.model.warnings[:3], *notes])
+
+    def _show_outcome(self, error: ModelError | None, notes: list[str]) -> None:
+        show_text(self.problem, str(error or ""))
+        show_text(self.notes, "\n".join(notes[:4]))
+        self.save_button.setEnabled(error is None)
+        for text in (self.equations, self.details):
+            is_here = (
+                error
+                and error.line
+                and (text is self.details) == error.source.startswith("Details")
+            )
+            text.setExtraSelections([self._underline(text, error)] if error and is_here else [])
+
+    def _underline(self, text: QPlainTextEdit, error: ModelError) -> QTextEdit.ExtraSelection:
+        cursor, content = text.textCursor(), text.toPlainText()
+        block = text.document().findBlockByNumber(min(error.line or 1, text.blockCount()) - 1)
+        ends = block.position(), block.position() + block.length() - 1
+        if error.span:
+            # Qt counts UTF-16 units.
+            first, last = (
+                len(content[:end].encode("utf-16-le", "replace")) // 2 for end in error.span
+            )
+            ends = first, last
+        cursor.setPosition(max(min(ends[0], ends[1] - 1), 0))
+        cursor.setPosition(max(ends[1], 0), QTextCursor.MoveMode.KeepAnchor)
+        style, theme = QTextCharFormat(), self._context.look.theme
+        style.setUnderlineStyle(QTextCharFormat.UnderlineStyle.WaveUnderline)
+        style.setUnderlineColor(QColor(theme.warning))
+        style.setBackground(tinted(theme.warning, 0.2))
+        selection: Any = QTextEdit.ExtraSelection()
+        selection.cursor, selection.format = cursor, style
+        return cast(QTextEdit.ExtraSelection, selection)
+
+    def save(self) -> None:
+        own = self._session.model_file
+        is_mine = own and own.parent == folder("models")
+        title = self.title.text() if self.is_open else self._session.scene.model.title
+        self.save_as(own if own and is_mine else unused_path("models", title, ".toml"))
+
+    def save_as(self, path: Path) -> None:
+        scene = self._session.scene
+        document = editing.as_seen(scene) | (
+            {"title": self.title.text() or "My model"} if self.is_open else {}
+        )
+        try:
+            model = build_model(document)
+            write_atomically(path, model_file_text(document).encode(errors="replace"))
+        except ModelError as error:
+            self._session.report(error)
+            return
+        ghost = scene.ghost and replace(scene.ghost, model=model)
+        self._session.change(
+            replace(scene, model=model, source=str(path), home=scene.view, ghost=ghost)
+        )
+        self._session.say(f"Saved {model.title} as {path}")

@@ -1,0 +1,179 @@
+"""Small forms for exact values. A mistake is said in the form, which stays open."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+
+from ...model.errors import ModelError
+from ...model.names import pretty
+from ...scene.scene import Seed, is_showable
+from ...scene.staging import with_rates_in_view
+from ...solve.interventions import Intervention
+from ..context import Context
+from .controls import Chooser, column, label, number_text, read_number, row, scrolling, show_text
+
+_BUTTONS = QDialogButtonBox.StandardButton
+
+
+class Form(QDialog):
+    def __init__(self, parent: QWidget, title: str, is_long: bool = False) -> None:
+        super().__init__(parent.window())
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.rows, self.problem = QFormLayout(), label(role="problem")
+        self.buttons = QDialogButtonBox(_BUTTONS.Ok | _BUTTONS.Cancel)
+        self.buttons.rejected.connect(self.reject)
+        self.problem.hide()
+        self.setLayout(
+            column(
+                scrolling(self.rows) if is_long else self.rows,
+                self.problem,
+                self.buttons,
+                margin=14,
+                spacing=10,
+            )
+        )
+
+    def add(self, name: str, *fields: QWidget) -> None:
+        self.rows.addRow(label(name, wraps=False), row(*fields))
+
+    def ask(self, apply: Callable[[], object]) -> None:
+        def attempt() -> None:
+            try:
+                apply()
+            except ModelError as error:
+                show_text(self.problem, str(error))
+            else:
+                self.accept()
+
+        self.buttons.accepted.connect(attempt)
+        self.open()
+        if first := self.findChild(QLineEdit):
+            first.setFocus()
+            first.selectAll()
+
+
+def field(name: str, value: float) -> QLineEdit:
+    result = QLineEdit(number_text(value))
+    result.setAccessibleName(name)
+    result.setProperty("exact", value)
+    return result
+
+
+def number_in(box: QLineEdit) -> float:
+    """What was not retyped keeps all its digits."""
+    exact: float = box.property("exact")
+    return exact if box.text() == number_text(exact) else read_number(box.text())
+
+
+def ask_start(context: Context, parent: QWidget, is_new: bool) -> None:
+    scene = context.scene
+    names, old = scene.model.variables, scene.seed or Seed({})
+    form = Form(parent, "New start" if is_new else "Exact start", len(names) > 10)
+    boxes = {name: field(name, value) for name, value in zip(names, scene.state(old), strict=True)}
+    for name, box in boxes.items():
+        form.add(scene.model.variable_info[name].title, box)
+
+    def apply() -> None:
+        start = {name: number_in(box) for name, box in boxes.items()}
+        changed = (
+            scene.with_seeds(Seed(start))
+            if is_new
+            else scene.with_selected(replace(old, start=start))
+        )
+        context.session.change(changed)
+
+    form.ask(apply)
+
+
+def ask_ranges(context: Context, parent: QWidget) -> None:
+    scene = context.scene
+    form, lines = Form(parent, "Ranges of the axes", len(scene.view) > 10), {}
+    for name, (low, high) in scene.view.items():
+        log = QCheckBox("log")
+        log.setChecked(name in scene.log)
+        lines[name] = field(f"lowest {name}", low), field(f"highest {name}", high), log
+        form.add(
+            scene.model.variable_info[name].title,
+            lines[name][0],
+            label("to", wraps=False),
+            *lines[name][1:],
+        )
+
+    def apply() -> None:
+        changed = replace(scene, log=frozenset())
+        for name, (low, high, log) in lines.items():
+            ends = number_in(low), number_in(high)
+            if not is_showable(*ends) or (log.isChecked() and ends[1] <= 1e-90):
+                raise ModelError(
+                    f"{pretty(name)} must run from a number to a higher one"
+                    + ", above 0" * log.isChecked()
+                )
+            changed = replace(changed, view={**changed.view, name: ends}).with_log(
+                name, log.isChecked()
+            )
+        context.session.change(changed, form)
+        context.session.stage(with_rates_in_view, form)
+
+    form.ask(apply)
+
+
+def ask_intervention(context: Context, parent: QWidget, index: int | None = None) -> None:
+    """For the selected run: a new one at the time cursor, or one that it has."""
+    scene, model = context.scene, context.scene.model
+    if scene.seed is None:
+        context.session.say("Click in the plane first: an intervention changes a run.")
+        return
+    time = scene.rounded_time(context.clock.time or scene.span / 4)
+    old = (
+        Intervention(time, "remove", model.variables[0], 0.5)
+        if index is None
+        else scene.seed.interventions[index]
+    )
+    actions: dict[Any, str] = {}
+    for name, variable in model.variable_info.items():
+        actions["remove", name] = f"Remove a percentage of {variable.title}"
+        actions["add", name] = f"Add to {variable.title}"
+        actions["set", name] = f"Set {variable.title} to"
+    for name, info in model.parameter_info.items():
+        actions["set", name] = (
+            f"Set {pretty(name)}{f', the {info.meaning},' * bool(info.meaning)} to"
+        )
+    form, what = Form(parent, "Intervention"), Chooser("What happens")
+    what.offer(actions, (old.action, old.name))
+    what.setMinimumContentsLength(32)
+    when, amount = (
+        field("Time", old.time),
+        field("Amount", old.amount * (100 if old.action == "remove" else 1)),
+    )
+    form.add(f"At time{f' ({model.time_unit})' * bool(model.time_unit)}", when)
+    form.add("Do this", what)
+    form.add("Amount", amount)
+
+    def suggest(choice: tuple[str, str]) -> None:
+        action, name = choice
+        usual = scene.values[name] / 2 if name in scene.values else scene.home[name][1] / 10
+        amount.setText(number_text(50 if action == "remove" else float(f"{usual:.2g}")))
+
+    def apply() -> None:
+        (action, name), size, moment = what.value, number_in(amount), number_in(when)
+        if action == "remove" and not 0 <= size <= 100:
+            raise ModelError("a percentage lies between 0 and 100")
+        if not 0 <= moment < scene.span:
+            raise ModelError(f"the time must lie between 0 and the span, {number_text(scene.span)}")
+        item = Intervention(moment, action, name, size / 100 if action == "remove" else size)
+        context.session.change(scene.with_intervention(index, item))
+
+    def remove() -> None:
+        context.session.change(scene.with_intervention(index, None))
+        form.reject()
+
+    what.chosen.connect(suggest)
+    if index is not None:
+        form.buttons.addButton(
+            "Remove", QDialogButtonBox.ButtonRole.DestructiveRole
+        ).clicked.connect(remove)
+    form.ask(apply)

@@ -1,0 +1,111 @@
+"""The right panel: what has been found, in words and figures."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from ...analysis.results import Equilibrium
+from ...scene.frame import Frame
+from ...scene.scene import Choice, layers_of
+from ...scene.summary import Entry, Summary
+from ..context import Context
+from ..pictures import insets
+from ..views.small_views import Inset
+from .cards import Cards, Facts
+from .controls import column, label, scrolling, show_text
+
+_LOOKING = [Entry("", "", ("looking…",))]
+
+
+def _or_none(entries: list[Entry] | None, text: str) -> list[Entry]:
+    return _LOOKING if entries is None else entries or [Entry("", "", (text,))]
+
+
+class Inspector(QWidget):
+    intervention_clicked = Signal(int)
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self.outcome, self.notes, self.basis = label(role="outcome"), label(role="problem"), label()
+        self.readouts, self.facts = Facts(context), Facts(context)
+        self.equilibria, self.cycles, self.runs, self.interventions = (
+            Cards(context) for _ in range(4)
+        )
+        self.spectrum = Inset(context, "Jacobian and eigenvalues", insets.draw_spectrum)
+        self._curves = Inset(context, "Derived quantities", insets.draw_curves)
+        self._headings = {
+            name: label(name, "heading")
+            for name in ("Equilibria", "Cycles", "Selected run", "Trajectories")
+        }
+        first, second, third, fourth = self._headings.values()
+        parts = (
+            *(
+                self.notes,
+                self.outcome,
+                self.readouts,
+                first,
+                self.equilibria,
+                self.basis,
+                self.spectrum,
+            ),
+            *(
+                second,
+                self.cycles,
+                third,
+                self.interventions,
+                self.facts,
+                fourth,
+                self.runs,
+                self._curves,
+            ),
+        )
+        for part in parts:
+            part.hide()
+        self._area = scrolling(column(*parts, None, margin=10, spacing=4))
+        self.setLayout(column(self._area))
+        for cards in (self.equilibria, self.cycles, self.runs):
+            cards.chosen.connect(self._choose)
+        self.interventions.chosen.connect(
+            lambda entry: self.intervention_clicked.emit(entry.target)
+        )
+        context.studio.framed.connect(self._show)
+
+    def _show(self, frame: Frame, summary: Summary | None) -> None:
+        if summary is None:
+            return
+        scene, em, layers = frame.scene, self._context.look.em, layers_of(frame.scene.model)
+        show_text(self.outcome, summary.outcome)
+        show_text(self.notes, "\n".join(summary.notes))
+        self.readouts.show_facts(summary.readouts)
+        self.facts.show_facts([*summary.headlines, *summary.facts])
+        self.equilibria.show_entries(_or_none(summary.equilibria, "none in view"))
+        self.cycles.show_entries(_or_none(summary.cycles, "none found"))
+        self.runs.show_entries(_or_none(summary.runs, "click the picture to start one"))
+        self.interventions.show_entries(summary.interventions)
+        shown = ("equilibria" in layers, "cycles" in layers, bool(scene.seeds), True)
+        lists = (self.equilibria, self.cycles, self.interventions, self.runs)
+        for heading, cards, is_shown in zip(self._headings.values(), lists, shown, strict=True):
+            heading.setVisible(is_shown)
+            cards.setVisible(is_shown)
+        point = frame.chosen if isinstance(frame.chosen, Equilibrium) else None
+        show_text(self.basis, point.basis if point else "")
+        for inset, height in (
+            (self.spectrum, insets.spectrum_height(frame) * bool(point)),
+            (self._curves, insets.curves_height(frame)),
+        ):
+            inset.setFixedHeight(round(height * em))
+            inset.setVisible(height > 0)
+
+    def _choose(self, entry: Entry) -> None:
+        scene, session = self._context.scene, self._context.session
+        frame = self._context.studio.frame
+        if frame is None or frame.scene.model is not scene.model:
+            return
+        if isinstance(entry.target, Choice):
+            session.change(replace(scene, chosen=None if entry.is_chosen else entry.target))
+            if entry.target.kind == "cycle":
+                self._context.clock.play(not entry.is_chosen)
+        elif entry.target is not None and entry.target < len(scene.seeds):
+            session.change(scene.selecting(entry.target))

@@ -1,0 +1,185 @@
+"""The left panel: the model, its equations, its sliders, and the controls that its kind needs."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtWidgets import QFormLayout, QSizePolicy, QWidget
+
+from ...model.names import pretty
+from ...model.typeset import figure
+from ...scene.scene import MOST_CHANCE_RUNS, Chance
+from ...solve.fixed_step import Method
+from ..context import Context
+from ..views.small_views import EquationsView
+from .controls import (
+    Chooser,
+    NumberBox,
+    button,
+    column,
+    holder,
+    label,
+    literal,
+    row,
+    scrolling,
+    tip,
+)
+from .editor import Editor
+from .picker import Picker
+from .sliders import Sliders
+
+
+class ModelPanel(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self.editor = Editor(context)
+        self.title = button("", "Choose a model (M)", self.pick)
+        self.title.setObjectName("picker")
+        self.title.setAccessibleName("Model")
+        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.presets = Chooser("Preset")
+        self.presets.setPlaceholderText("Presets")
+        self.presets.chosen.connect(context.session.choose_preset)
+        self.edit = button("Edit", "Change the equations (Ctrl+E)", self.editor.edit)
+        self.sliders, self._about = Sliders(context), label(role="muted")
+        self.slice, self.chance = SliceControls(context), ChanceControls(context)
+        self._method = Chooser("Method of the fixed step")
+        self._method.chosen.connect(self._set_method)
+        choices = row(self.presets, self.edit)
+        choices.setStretchFactor(self.presets, 1)
+        self._head = holder(column(self.title, choices, margin=10))
+        parts = (
+            EquationsView(context),
+            self.chance,
+            self.slice,
+            self.sliders,
+            self._method,
+            self._about,
+        )
+        body = column(*parts, None, margin=10, spacing=10)
+        body.setContentsMargins(10, 2, 10, 10)
+        layout = column(self._head, self.editor, scrolling(body), spacing=0)
+        layout.setStretch(1, 5)
+        layout.setStretch(2, 6)
+        self.setLayout(layout)
+        self.picker = Picker(context, self)
+        self.picker.new_wanted.connect(self.editor.new)
+        context.session.changed.connect(self._follow)
+        self.editor.toggled.connect(self._follow)
+        self._follow()
+
+    def pick(self) -> None:
+        anchor = self.title if self.title.isVisible() else self.window()
+        corner = anchor.rect().bottomLeft() if anchor is self.title else anchor.rect().topLeft()
+        self.picker.open_at(anchor.mapToGlobal(corner), self.window())
+
+    def _follow(self) -> None:
+        scene, model = self._context.scene, self._context.scene.model
+        self._head.setVisible(not self.editor.is_open)
+        self.title.setText(literal(model.title) + "  ▾")
+        self.title.setToolTip(tip(f"{model.title}\nChoose a model (M)"))
+        self.presets.offer({name: name for name in model.presets}, scene.preset)
+        self.presets.setEnabled(bool(model.presets))
+        self._about.setText(model.description)
+        self._method.setVisible(scene.fixed_step is not None)
+        methods = {
+            "euler": "Fixed step by Euler's method",
+            "rk4": "Fixed step by Runge–Kutta (RK4)",
+        }
+        self._method.offer(methods, scene.fixed_step and scene.fixed_step.method)
+
+    def _set_method(self, method: Method) -> None:
+        if (scene := self._context.scene).fixed_step:
+            self._context.session.change(
+                replace(scene, fixed_step=scene.fixed_step._replace(method=method))
+            )
+
+
+class SliceControls(QWidget):
+    """With three or more variables: which two are the axes, and where the others are held."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self.axes = Chooser("Variable across"), Chooser("Variable upwards")
+        self.boxes: dict[str, NumberBox] = {}
+        self._form = QFormLayout()
+        choices = row(
+            label("Across", "muted", False), self.axes[0], label("up", "muted", False), self.axes[1]
+        )
+        self.setLayout(column(choices, self._form))
+        for k, chooser in enumerate(self.axes):
+            choices.setStretchFactor(chooser, 1)
+            chooser.chosen.connect(
+                lambda name, k=k: context.session.change(context.scene.with_axis(k, name))
+            )
+        context.session.changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        scene = self._context.scene
+        self.setVisible(bool(scene.hidden))
+        for chooser, name in zip(self.axes, scene.axes, strict=False):
+            chooser.offer({name: pretty(name) for name in scene.hidden}, name)
+        held = [name for name in scene.hidden if name not in scene.axes]
+        if held != list(self.boxes):
+            while self._form.rowCount():
+                line = self._form.takeRow(0)
+                for item in (line.labelItem, line.fieldItem):
+                    if widget := item.widget():
+                        widget.hide()
+                        widget.deleteLater()
+            self.boxes = {
+                name: NumberBox(self._context, f"{name} in the slice, and for a click")
+                for name in held
+            }
+            for name, box in self.boxes.items():
+                self._form.addRow(
+                    label(f"Slice and clicks at {pretty(name)} =", "muted", False), box
+                )
+                box.entered.connect(lambda value, name=name: self._hold(name, value))
+        for name, box in self.boxes.items():
+            box.show_value(scene.hidden[name])
+
+    def _hold(self, name: str, value: float) -> None:
+        if name in (scene := self._context.scene).hidden:
+            self._context.session.change(replace(scene, hidden={**scene.hidden, name: value}))
+
+
+class ChanceControls(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self.boxes = {
+            "runs": NumberBox(context, "The number of chance runs"),
+            "size": NumberBox(context, "Individuals for each unit of a variable"),
+            "seed": NumberBox(context, "The seed of the random numbers"),
+        }
+        columns = []
+        for (key, box), text in zip(self.boxes.items(), ("Runs", "Scale", "Seed"), strict=True):
+            columns.append(column(label(text, "muted", False), box, spacing=1))
+            box.entered.connect(lambda value, key=key: self._set(key, value))
+        self.setLayout(row(*columns, None))
+        context.session.changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        chance = self._context.scene.chance
+        self.setVisible(chance is not None)
+        for key, value in (chance or Chance())._asdict().items():
+            self.boxes[key].show_value(value)
+
+    def _set(self, key: str, value: float) -> None:
+        scene, session = self._context.scene, self._context.session
+        least, most = {"runs": (1, MOST_CHANCE_RUNS), "size": (1e-12, 1e12), "seed": (0, 999_999)}[
+            key
+        ]
+        if not least <= value <= most:
+            session.said.emit(
+                f"{self.boxes[key].accessibleName()} must lie "
+                f"between {figure(least)} and {figure(most)}.",
+                True,
+            )
+        elif scene.chance:
+            changes: dict[str, Any] = {key: value if key == "size" else round(value)}
+            session.change(replace(scene, chance=scene.chance._replace(**changes)))

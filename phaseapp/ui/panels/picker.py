@@ -1,0 +1,114 @@
+"""Choosing a model: a searchable list, grouped by theme."""
+
+import unicodedata
+
+from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal, SignalInstance
+from PySide6.QtGui import QColor, QKeyEvent
+from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QListWidget, QListWidgetItem, QWidget
+
+from ...model.catalog import Entry, built_in_entries
+from ...scene.storage import my_models
+from ..context import Context
+from .controls import button, column, label, row
+
+_ENTRY = Qt.ItemDataRole.UserRole
+_LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKD", text.replace("–", "-")).casefold()
+
+
+class Picker(QFrame):
+    new_wanted = Signal()
+    file_wanted = Signal()
+
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent, Qt.WindowType.Popup)
+        self.setObjectName("popup")
+        self._context = context
+        self._entries: list[Entry] = []
+        self.search = QLineEdit(placeholderText="Search models")
+        self.search.setAccessibleName("Search models")
+        self.list = QListWidget()
+        self.list.setAccessibleName("Models")
+        self.list.setMouseTracking(True)
+        self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._about = label(role="muted")
+        self._about.setAlignment(Qt.AlignmentFlag.AlignTop)
+        new = button(
+            "New model", "Type your own equations", lambda: self._leave_for(self.new_wanted)
+        )
+        file = button(
+            "Open a file…",
+            "A model, XPPAUT or pplane file",
+            lambda: self._leave_for(self.file_wanted),
+        )
+        self.setLayout(column(self.search, self.list, self._about, row(new, file), margin=8))
+        self.search.installEventFilter(self)
+        self.search.textChanged.connect(self._fill)
+        self.search.returnPressed.connect(lambda: self._choose(self.list.currentItem()))
+        self.list.itemClicked.connect(self._choose)
+        self.list.itemEntered.connect(self._describe)
+        self.list.currentItemChanged.connect(self._describe)
+
+    def open_at(self, corner: QPoint, window: QWidget) -> None:
+        em = self._context.look.em
+        self._entries = [*my_models(), *built_in_entries()]
+        self.search.clear()
+        self._fill()
+        self._about.setFixedHeight(round(6.2 * em))
+        room = window.mapToGlobal(window.rect().bottomLeft()).y() - corner.y() - em
+        self.setGeometry(corner.x(), corner.y(), 27 * em, max(room, 20 * em))
+        self.show()
+        self.search.setFocus()
+
+    def _fill(self) -> None:
+        words, theme = _plain(self.search.text()).split(), None
+        self.list.clear()
+        best: tuple[int, QListWidgetItem] | None = None
+        for entry in self._entries:
+            if not all(word in _plain(" ".join(entry[1:])) for word in words):
+                continue
+            if entry.theme != theme:
+                heading, theme = QListWidgetItem(entry.theme, self.list), entry.theme
+                font = heading.font()
+                font.setBold(True)
+                heading.setFont(font)
+                heading.setFlags(Qt.ItemFlag.NoItemFlags)
+                heading.setForeground(QColor(self._context.look.theme.accent))
+            item = QListWidgetItem(f"   {entry.title}", self.list)
+            item.setData(_ENTRY, self._entries.index(entry))
+            named = sum(word in _plain(f"{entry.title} {entry.key}") for word in words)
+            score = named if words else int(entry.key == self._context.scene.source)
+            best = (score, item) if best is None or score > best[0] else best
+        self._about.setText("No model has these words.")
+        if best:
+            self.list.setCurrentItem(best[1])
+
+    def _entry(self, item: QListWidgetItem | None) -> Entry | None:
+        return self._entries[item.data(_ENTRY)] if item and item.data(_ENTRY) is not None else None
+
+    def _describe(self, item: QListWidgetItem | None) -> None:
+        if entry := self._entry(item):
+            self._about.setText(entry.description)
+
+    def _choose(self, item: QListWidgetItem | None) -> None:
+        if entry := self._entry(item):
+            self.close()
+            self._context.session.open_model(entry.key)
+
+    def _leave_for(self, wish: SignalInstance) -> None:
+        self.close()
+        wish.emit()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if (
+            isinstance(event, QKeyEvent)
+            and event.type() == QEvent.Type.KeyPress
+            and event.key() in _LIST_KEYS
+        ):
+            QApplication.sendEvent(self.list, event)
+            return True
+        return False

@@ -1,0 +1,209 @@
+"""A slider for each parameter, with ticks where the behavior changes."""
+
+from PySide6.QtCore import QEvent, QSize, Qt, QTimer
+from PySide6.QtGui import QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import QBoxLayout, QSlider, QToolTip, QWidget
+
+from ...analysis.diagram import Bifurcation
+from ...model.typeset import figure
+from ..context import Context
+from ..knobs import STEP, Knob, knob
+from ..paint.canvas import Box, Canvas
+from .controls import IconButton, NumberBox, column, label, row, tip
+
+_STEPS = 1000
+_BUILT_AT_ONCE, _MOST_ROWS = 8, 300
+
+
+class Slider(QSlider):
+    """It jumps to a click, and shows a ring when the arrow keys would turn it."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self._context, self._gesture = context, object()
+        self.knob: Knob | None = None
+        self.marks: tuple[Bifurcation, ...] = ()
+        self.setRange(0, _STEPS)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.valueChanged.connect(lambda steps: self._turn(steps / _STEPS, None))
+
+    def show_knob(self, shown: Knob, marks: tuple[Bifurcation, ...]) -> None:
+        self.knob, self.marks = shown, marks
+        self.blockSignals(True)
+        self.setValue(round(shown.share * _STEPS))
+        self.blockSignals(False)
+        self.update()
+
+    def sizeHint(self) -> QSize:
+        em = self._context.look.em
+        return QSize(6 * em, round(1.5 * em))
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(3 * self._context.look.em, self.sizeHint().height())
+
+    def place(self, share: float) -> float:
+        margin = 0.7 * self._context.look.em
+        return margin + share * (self.width() - 2 * margin)
+
+    def _turn(self, share: float, gesture: object) -> None:
+        if self.knob:
+            self._context.knobs.turn(self.knob.name, self.knob.at(share), gesture)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._gesture = object()
+        self.window().setFocus()
+        self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if event.buttons() & Qt.MouseButton.LeftButton:
+            self._turn(
+                (event.position().x() - self.place(0)) / max(self.place(1) - self.place(0), 1),
+                self._gesture,
+            )
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if self.knob and event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right):
+            self._context.knobs.choose(self.knob.name)
+        event.ignore()
+
+    def event(self, event: QEvent) -> bool:
+        if (
+            event.type() == QEvent.Type.ToolTip
+            and isinstance(event, QHelpEvent)
+            and (shown := self.knob)
+        ):
+            near = [
+                m for m in self.marks if abs(self.place(shown.share_of(m.value)) - event.x()) < 6
+            ]
+            lines = dict.fromkeys(f"{m.label} at {shown.symbol} = {figure(m.value)}" for m in near)
+            usual = f"{shown.symbol} from {figure(shown.low)} to {figure(shown.high)} {shown.unit}"
+            QToolTip.showText(event.globalPos(), tip("\n".join(lines) or usual), self)
+            return True
+        return super().event(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if not (shown := self.knob):
+            return
+        with QPainter(self) as painter:
+            canvas = Canvas(painter, Box(0, 0, self.width(), self.height()), self._context.look)
+            theme, y, x, point = (
+                canvas.theme,
+                self.height() / 2,
+                self.place(shown.share),
+                canvas.point,
+            )
+            groove = Box(self.place(0), y - 2 * point, self.place(1), y + 2 * point)
+            canvas.plate(groove, theme.rule, radius=0.15)
+            canvas.plate(groove._replace(right=x), theme.accent, 0.75, 0.15)
+            for mark in self.marks:
+                at = self.place(shown.share_of(mark.value))
+                canvas.plate(
+                    Box(at - 1.1 * point, y - 8 * point, at + 1.1 * point, y + 8 * point),
+                    theme.cycle,
+                    radius=0,
+                )
+            is_current = self._context.knobs.current == shown.name or self.hasFocus()
+            canvas.disc(x, y, 6.8, theme.accent if is_current else theme.paper, theme.accent, 2)
+
+
+class ParameterRow(QWidget):
+    def __init__(self, context: Context, is_slim: bool) -> None:
+        super().__init__()
+        self._context, self.name = context, ""
+        self._symbol, self._meaning = (
+            label(role="symbol", wraps=False),
+            label(role="muted", wraps=not is_slim),
+        )
+        self.slider, self.box = Slider(context), NumberBox(context, "")
+        self.box.entered.connect(lambda value: context.knobs.turn(self.name, value))
+        self.fork = IconButton(context, "fork", "", self._vary)
+        self.play = IconButton(context, "play", "", lambda: context.knobs.toggle_play(self.name))
+        self.pin = IconButton(context, "pin", "", self._pin)
+        self.reset = IconButton(context, "reset", "", self._reset)
+        for switch in (self.fork, self.play, self.pin):
+            switch.setCheckable(True)
+        self._has_switches = not is_slim
+        if is_slim:
+            self.setLayout(row(self._symbol, self.slider, self.box, self.play, spacing=4))
+            return
+        upper = row(self._symbol, self._meaning, self.fork, self.play, self.pin, spacing=2)
+        upper.insertSpacing(1, 6)
+        upper.setStretchFactor(self._meaning, 1)
+        self.setLayout(column(upper, row(self.slider, self.box, self.reset, spacing=2), spacing=0))
+
+    def follow(self, name: str) -> None:
+        context, scene = self._context, self._context.scene
+        shown, is_parameter = knob(scene, name), name != STEP
+        if not self.slider.knob or shown[:4] != self.slider.knob[:4]:
+            self._introduce(shown)
+        diagram = context.sweeper.marks(name) if is_parameter else None
+        self.name = name
+        self.slider.show_knob(shown, diagram.bifurcations if diagram else ())
+        self.box.show_value(shown.value)
+        self.reset.setEnabled(shown.value != shown.usual)
+        self.fork.setChecked(bool(scene.varied and scene.varied.parameter == name))
+        self.pin.setChecked(name in scene.pinned)
+        self.play.setChecked(context.knobs.playing == name)
+        self.play.show_icon("pause" if context.knobs.playing == name else "play")
+
+    def _introduce(self, shown: Knob) -> None:
+        symbol, unit = shown.symbol, f" ({shown.unit})" * bool(shown.unit)
+        self._symbol.setText(symbol)
+        self._meaning.setText(shown.meaning)
+        for part in (self._symbol, self._meaning):
+            part.setToolTip(tip(shown.meaning + unit))
+        self.slider.setAccessibleName(f"{symbol} {shown.meaning}")
+        self.box.explain(f"The value of {symbol}{unit}")
+        self.fork.explain(f"Bifurcation diagram along {symbol} (B)")
+        self.play.explain(f"Play {symbol} back and forth (A)")
+        self.pin.explain(f"Keep {symbol} on screen when presenting (P)")
+        self.reset.explain(f"Reset {symbol} (Backspace)")
+        for switch in (self.fork, self.pin) if self._has_switches else ():
+            switch.setVisible(shown.name != STEP)
+
+    def _vary(self) -> None:
+        self._context.knobs.choose(self.name)
+        self._context.session.change(self._context.scene.toggling_diagram(self.name))
+
+    def _pin(self) -> None:
+        self._context.session.change(self._context.scene.toggling_pin(self.name))
+
+    def _reset(self) -> None:
+        self._context.knobs.turn(self.name, knob(self._context.scene, self.name).usual)
+
+
+class Sliders(QWidget):
+    """All of them in a column, or the pinned ones in a strip."""
+
+    def __init__(self, context: Context, is_strip: bool = False) -> None:
+        super().__init__()
+        self._context, self._is_strip = context, is_strip
+        self._rows: list[ParameterRow] = []
+        self._layout: QBoxLayout = row(margin=6, spacing=28) if is_strip else column(spacing=7)
+        self.setLayout(self._layout)
+        self.setAutoFillBackground(is_strip)
+        for signal in (context.session.changed, context.knobs.switched, context.sweeper.ticked):
+            signal.connect(self._follow)
+
+    def row_of(self, name: str) -> ParameterRow:
+        return next(row for row in self._rows if row.name == name)
+
+    def showEvent(self, event: object) -> None:
+        self._follow()
+
+    def _follow(self) -> None:
+        if not self.isVisible():
+            return
+        names = self._context.knobs.names(self._is_strip)[:_MOST_ROWS]
+        for _ in range(min(len(names) - len(self._rows), _BUILT_AT_ONCE)):
+            self._rows.append(ParameterRow(self._context, self._is_strip))
+            self._layout.addWidget(self._rows[-1])
+        if len(self._rows) < len(names):
+            QTimer.singleShot(0, self, self._follow)
+        for k, item in enumerate(self._rows):
+            if k < len(names):
+                item.follow(names[k])
+            item.setVisible(k < len(names))

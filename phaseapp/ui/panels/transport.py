@@ -1,0 +1,105 @@
+"""The bar above the timeline: playing, the time span, and what it shows."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtWidgets import QMenu, QToolButton, QWidget
+
+from ...model.model import Quantity, Variable
+from ...model.names import pretty
+from ...scene.scene import is_showable
+from ..clock import SPEEDS
+from ..context import Context
+from .controls import Chooser, IconButton, NumberBox, button, label, literal, row
+from .forms import ask_intervention
+
+
+class Transport(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context, clock = context, context.clock
+        rewind = IconButton(context, "rewind", "Back to time 0 (Home)", clock.rewind)
+        self.play = IconButton(
+            context, "play", "Play or pause (Space)", lambda: clock.play(not clock.is_playing)
+        )
+        self.speed = Chooser("Speed of playing ([ and ])")
+        self.speed.chosen.connect(clock.set_speed)
+        self.span = NumberBox(context, "The time span")
+        self.span.entered.connect(self._set_span)
+        self.series = QMenu(self)
+        self.series.aboutToShow.connect(self._offer_series)
+        shows = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        shows.setText("Curves ▾")
+        shows.setToolTip("Which variables and derived quantities the timeline shows")
+        shows.setMenu(self.series)
+        self.intervene = button(
+            "Intervene…",
+            "Vaccinate, cull or change a parameter at the time cursor (I)",
+            lambda: ask_intervention(context, self),
+        )
+        self.variable = Chooser("The variable of the bifurcation diagram")
+        self.variable.chosen.connect(self._set_variable)
+        self._diagram = label("Diagram of", "muted", False)
+        self.close_diagram = IconButton(
+            context,
+            "close",
+            "Close the bifurcation diagram (B)",
+            lambda: context.session.change(replace(context.scene, varied=None)),
+        )
+        parts = (
+            rewind,
+            self.play,
+            self.speed,
+            label("up to", "muted", False),
+            self.span,
+            shows,
+            self.intervene,
+        )
+        self.setLayout(
+            row(*parts, None, self._diagram, self.variable, self.close_diagram, margin=4)
+        )
+        self.setAutoFillBackground(True)
+        context.session.changed.connect(self._follow)
+        clock.switched.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        scene, clock = self._context.scene, self._context.clock
+        self.play.show_icon("pause" if clock.is_playing else "play")
+        self.speed.offer(
+            {speed: f"{speed:g}×".replace("0.25", "¼").replace("0.5", "½") for speed in SPEEDS},
+            clock.speed,
+        )
+        self.span.show_value(scene.span)
+        self.variable.offer(
+            {name: pretty(name) for name in scene.model.variables},
+            scene.varied and scene.varied.variable,
+        )
+        self.close_diagram.setVisible(scene.varied is not None)
+        for part in (self._diagram, self.variable):
+            part.setVisible(scene.varied is not None and len(scene.axes) > 1)
+
+    def _set_span(self, span: float) -> None:
+        if is_showable(0, span):
+            self._context.session.change(replace(self._context.scene, span=span))
+        else:
+            self._context.session.said.emit("The time span must be above 0.", True)
+
+    def _set_variable(self, name: str) -> None:
+        if (scene := self._context.scene).varied:
+            varied = scene.varied._replace(variable=name, up=scene.home[name])
+            self._context.session.change(replace(scene, varied=varied))
+
+    def _offer_series(self) -> None:
+        scene, model = self._context.scene, self._context.scene.model
+        self.series.clear()
+        items: list[Variable | Quantity] = [*model.variable_info.values(), *model.derived]
+        for item in items:
+            action = self.series.addAction(literal(f"{item.label} {pretty(item.name)}".strip()))
+            action.setCheckable(True)
+            action.setChecked(item.name in scene.series)
+            action.triggered.connect(partial(self._switch, item.name))
+
+    def _switch(self, name: str, _: bool = False) -> None:
+        scene = self._context.scene
+        self._context.session.change(replace(scene, series=scene.series ^ {name}))

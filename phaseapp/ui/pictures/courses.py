@@ -1,0 +1,154 @@
+"""The layers of the main picture that show motion: runs, cycles and separatrices."""
+
+from functools import partial
+
+import numpy as np
+
+from ...analysis.cycles import is_planar
+from ...analysis.results import Cycle
+from ...scene.frame import ChanceRuns, Frame
+from ...solve.arrays import Floats, stretches
+from ...solve.runs import Run
+from ..paint.canvas import Canvas, joined
+from ..paint.marks import DASH, Arrowheads, dash_for, diamonds, symbol
+from .projection import Projection
+
+MOST_CHANCE_DRAWN = 30
+
+
+def draw_run(
+    canvas: Canvas,
+    where: Projection,
+    runs: list[Run],
+    is_map: bool,
+    color: str,
+    width: float,
+    opacity: float = 1,
+) -> list[Floats]:
+    """Gives the lines that arrowheads may go on."""
+    if where.diagram == "phase line" or not runs:
+        return []
+    lines = [where.path(run) for run in runs]
+    if is_map and where.diagram == "plane":
+        canvas.line(joined(line[:40] for line in lines), color, 1, 0.25 * opacity)
+        canvas.dots(np.vstack(lines), color, width * (2.2 if len(lines[0]) < 500 else 1), opacity)
+        return []
+    canvas.line(joined(lines), color, width * (0.7 if is_map else 1), opacity)
+    return lines
+
+
+def draw_trajectories(
+    canvas: Canvas, where: Projection, frame: Frame
+) -> tuple[list[Floats], list[Floats]]:
+    """Gives the selected run's line, and the others."""
+    theme, is_map, tracks = canvas.theme, frame.scene.model.kind == "map", frame.tracks
+    draw = partial(draw_run, canvas, where, is_map=is_map)
+    draw([t.untouched for t in tracks if t.untouched], color=theme.run, width=2.2, opacity=0.4)
+    before = draw([t.before for t in tracks if t.before], color=theme.run, width=1.5, opacity=0.7)
+    others = draw([t.run for t in tracks if t is not frame.track], color=theme.run, width=1.5)
+    lead = draw([frame.track.run] if frame.track else [], color=theme.ink, width=2.5)
+    arrows = Arrowheads(canvas, where.area)
+    arrows.along(lead, theme.ink, 1.15, 4)
+    arrows.along(others, theme.run, 0.92)
+    arrows.along(before, theme.run, 0.92, backwards=True)
+    return lead, others
+
+
+def draw_seeds(canvas: Canvas, where: Projection, frame: Frame) -> None:
+    scene, theme = frame.scene, canvas.theme
+    spots = where.seeds(scene)
+    seen = where.area.holds(*spots.T)
+    diamonds(canvas, spots[seen], theme.run, 5.2)
+    if len(spots) and seen[scene.selected]:
+        diamonds(canvas, spots[[scene.selected]], theme.ink, 6.5)
+
+
+def draw_chance(canvas: Canvas, where: Projection, frame: Frame) -> None:
+    chance = frame.findings.chance
+    if isinstance(chance, ChanceRuns) and where.diagram == "plane":
+        for states in chance.states[:MOST_CHANCE_DRAWN]:
+            canvas.line(where.spots(states), canvas.theme.color(3), 1, 0.3)
+
+
+def draw_steps(canvas: Canvas, where: Projection, frame: Frame) -> None:
+    if frame.stepped:
+        spots, color = where.spots(frame.stepped.y), canvas.theme.color(4)
+        canvas.line(spots, color, 1.8)
+        if len(spots) < 1500:
+            canvas.dots(spots, color, 5)
+
+
+def draw_separatrices(canvas: Canvas, where: Projection, frame: Frame) -> list[Floats]:
+    """One that runs along an axis would only hide the nullcline there."""
+    color, arrows, drawn = canvas.theme.separatrix, Arrowheads(canvas, where.area), []
+    branches = [branch for branch in frame.findings.separatrices if branch.run.y.any(axis=0).all()]
+    if "nullclines" not in frame.scene.layers:
+        branches = list(frame.findings.separatrices)
+    for stability, width in (("unstable", 1.9), ("stable", 2.8)):
+        lines = [where.path(branch.run) for branch in branches if branch.stability == stability]
+        canvas.line(joined(lines), color, width, dash=dash_for(stability))
+        arrows.along(lines, color, 1.1, 1, backwards=stability == "stable")
+        drawn += lines
+    return drawn
+
+
+def _loop(where: Projection, frame: Frame, cycle: Cycle) -> Floats:
+    model = frame.scene.model
+    if is_planar(model):
+        return where.path(cycle.run)[:: 1 if cycle.run.t[-1] > 0 else -1]
+    if model.kind == "map":
+        return where.path(cycle.run)
+    if where.diagram == "lagged":
+        return where.at(cycle, np.linspace(0, cycle.period, 1200))
+    return where.spots(cycle.points)
+
+
+def draw_cycles(canvas: Canvas, where: Projection, frame: Frame) -> list[Floats]:
+    color, is_map, drawn = canvas.theme.cycle, frame.scene.model.kind == "map", []
+    for cycle in frame.findings.cycles or ():
+        is_chosen = cycle is frame.chosen
+        # A chaotic map has dozens of unstable orbits.
+        if is_map and cycle.stability != "stable" and cycle.period > 2 and not is_chosen:
+            continue
+        line = _loop(where, frame, cycle)
+        if is_chosen:
+            canvas.line(line, color, 11, 0.25)
+        if where.diagram == "cobweb" or not is_map:
+            width = (2.6 if cycle.stability == "stable" else 1.6) if is_map else 3.8
+            canvas.line(line, color, width, dash=dash_for(cycle.stability) * (1 if is_map else 1.3))
+        if not is_map:
+            drawn.append(line)
+            continue
+        for x, y in line[1 :: 2 if where.diagram == "cobweb" else 1].tolist():
+            if where.area.holds(x, y):
+                symbol(canvas, x, y, cycle.stability, color, 0.7)
+    Arrowheads(canvas, where.area).along(drawn, color, 1.4, 2)
+    return drawn
+
+
+def draw_steady_curves(canvas: Canvas, where: Projection, frame: Frame) -> None:
+    for curve in frame.findings.curves:
+        line = where.spots(curve.points)
+        canvas.line(line, canvas.theme.paper, 7)
+        for pull, dash in ((-1, 0), (1, 1.3 * DASH), (0, 4.5)):
+            parts = (line[part.start : part.stop + 1] for part in stretches(curve.pull == pull))
+            canvas.line(joined(parts), canvas.theme.ink, 4.2, dash=dash)
+
+
+def draw_faintly(canvas: Canvas, where: Projection, ghost: Frame) -> None:
+    """The runs and cycles of a frozen portrait."""
+    layers, is_map = ghost.scene.layers, ghost.scene.model.kind == "map"
+    if "trajectories" in layers:
+        draw_run(
+            canvas,
+            where,
+            [track.run for track in ghost.tracks],
+            is_map,
+            canvas.theme.run,
+            1.8,
+            0.33,
+        )
+    for cycle in ghost.findings.cycles or () if "cycles" in layers and not is_map else ():
+        canvas.line(
+            _loop(where, ghost, cycle), canvas.theme.cycle, 3.4, 0.33, dash_for(cycle.stability)
+        )

@@ -1,0 +1,161 @@
+"""The open work, as the widgets see it: they read it, change it, and hear when it has changed."""
+
+import logging
+import time
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from ..model.catalog import built_in_entries, load
+from ..model.errors import ModelError
+from ..scene.history import History, Lecture, Work
+from ..scene.scene import Scene
+from ..scene.staging import first_scene
+from ..scene.storage import Settings
+from .workers import Crew
+
+_PAUSE = 0.8  # seconds between keys or wheel turns that begin a new step
+_MOST_REMEMBERED = 40
+
+
+class Session(QObject):
+    changed = Signal()
+    drafted = Signal()
+    said = Signal(str, bool)  # and whether it is a problem
+
+    def __init__(self, parent: QObject, first: Scene) -> None:
+        super().__init__(parent)
+        self.settings = Settings.read()
+        self.history = History(Work(first))
+        self.saved_lecture: Lecture | None = Lecture()
+        self.remembered: dict[str, Scene] = {}
+        self.draft: tuple[str, ...] = ()
+        self.crew = Crew(self)
+        self.crew.failed.connect(self.report)
+        self.stager = self.crew.hire("staging")
+        self._burst: tuple[str, float] = ("", 0.0)
+        self._last_in_burst = 0.0
+
+    @property
+    def work(self) -> Work:
+        return self.history.present
+
+    @property
+    def scene(self) -> Scene:
+        return self.work.scene
+
+    @property
+    def is_modified(self) -> bool:
+        return self.work.lecture != self.saved_lecture and bool(self.work.lecture.slides)
+
+    def change(self, scene: Scene, gesture: Hashable = None) -> None:
+        self.change_work(replace(self.work, scene=scene), gesture)
+
+    def change_work(self, work: Work, gesture: Hashable = None) -> None:
+        if work != self.work:
+            self._remember()
+            self.history.record(work, gesture)
+            self.changed.emit()
+
+    def begin_with(self, work: Work) -> None:
+        self.history = History(work)
+        self.changed.emit()
+
+    def amend(self, work: Work) -> None:
+        """Not a step to undo."""
+        self.history.amend(work)
+        self.changed.emit()
+
+    def burst(self, name: str) -> Hashable:
+        """A gesture for quick repeats of a key, or turns of a wheel."""
+        now = time.monotonic()
+        if name != self._burst[0] or now - self._last_in_burst > _PAUSE:
+            self._burst = name, now
+        self._last_in_burst = now
+        return self._burst
+
+    def step(self, steps: int) -> None:
+        """Undoes or redoes."""
+        self.stager.cancel()
+        self._remember()
+        self.history.move(steps)
+        self.changed.emit()
+
+    def keep_draft(self, texts: tuple[str, ...]) -> None:
+        self.draft = texts
+        self.drafted.emit()
+
+    def stage(self, make: Callable[[Scene], Scene], gesture: Hashable = None) -> None:
+        """For a change that needs computing. It is made again if the scene moves on meanwhile."""
+        before = self.scene
+
+        def done(scene: Scene) -> None:
+            # Only a moved slider is safe to keep: other fields must agree with one another.
+            if replace(self.scene, values=before.values) == before:
+                self.change(
+                    replace(scene, values=self.scene.values)
+                    if scene.values is before.values
+                    else scene,
+                    gesture,
+                )
+            elif self.scene.model is before.model:
+                self.stage(make, gesture)
+
+        self.stager.compute(lambda: make(before), done)
+
+    def open_model(self, source: str, then: Callable[[], object] = lambda: None) -> None:
+        """As it was left, if it has been open and has not changed since."""
+        self._remember()
+        known = self.remembered.get(source)
+
+        def opened() -> Scene:
+            model = load(source)
+            if known and known.model.document == model.document:
+                return known
+            return first_scene(model, source)
+
+        def done(scene: Scene) -> None:
+            self.change(scene)
+            then()
+
+        self.stager.compute(opened, done)
+
+    def choose_preset(self, name: str) -> None:
+        def staged(scene: Scene) -> Scene:
+            fresh = first_scene(scene.model, scene.source, name)
+            return replace(fresh, ghost=scene.ghost, varied=scene.varied, pinned=scene.pinned)
+
+        self.stage(staged)
+
+    def _remember(self) -> None:
+        if source := self.scene.source:
+            self.remembered.pop(source, None)
+            self.remembered[source] = self.scene
+            if len(self.remembered) > _MOST_REMEMBERED:
+                del self.remembered[next(iter(self.remembered))]
+
+    @property
+    def model_file(self) -> Path | None:
+        source = self.scene.source
+        return Path(source) if source and all(e.key != source for e in built_in_entries()) else None
+
+    def save_settings(self) -> None:
+        try:
+            self.settings.save()
+        except ModelError as error:
+            self.report(error)
+
+    def say(self, text: str) -> None:
+        self.said.emit(text, False)
+
+    def report(self, error: BaseException) -> None:
+        if isinstance(error, ModelError):
+            self.said.emit(str(error), True)
+            return
+        logging.getLogger("phaseapp").error("unexpected exception", exc_info=error)
+        cause = f"{type(error).__name__}: {error}".splitlines()[0][:160]
+        self.said.emit(
+            f"Something went wrong ({cause}). Your work is safe; details are in the log.", True
+        )

@@ -1,0 +1,80 @@
+"""Pictures that only show: the board, the equations, and the insets of the inspector."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtGui import QWheelEvent
+
+from ...model.model import Model
+from ...scene.frame import Frame
+from ..context import Context
+from ..paint.canvas import Box, Canvas
+from ..paint.mathematics import draw_equations, equation_rows, size_of
+from ..paint.theme import Look
+from ..studio import Order, Picture
+from .view import FrameView, View
+
+
+class Inset(FrameView):
+    def __init__(
+        self,
+        context: Context,
+        name: str,
+        draw: Callable[[Canvas, Box, Frame], None],
+        on_panel: bool = True,
+    ) -> None:
+        super().__init__(context, name)
+        self._draw, self._on_panel = draw, on_panel
+
+    @property
+    def look(self) -> Look:
+        return self.context.look
+
+    @property
+    def background(self) -> str:
+        return self.look.theme.panel if self._on_panel else self.look.theme.paper
+
+    def draw(self, canvas: Canvas, area: Box, frame: Frame) -> None:
+        self._draw(canvas, area, frame)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class EquationsView(View):
+    """As tall as its equations. Typesetting is slow, so it has a worker of its own."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, "Equations")
+        self._worker = self.session.crew.hire("typesetting")
+        self._asked: tuple[Model, int, float, Look] | None = None
+        self.setFixedHeight(6 * context.look.em)
+        context.studio.framed.connect(self.refresh)
+
+    @property
+    def background(self) -> str:
+        return self.look.theme.panel
+
+    def refresh(self) -> None:
+        frame, order = self.context.studio.frame, self.order()
+        if (
+            frame
+            and order
+            and self._asked != (asked := (frame.scene.model, order.width, order.zoom, order.look))
+        ):
+            self._asked = asked
+            self.setAccessibleDescription(str(asked[0].document["equations"])[:2000])
+            self._worker.compute(partial(_typeset, asked[0], order), self._hang)
+
+    def _hang(self, picture: Picture) -> None:
+        self.picture = picture
+        self.setFixedHeight(round(picture.image.deviceIndependentSize().height()))
+        self.update()
+
+
+def _typeset(model: Model, order: Order) -> Picture:
+    rows, em = equation_rows(model), order.look.em
+    width, height = size_of(rows)
+    size = min(max(order.width / width, 0.85 * em), 1.3 * em)
+    order = order._replace(height=round(height * size) + 2)
+    return order.paint(lambda canvas, box: draw_equations(canvas, box, rows, size, size))

@@ -1,0 +1,112 @@
+"""Compiling the kernels at first launch.
+
+numba compiles one function at a time and holds the GIL for much of it, so two other processes
+fill its cache while the window stays alive. Run as a module, this is one of them.
+"""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from ..analysis.basins import Traps
+from ..analysis.cycles import Circling
+from ..analysis.equilibria import steady_zeros
+from ..analysis.returns import Ray
+from ..analysis.window import Window
+from ..model.document import build_model
+from ..solve.arrays import floats
+from ..solve.cancel import checkpoint
+from ..solve.chance import chance_runs
+from ..solve.flows import solve_flow
+from ..solve.kernels.compiling import cache_folder
+from ..solve.maps import orbits
+from ..solve.system import System
+from .paint.strokes import stroke
+
+_USUAL_SECONDS = 11
+
+
+def _exercises() -> list[list[Callable[[], object]]]:
+    """A call of each kernel, in two shares that take about as long."""
+    document = {"equations": "x' = y; y' = -x", "events": [{"rate": 1, "change": {"x": 1}}]}
+    system, window = System(build_model(document), {}, np.ones(2)), Window.of([(-1, 1)] * 2)
+    start, zeros = floats([0.5, 0]), steady_zeros(system)
+    blank = (
+        np.zeros((1, 1), np.uint32),
+        np.zeros((1, 1), np.uint16),
+        1,
+        0,
+        np.zeros(8),
+        np.zeros((1, 2)),
+    )
+    return [
+        [
+            lambda: solve_flow(system, start, 1.0).line(window.axes[0], window.axes[1], 9.0, 9.0),
+            partial(orbits, system, [[0, 0, 0]], 1),
+            partial(chance_runs, system, start, floats([0, 1]), 1, 0, 1.0, 99),
+        ],
+        [
+            partial(stroke, *blank),
+            partial(zeros.polish, [start], window.size),
+            partial(zeros.curve, start, window.low, window.high, window.size),
+            lambda: Ray(system, 0 * start, np.eye(2), window).laps([0.5], 1),
+            lambda: Traps(system, (), Circling(), window).labels(start[None]),
+        ],
+    ]
+
+
+def warm_up(on_progress: Callable[[float], None]) -> None:
+    """Returns at once if the cache is full."""
+    folder = cache_folder()
+    if folder and (folder / "full").exists():
+        return
+    on_progress(0)
+    if folder:
+        _in_other_processes(on_progress)
+    exercises = [exercise for share in _exercises() for exercise in share]
+    for done, exercise in enumerate(exercises, 1):
+        checkpoint()
+        exercise()
+        on_progress(0.95 if folder else 0.95 * done / len(exercises))
+    with suppress(OSError):
+        if folder:
+            (folder / "full").touch()
+
+
+def _in_other_processes(on_progress: Callable[[float], None]) -> None:
+    """If they fail, the work is done here afterwards."""
+    paths = os.pathsep.join(
+        filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
+    )
+    began, helpers = time.monotonic(), []
+    try:
+        for share in "01":
+            command = [sys.executable, "-P", "-m", __name__, share]
+            quiet = subprocess.DEVNULL
+            helpers.append(
+                subprocess.Popen(
+                    command, stdout=quiet, stderr=quiet, env=os.environ | {"PYTHONPATH": paths}
+                )
+            )
+        while any(helper.poll() is None for helper in helpers):
+            checkpoint()
+            time.sleep(0.05)
+            on_progress(0.95 * float(np.tanh(1.5 * (time.monotonic() - began) / _USUAL_SECONDS)))
+    except OSError:
+        pass
+    finally:
+        for helper in helpers:
+            helper.kill()
+            helper.wait()
+
+
+if __name__ == "__main__":
+    for call in _exercises()[int(sys.argv[1])]:
+        call()
