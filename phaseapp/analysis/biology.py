@@ -89,3 +89,11 @@ def peaks(run: Run, i: int, most: int = 3) -> list[Peak]:
         if len(found) == most:
             break
     return found
+
+
+def lone_peak(run: Run, i: int) -> Peak | None:
+    """The only one, if it stands well above both ends of the run, as that of an outbreak does."""
+    tops = peaks(run, i, most=2)
+    return (
+        tops[0] if len(tops) == 1 and tops[0].value > 1.2 * abs(run.y[[0, -1], i]).max() else None
+    )

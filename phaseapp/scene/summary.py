@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis.biology import outcome, peaks, readouts
+from ..analysis.biology import lone_peak, outcome, peaks, readouts
 from ..analysis.results import Cycle, Equilibrium
 from ..model.names import pretty
 from ..model.typeset import figure, place_text, spectrum_text
@@ -62,7 +62,8 @@ def summarize(frame: Frame) -> Summary:
     equilibria = cycles = None
     if found.equilibria is not None:
         equilibria = [_equilibrium(frame, point) for point in found.equilibria[:_MOST_LISTED]]
-        equilibria += [Entry("curve", "a curve of equilibria", (c.text,)) for c in found.curves[:6]]
+        parts = (part for curve in found.curves[:6] for part in curve.within(scene.surveyed))
+        equilibria += [Entry("curve", "a curve of equilibria", (part.text,)) for part in parts]
         if (more := len(found.equilibria) - _MOST_LISTED) > 0:
             equilibria.append(Entry("", f"and {more} more", ()))
     if found.cycles is not None:
@@ -175,13 +176,15 @@ def _headlines(frame: Frame) -> list[Fact]:
                 ),
             )
         )
-    if isinstance(found.chance, ChanceRuns):
-        count = len(found.chance.states)
+    if isinstance(chance := found.chance, ChanceRuns) and frame.track:
         for i, name in shown:
-            gone = int((found.chance.states[:, -1, i] == 0).sum())
-            facts += [(f"{name} died out in {gone} of {count} runs", f"{gone / count:.0%}")] * bool(
-                gone or len(shown) == 1
-            )
+            # An outbreak always ends; what chance decides is whether it ends before it takes off.
+            top = lone_peak(frame.track.run, i)
+            row = int(np.searchsorted(chance.times, top.time)) if top else -1
+            gone = chance.states[:, row, i] == 0
+            if gone.any() or top or len(shown) == 1:
+                when = "before the peak" if top else f"by t = {figure(chance.times[-1])}"
+                facts.append((f"{name} died out {when}", f"{gone.mean():.0%} of {len(gone)}"))
     return facts
 
 

@@ -4,6 +4,7 @@ numba compiles one function at a time and holds the GIL for much of it, so two o
 fill its cache while the window stays alive. Run as a module, this is one of them.
 """
 
+import gc
 import os
 import subprocess
 import sys
@@ -30,64 +31,60 @@ from ..solve.maps import orbits
 from ..solve.system import System
 from .paint.strokes import stroke
 
-_USUAL_SECONDS = 11
+FIRST, REST = "01", "2"
+_USUAL_SECONDS = 10
 
 
 def _exercises() -> list[list[Callable[[], object]]]:
-    """A call of each kernel, in two shares that take about as long."""
+    """A call of each kernel: two equal shares that a first portrait needs, and then the rest."""
     document = {"equations": "x' = y; y' = -x", "events": [{"rate": 1, "change": {"x": 1}}]}
     system, window = System(build_model(document), {}, np.ones(2)), Window.of([(-1, 1)] * 2)
     start, zeros = floats([0.5, 0]), steady_zeros(system)
-    blank = (
-        np.zeros((1, 1), np.uint32),
-        np.zeros((1, 1), np.uint16),
-        1,
-        0,
-        np.zeros(8),
-        np.zeros((1, 2)),
-    )
+    pixels, marks = np.zeros((1, 1), np.uint32), np.zeros((1, 1), np.uint16)
     return [
         [
             lambda: solve_flow(system, start, 1.0).line(window.axes[0], window.axes[1], 9.0, 9.0),
-            partial(orbits, system, [[0, 0, 0]], 1),
-            partial(chance_runs, system, start, floats([0, 1]), 1, 0, 1.0, 99),
+            partial(stroke, pixels, marks, 1, 0, np.zeros(8), np.zeros((1, 2))),
         ],
         [
-            partial(stroke, *blank),
             partial(zeros.polish, [start], window.size),
-            partial(zeros.curve, start, window.low, window.high, window.size),
             lambda: Ray(system, 0 * start, np.eye(2), window).laps([0.5], 1),
             lambda: Traps(system, (), Circling(), window).labels(start[None]),
+        ],
+        [
+            partial(zeros.curve, start, window.low, window.high, window.size),
+            partial(orbits, system, [[0, 0, 0]], 1),
+            partial(chance_runs, system, start, floats([0, 1]), 1, 0, 1.0, 99),
         ],
     ]
 
 
-def warm_up(on_progress: Callable[[float], None]) -> None:
-    """Returns at once if the cache is full."""
+def warm_up(shares: str, on_progress: Callable[[float], None] = lambda share: None) -> None:
+    """Returns at once if the cache holds those shares."""
     folder = cache_folder()
-    if folder and (folder / "full").exists():
+    if folder and (folder / shares).exists():
         return
     on_progress(0)
     if folder:
-        _in_other_processes(on_progress)
-    exercises = [exercise for share in _exercises() for exercise in share]
+        _in_other_processes(shares, on_progress)
+    exercises = [exercise for share in shares for exercise in _exercises()[int(share)]]
     for done, exercise in enumerate(exercises, 1):
         checkpoint()
         exercise()
         on_progress(0.95 if folder else 0.95 * done / len(exercises))
-    with suppress(OSError):
-        if folder:
-            (folder / "full").touch()
+    if folder:
+        with suppress(OSError):
+            (folder / shares).touch()
 
 
-def _in_other_processes(on_progress: Callable[[float], None]) -> None:
+def _in_other_processes(shares: str, on_progress: Callable[[float], None]) -> None:
     """If they fail, the work is done here afterwards."""
     paths = os.pathsep.join(
         filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
     )
     began, helpers = time.monotonic(), []
     try:
-        for share in "01":
+        for share in shares:
             command = [sys.executable, "-P", "-m", __name__, share]
             quiet = subprocess.DEVNULL
             helpers.append(
@@ -108,5 +105,7 @@ def _in_other_processes(on_progress: Callable[[float], None]) -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()
     for call in _exercises()[int(sys.argv[1])]:
         call()
+    os._exit(0)  # taking LLVM apart would keep the window waiting

@@ -23,7 +23,7 @@ from .panels.inspector import Inspector
 from .panels.lecture_panel import LecturePanel
 from .panels.model_panel import ModelPanel
 from .panels.stage import Stage
-from .warming import warm_up
+from .warming import FIRST, REST, warm_up
 
 _LEFT, _LEFT_EDITING, _RIGHT = 22, 31, 20  # in ems
 
@@ -73,7 +73,9 @@ class Window(QMainWindow):
         self._set_enabled(False)
 
         def prepare() -> tuple[Kept, Work, list[str]]:
-            warm_up(lambda share: session.crew.post(partial(self.stage.show_progress, share)))
+            warm_up(
+                FIRST, lambda share: session.crew.post(partial(self.stage.show_progress, share))
+            )
             return self.keeper.restored(first, opening)
 
         session.stager.compute(prepare, lambda found: self._begin(*found))
@@ -102,6 +104,7 @@ class Window(QMainWindow):
         self._set_enabled(True)
         self.context.studio.open()
         self.keeper.begin()
+        session.crew.hire("warming").submit(partial(warm_up, REST))
         self.setFocus()
         if kept.draft and work is kept.work:
             self.model_panel.editor.resume(kept.draft)

@@ -17,6 +17,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
+# For a constant argument: numba would compile the callee anew for each value of one.
+whole = cast(Callable[[int], int], numba.int64)
+
 
 @cache
 def cache_folder() -> Path | None:

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from ..arrays import Floats, Integers
-from .compiling import inner, kernel
+from .compiling import inner, kernel, whole
 from .machine import ABS, ADD, COPY, COPY_IF, DIV, MUL, NEG, SUB, apply
 from .state import END_SLOPE
 from .tableaus import DOP_A, DOP_ERRORS
@@ -78,8 +78,8 @@ def _step(code: Integers, first: int, r: Floats, w: Floats, steps: Floats) -> No
             for k in range(lanes):
                 slopes[k] = rates[k]
     for i in range(n):
-        _combine(w, DOP_ERRORS[0], int(END_SLOPE), i, w[FIFTH, i])
-        _combine(w, DOP_ERRORS[1], int(END_SLOPE), i, w[THIRD, i])
+        _combine(w, DOP_ERRORS[0], whole(END_SLOPE), i, w[FIFTH, i])
+        _combine(w, DOP_ERRORS[1], whole(END_SLOPE), i, w[THIRD, i])
 
 
 @inner

@@ -3,7 +3,7 @@
 import math
 
 from ..arrays import EPSILON, Floats, Integers
-from .compiling import inner
+from .compiling import inner, whole
 from .machine import execute
 from .state import (
     DENSE,
@@ -59,7 +59,7 @@ def slope(s: State, code: Integers, r: Floats, w: Floats, row: int, stage: int, 
 def linearize(s: State, code: Integers, r: Floats, w: Floats) -> float:
     """Puts the Jacobian at MATRIX, and estimates the size of its largest eigenvalue."""
     n = s.n
-    evaluate(s, code, r, w, int(NOW), s.t, s.jacobian_end)
+    evaluate(s, code, r, w, whole(NOW), s.t, s.jacobian_end)
     for i in range(n):
         for j in range(n):
             entry = r[s.jacobian + i * (n + 1) + j] * (r[j] if abs(w[FORM, j]) == POSITIVE else 1.0)
@@ -93,7 +93,7 @@ def explicit_stages(s: State, code: Integers, r: Floats, w: Floats, first: int, 
 @inner
 def explicit_step(s: State, code: Integers, r: Floats, w: Floats) -> float:
     """The error of a DOP853 step, in units of the tolerance."""
-    explicit_stages(s, code, r, w, 1, int(END_SLOPE + 1))
+    explicit_stages(s, code, r, w, whole(1), whole(END_SLOPE + 1))
     fifth = third = 0.0
     for i in range(s.n):
         a = b = 0.0
@@ -158,7 +158,7 @@ def stiff_step(s: State, code: Integers, r: Floats, w: Floats) -> float:
                 total += ROS_A[stage, j] * w[j + 1, i]
             w[NEXT, i] = total
         time = s.t + (h if last else ROS_TIMES[stage] * h)
-        slope(s, code, r, w, int(NEXT), END_SLOPE if last else row, time)
+        slope(s, code, r, w, whole(NEXT), END_SLOPE if last else row, time)
         if last:
             break
         for i in range(n):
@@ -178,7 +178,7 @@ def stiff_step(s: State, code: Integers, r: Floats, w: Floats) -> float:
 @inner
 def interpolant(s: State, code: Integers, r: Floats, w: Floats) -> None:
     if not s.stiff:
-        explicit_stages(s, code, r, w, int(END_SLOPE + 1), 16)
+        explicit_stages(s, code, r, w, whole(END_SLOPE + 1), whole(16))
     for i in range(s.n):
         change = w[NEXT, i] - w[NOW, i]
         w[DENSE, i] = change

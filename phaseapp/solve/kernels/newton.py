@@ -7,7 +7,7 @@ Rows of the work array: m orthonormal rows of the scaled Jacobian, then the step
 import math
 
 from ..arrays import EPSILON, Flags, Floats, Integers
-from .compiling import inner, kernel
+from .compiling import inner, kernel, whole
 from .machine import execute
 
 NOISE = 4 * EPSILON
@@ -101,7 +101,7 @@ def polish(
     for k in range(len(points)):
         for j in range(points.shape[1]):
             r[j] = points[k, j]
-        solved[k] = _converge(code, first, r, scales[k], w, reach, 400)
+        solved[k] = _converge(code, first, r, scales[k], w, reach, whole(400))
         for j in range(points.shape[1]):
             points[k, j] = r[j]
 
@@ -119,7 +119,7 @@ def follow(
     while count < len(path) and h > 1e-10:
         for j in range(n):
             r[j] = path[count - 1, j] + h * heading[j] * scale[j]
-        solved = _converge(code, first, r, scale, w, h, 12)
+        solved = _converge(code, first, r, scale, w, h, whole(12))
         # The new tangent is the old one without its parts across the curve.
         miss = length = 0.0
         for j in range(n):

@@ -3,7 +3,7 @@
 import math
 
 from ..arrays import EPSILON, Floats, Integers
-from .compiling import inner, kernel
+from .compiling import inner, kernel, whole
 from .dense import within_step
 from .methods import interpolant
 from .state import ACCEPTED, FLOOR, FORM, LEFT, NEXT, NOW, POSITIVE, RELATIVE, State, physical
@@ -36,7 +36,7 @@ def _crossing(s: State, code: Integers, r: Floats, w: Floats, level: float) -> f
     low, high = 0.0, 1.0
     while high - low > 8 * EPSILON:
         middle = (low + high) / 2
-        if (within_step(w, int(NOW), 1, middle) > level) == (before > 0):
+        if (within_step(w, whole(NOW), whole(1), middle) > level) == (before > 0):
             low = middle
         else:
             high = middle
@@ -45,7 +45,7 @@ def _crossing(s: State, code: Integers, r: Floats, w: Floats, level: float) -> f
 
 @inner
 def _across(w: Floats, share: float) -> float:
-    return physical(w[FORM, 0], within_step(w, int(NOW), 0, share))
+    return physical(w[FORM, 0], within_step(w, whole(NOW), whole(0), share))
 
 
 @kernel

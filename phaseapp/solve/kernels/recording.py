@@ -3,7 +3,7 @@
 import math
 
 from ..arrays import EPSILON, Floats, Integers
-from .compiling import inner, kernel
+from .compiling import inner, kernel, whole
 from .dense import step_at, value_in, within_step
 from .methods import evaluate, interpolant
 from .state import (
@@ -45,8 +45,8 @@ def _fired(s: State, code: Integers, r: Floats, w: Floats, guards: Floats, share
     A row of `guards`: direction, last value.
     """
     for i in range(s.n):
-        w[TRIAL, i] = within_step(w, int(NOW), i, share) if share else w[NOW, i]
-    evaluate(s, code, r, w, int(TRIAL), s.t + share * s.step, s.guards_end)
+        w[TRIAL, i] = within_step(w, whole(NOW), i, share) if share else w[NOW, i]
+    evaluate(s, code, r, w, whole(TRIAL), s.t + share * s.step, s.guards_end)
     for k in range(len(guards)):
         before, now = guards[k, 1], r[s.outputs + s.n + k]
         if (guards[k, 0] >= 0 and before < 0 <= now) or (guards[k, 0] <= 0 and before > 0 >= now):
@@ -70,7 +70,7 @@ def _cut_at_guard(s: State, code: Integers, r: Floats, w: Floats, guards: Floats
     if high > 1:
         return False
     for i in range(s.n):
-        w[NEXT, i] = within_step(w, int(NOW), i, high)
+        w[NEXT, i] = within_step(w, whole(NOW), i, high)
     s.step *= high
     return True
 

@@ -3,7 +3,7 @@
 import math
 
 from ..arrays import EPSILON, Floats, Integers
-from .compiling import inner
+from .compiling import inner, whole
 from .methods import explicit_step, linearize, slope, stiff_step
 from .state import (
     ACCEPTED,
@@ -58,7 +58,7 @@ def begin(s: State, w: Floats) -> None:
 @inner
 def open_leg(s: State, code: Integers, r: Floats, w: Floats) -> bool:
     """Takes the slope afresh, and picks a first step. False if there is no slope."""
-    slope(s, code, r, w, int(NOW), 0, s.t)
+    slope(s, code, r, w, whole(NOW), whole(0), s.t)
     pace = linearize(s, code, r, w)
     for i in range(s.n):
         if not math.isfinite(w[0, i] + w[NOW, i]):

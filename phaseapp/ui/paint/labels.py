@@ -14,7 +14,7 @@ Line = tuple[str, str, Style]  # text and color
 Side = tuple[int, int]  # across and down, each −1, 0 or 1
 Habits = dict[str, tuple[Side, float]]  # where each label stood in the frame before
 _SIDES = ((1, -1), (1, 1), (-1, -1), (-1, 1), (1, 0), (-1, 0), (0, -1), (0, 1))
-_NEAR, _FAR = 0.6, (2.5, 5.0)
+_NEAR, _FAR = 0.6, (2.5, 5.0, 8.0)
 
 
 class Key(NamedTuple):
@@ -95,16 +95,19 @@ class Labels:
         y: float,
         lines: Sequence[Line],
         sides: Sequence[Side] = _SIDES,
-        may_lead: bool = False,
+        leads: int = 0,
+        most_ink: float = math.inf,
     ) -> bool:
-        """Beside a point, or further off with a line that leads to it, or not at all."""
+        """Beside a point, or up to `leads` steps off with a line to it, or not at all."""
         canvas, em, name = self.canvas, self.canvas.em, lines[0][0]
         width = max(canvas.width_of(text, style) for text, _, style in lines) + 0.5 * em
         height = 1.25 * em * len(lines)
         best: tuple[float, Box, Side, float] | None = None
-        for gap in (_NEAR, *(_FAR if may_lead else ())):
+        for gap in (_NEAR, *_FAR[:leads]):
             for rank, (across, down) in enumerate(sides):
-                cost = 5 * gap + 0.4 * rank - 22 * (self._habits.get(name) == ((across, down), gap))
+                cost = (
+                    3.5 * gap + 0.4 * rank - 22 * (self._habits.get(name) == ((across, down), gap))
+                )
                 if best and cost >= best[0]:
                     continue
                 left = x + across * gap * em + (across - 1) * width / 2
@@ -114,6 +117,9 @@ class Labels:
                 if inside and not any(box.meets(other) for other in self._taken):
                     cost += self._cover(box)
                     best = (cost, box, (across, down), gap) if not best or cost < best[0] else best
+        if best and best[0] > most_ink:
+            self._habits.pop(name, None)
+            return False
         if best:
             self._habits[name] = best[2:]
             self._write(x, y, lines, *best[1:])
@@ -125,7 +131,7 @@ class Labels:
         canvas, em = self.canvas, self.canvas.em
         self._taken.append(box)
         if gap > _NEAR:
-            canvas.line(np.outer([0.3, gap], side) * em + [x, y], canvas.theme.muted, 0.9)
+            canvas.line(np.outer([0.3, gap], side) * em + [x, y], canvas.theme.muted, 1.2)
         canvas.plate(box, canvas.theme.paper, 0.8)
         align = (1 - side[0]) / 2
         edge = box.left + 0.25 * em + align * (box.width - 0.5 * em)

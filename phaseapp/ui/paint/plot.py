@@ -85,6 +85,7 @@ def _title(canvas: Canvas, x: float, y: float, title: Title, room: float, turn: 
             break
     else:
         kept = [(canvas.elided(kept[0][0], room, kept[0][1]), kept[0][1])]
+    turn *= sum(len(text) for text, _ in kept) > 2  # a letter or two on its side is hard to read
     canvas.phrase(x, y, kept, title.color or canvas.theme.muted, turn)
 
 

@@ -182,7 +182,7 @@ class Sliders(QWidget):
         super().__init__()
         self._context, self._is_strip = context, is_strip
         self._rows: list[ParameterRow] = []
-        self._layout: QBoxLayout = row(margin=6, spacing=28) if is_strip else column(spacing=7)
+        self._layout: QBoxLayout = row(margin=8, spacing=32) if is_strip else column(spacing=7)
         self.setLayout(self._layout)
         self.setAutoFillBackground(is_strip)
         for signal in (context.session.changed, context.knobs.switched, context.sweeper.ticked):

@@ -63,16 +63,16 @@ class Stage(QWidget):
             cells = {
                 self.plane: (0, 0, 1, 2),
                 self.transport: (1, 0, 1, 2),
-                self.timeline: (2, 0, 1, 2 - has_diagram),
+                self.timeline: (2, 0, 1, 2),
             }
-            rows, columns = (58, 0, 42) if has_diagram else (68, 0, 32), (46, 54)
+            rows, columns = (68, 0, 32), (44, 56)
+            if has_diagram:
+                cells |= {self.timeline: (2, 0, 1, 1), self.diagram: (2, 1, 1, 1)}
+                rows = (56, 0, 44)
         elif has_diagram:
-            cells = {
-                self.plane: (0, 0, 1, 1),
-                self.board: (0, 1, 1, 1),
-                self.timeline: (2, 0, 1, 1),
-            }
-            rows, columns = (62, 0, 38), (54, 46)
+            cells = {self.plane: (0, 0, 2, 1), self.timeline: (2, 0, 1, 1)}
+            cells |= {self.board: (0, 1, 1, 1), self.diagram: (1, 1, 2, 1)}
+            rows, columns = (42, 24, 34), (54, 46)
         else:
             cells = {
                 self.plane: (0, 0, 3, 1),
@@ -80,8 +80,6 @@ class Stage(QWidget):
                 self.timeline: (2, 1, 1, 1),
             }
             rows, columns = (50, 0, 50), (56, 44)
-        if has_diagram:
-            cells[self.diagram] = (2, 1, 1, 1)
         for widget in (self.plane, self.timeline, self.diagram, self.board, self.transport):
             self._grid.removeWidget(widget)
             self._grid.addWidget(widget, *cells.get(widget, (0, 0, 1, 1)))

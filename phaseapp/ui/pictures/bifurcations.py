@@ -12,7 +12,7 @@ from ...scene.summary import sentence
 from ...scene.sweeps import Sweep
 from ...solve.arrays import Floats
 from ...solve.runs import Axis
-from ..paint.canvas import Box, Canvas, joined, separate
+from ..paint.canvas import BOLD, PLAIN, Box, Canvas, joined, separate
 from ..paint.labels import Key, Labels, legend
 from ..paint.marks import DASH, dash_for, diamonds
 from ..paint.plot import Plot, Title, draw_axes
@@ -50,9 +50,12 @@ def draw_bifurcations(
         titles,
     )
     room = plot.box.grown(0.3 * em)
+    labels = Labels(canvas, room)
     with canvas.clipping(room):
         if is_map and not model.depends_on_time:
-            canvas.line(_orbit_diagram(plot, sweep, varied), theme.ink, 1 / canvas.point, 0.75)
+            strokes = _orbit_diagram(plot, sweep, varied)
+            canvas.line(strokes, theme.ink, 1 / canvas.point, 0.75)
+            labels.mind([strokes[:: 1 + len(strokes) // 1400]], 0.5)
         for kind, ink in (("equilibrium", color), ("cycle", theme.cycle)):
             for stability in ("unstable", "neutral", "semi-stable", "stable"):
                 lines = [
@@ -61,6 +64,7 @@ def draw_bifurcations(
                     if (branch.kind, branch.stability) == (kind, stability)
                     for states in ((branch.low, branch.high) if kind == "cycle" else (branch.low,))
                 ]
+                labels.mind(lines, 1.2)
                 canvas.line(
                     joined(_without_twins(lines)),
                     ink,
@@ -72,7 +76,7 @@ def draw_bifurcations(
         for mark in diagram.bifurcations
     )
     charted = Charted(plot, [spot for spot in spots if room.holds(*spot[1:])])
-    _annotate(canvas, charted, diagram)
+    _annotate(canvas, labels, charted, diagram)
     return charted
 
 
@@ -96,16 +100,21 @@ def _orbit_diagram(plot: Plot, sweep: Sweep, varied: Varied) -> Floats:
     return separate(ends[:, 0] - [0, 0.49], ends[:, 1] + [0, 0.49])
 
 
-def _annotate(canvas: Canvas, charted: Charted, diagram: Diagram) -> None:
+def _annotate(canvas: Canvas, labels: Labels, charted: Charted, diagram: Diagram) -> None:
     box, theme, em = charted.plot.box, canvas.theme, canvas.em
-    labels = Labels(canvas, box.grown(0.4 * em))
     for _, x, y in charted.marks:
         labels.avoid(x, y, 0.35)
-    sides = ((-1, -1), (1, -1), (0, -1), (1, 1), (-1, 1), (0, 1))
+    named: set[tuple[str, str]] = set()
     for mark, x, y in charted.marks:
-        value = figure(mark.value)
-        texts = (f"{mark.label}, {value}", f"{mark.name}, {value}", mark.name, value)
-        any(labels.note(x, y, text, theme.ink, sides) for text in texts)
+        value = f"{pretty(diagram.parameter)} = {figure(mark.value)}"
+        name, where = (mark.name, theme.ink, BOLD), (value, theme.muted, PLAIN)
+        whole = [(mark.subtype, theme.ink, BOLD)] * bool(mark.subtype) + [name, where]
+        if mark.name in {known for known, _ in named} and len(charted.marks) > 3:
+            labels.put(x, y, [where], most_ink=12)
+        elif (mark.name, value) not in named:
+            options = [whole] * (box.height > 9 * em) + [[name, where], [name]]
+            any(labels.put(x, y, lines, leads=1) for lines in options)
+        named.add((mark.name, value))
     diamonds(canvas, np.array([spot[1:] for spot in charted.marks]).reshape(-1, 2), theme.ink, 6)
     notes = diagram.warnings or ["no equilibrium lies in this range"] * (not diagram.branches)
     if notes:

@@ -146,9 +146,9 @@ def draw_faintly(canvas: Canvas, where: Projection, ghost: Frame) -> None:
             is_map,
             canvas.theme.run,
             1.8,
-            0.33,
+            0.45,
         )
     for cycle in ghost.findings.cycles or () if "cycles" in layers and not is_map else ():
         canvas.line(
-            _loop(where, ghost, cycle), canvas.theme.cycle, 3.4, 0.33, dash_for(cycle.stability)
+            _loop(where, ghost, cycle), canvas.theme.cycle, 3.4, 0.4, dash_for(cycle.stability)
         )

@@ -101,7 +101,9 @@ def _draw_eigenvalues(canvas: Canvas, box: Box, point: Equilibrium, is_map: bool
         floats([(v.real, v.imag) for v in point.eigenvalues]).reshape(-1, 2),
     )
     aspect = box.width / box.height
-    reach = 1.3 * max(float(abs(values / [aspect, 1]).max(initial=0)), float(is_map), 1e-100)
+    reach = (1.3 if is_map else 1.9) * max(
+        float(abs(values / [aspect, 1]).max(initial=0)), float(is_map), 1e-100
+    )
     plot = Plot(box, Axis(0, -reach * aspect, reach * aspect), Axis(1, -reach, reach))
     canvas.plate(box, theme.paper, radius=0)
     if is_map:

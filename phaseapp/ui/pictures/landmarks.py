@@ -19,7 +19,7 @@ from ..paint.plot import Plot
 from .projection import Projection
 
 Placed = list[tuple[Equilibrium, float, float]]
-_MOST_LABELLED = 7
+_MOST_LABELLED, _MOST_INK = 7, 28
 BESIDE_LEVEL = ((0, -1), (-1, -1), (0, 1), (-1, 1))
 
 
@@ -40,19 +40,23 @@ def draw_equilibria(canvas: Canvas, placed: Placed, frame: Frame) -> None:
 
 def label_equilibria(labels: Labels, placed: Placed, frame: Frame) -> None:
     theme = labels.canvas.theme
-    put = partial(labels.put, may_lead=True)
-    if frame.scene.diagram == "phase line":
-        put = partial(labels.put, sides=((0, -1), (1, -1), (-1, -1)))
     for _, x, y in placed:
         labels.avoid(x, y)
     for point, x, y in sorted(
         placed, key=lambda item: (item[0] is not frame.chosen, item[0].type == "saddle")
     ):
-        if len(placed) <= _MOST_LABELLED or point is frame.chosen:
-            kind: Line = (point.label, theme.muted if point.name else theme.ink, PLAIN)
-            lines = [(point.name, theme.ink, BOLD), kind] if point.name else [kind]
-            if not put(x, y, lines):
-                put(x, y, lines[:1])
+        if len(placed) > _MOST_LABELLED and point is not frame.chosen:
+            continue
+        put = partial(labels.put, x, y, leads=3 if point.type in ("focus", "center") else 0)
+        if frame.scene.diagram == "phase line":
+            put = partial(labels.put, x, y, sides=((0, -1), (1, -1), (-1, -1)))
+        elif point.stability == "unstable" and point.type != "focus" and point is not frame.chosen:
+            # Its symbol says enough, where words would hide a run.
+            put = partial(labels.put, x, y, most_ink=_MOST_INK)
+        kind: Line = (point.label, theme.muted if point.name else theme.ink, PLAIN)
+        lines = [(point.name, theme.ink, BOLD), kind] if point.name else [kind]
+        if not put(lines):
+            put(lines[:1])
 
 
 def draw_eigenvectors(

@@ -43,12 +43,13 @@ def _areas(page: Page, box: Box, has_diagram: bool) -> dict[str, Box]:
     if page.view != "all":
         main, side = _split(box, 0.66, True)
         return {page.view: main, "board": side} if page.with_equations else {page.view: box}
-    if page.with_equations and not has_diagram and box.width > 1.45 * box.height:
-        plane, side = _split(box, 0.58, True)
-        return {
-            "plane": plane,
-            **dict(zip(("board", "timeline"), _split(side, 0.52, False), strict=True)),
-        }
+    if page.with_equations and (has_diagram or box.width > 1.45 * box.height):
+        left, right = _split(box, 0.56, True)
+        board, lower = _split(right, 0.45 if has_diagram else 0.52, False)
+        if not has_diagram:
+            return {"plane": left, "board": board, "timeline": lower}
+        plane, timeline = _split(left, 0.68, False)
+        return {"plane": plane, "timeline": timeline, "board": board, "bifurcations": lower}
     upper, lower = _split(box, 0.58 if has_diagram else 0.66, False)
     areas = {"plane": upper, "timeline": lower}
     if page.with_equations:

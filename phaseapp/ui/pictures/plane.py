@@ -50,7 +50,7 @@ def _ground(canvas: Canvas, where: Projection, frame: Frame, labels: Labels) -> 
     curves = ground.draw_nullclines if is_plane else single.draw_growth
     if ghost := frame.ghost:
         if "nullclines" in ghost.scene.layers:
-            curves(canvas, plot, ghost, 0.28)
+            curves(canvas, plot, ghost, 0.35)
         courses.draw_faintly(canvas, where, ghost)
         for point, x, y in landmarks.visible_equilibria(where, ghost):
             symbol(canvas, x, y, symbol_of(point), canvas.theme.field, 0.85)
@@ -70,6 +70,7 @@ def _courses(canvas: Canvas, where: Projection, frame: Frame, labels: Labels) ->
         courses.draw_chance(canvas, where, frame)
         courses.draw_steps(canvas, where, frame)
         lead, others = courses.draw_trajectories(canvas, where, frame)
+        labels.mind(list(where.seeds(frame.scene)[:, None]), 25)
         labels.mind(lead, 1.3)
         labels.mind(others[:4], 0.5)
     if "cycles" in layers:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...analysis.biology import peaks
+from ...analysis.biology import lone_peak
 from ...analysis.results import Cycle
 from ...model.names import pretty
 from ...model.typeset import figure
@@ -196,18 +196,15 @@ def _draw_events(
                 for row in (0.4, 1.7, 3)
             )
     for series in timeline.series:
-        tops = peaks(run, series.number, 2) if series.formula is None else []
-        stands_out = (
-            len(tops) == 1 and tops[0].value > 1.2 * abs(run.y[[0, -1], series.number]).max()
-        )
-        if stands_out and frame.scene.model.kind != "map":
-            x, y = timeline.plot_of(series).pixels(np.array(tops))[0].tolist()
+        is_variable = series.formula is None and frame.scene.model.kind != "map"
+        if is_variable and (top := lone_peak(run, series.number)):
+            x, y = timeline.plot_of(series).pixels(np.array([top]))[0].tolist()
             if box.holds(x, y):
                 canvas.disc(x, y, 3.6, theme.color(series.number))
                 labels.note(
                     x,
                     y,
-                    f"peak {figure(tops[0].value, 3)}",
+                    f"peak {figure(top.value, 3)}",
                     theme.color(series.number),
                     ((1, -1), (0, -1), (1, 0)),
                 )

@@ -13,7 +13,7 @@ from ...scene.scene import Scene, is_showable
 from ...scene.staging import seeded_through
 from ...solve.arrays import floats
 from ..context import Context
-from ..paint.canvas import Box, Canvas
+from ..paint.canvas import BOLD, Box, Canvas
 from ..pictures.timeline import Timeline, draw_timeline
 from .view import Drag, FrameView
 
@@ -120,14 +120,5 @@ class TimelineView(FrameView):
             )
             if box.top <= y <= box.bottom:
                 canvas.disc(x, y, 5, theme.color(series.number), theme.paper, 1.5)
-        text = figure(moment, 3)
-        half, y = canvas.width_of(text) / 2 + 0.45 * canvas.em, box.bottom + 1.55 * canvas.em
-        tab = Box(x - half, y - 0.68 * canvas.em, x + half, y + 0.68 * canvas.em)
-        canvas.plate(
-            tab._replace(left=tab.left - 1.6 * canvas.em, right=tab.right + 1.6 * canvas.em),
-            theme.paper,
-            0.85,
-            0,
-        )
-        canvas.plate(tab, theme.accent)
-        canvas.text(x, y, text, theme.paper, align=0.5)
+        text = f"{'n' if frame.scene.model.kind == 'map' else 't'} = {figure(moment, 3)}"
+        canvas.text(box.left, canvas.box.bottom - 0.95 * canvas.em, text, theme.accent, BOLD, 0.3)
