@@ -7,7 +7,6 @@ import numpy as np
 from ..solve.arrays import Floats, floats
 from ..solve.cancel import checkpoint
 from ..solve.flows import solve_flow
-from ..solve.kernels.state import RECORDED
 from ..solve.program import program_of
 from ..solve.runs import Run
 from ..solve.system import System
@@ -54,11 +53,8 @@ def find_separatrices(
 
 def _until_saddle(run: Run, saddles: list[Floats], window: Window) -> Run:
     """A branch that runs into a saddle ends there; going on would be the solver's error."""
-    if not saddles or run.record is None:
+    if not saddles:
         return run
     gaps = abs((run.y[:, None] - saddles) / window.size).max(axis=2).min(axis=1)
     arrivals = np.flatnonzero((gaps < 3e-4) & np.logical_or.accumulate(gaps > 3e-3))
-    if not len(arrivals):
-        return run
-    k, (times, steps) = int(arrivals[0]), run.record
-    return Run(run.t[: k + 1], run.y[: k + 1], record=(times[:k], steps[: k * RECORDED]))
+    return run.first_steps(int(arrivals[0])) if len(arrivals) else run

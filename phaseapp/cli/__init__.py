@@ -1,5 +1,6 @@
 """The `phaseapp` command. Heavy imports wait until a command needs them."""
 
+import gc
 import io
 import os
 import sys
@@ -15,6 +16,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
         options = parse_arguments(sys.argv[1:] if argv is None else argv)
+        if options.command == "open":
+            gc.disable()  # it would slow the imports; the window collects for itself
         if options.command in ("open", "render"):
             from . import pictures
 

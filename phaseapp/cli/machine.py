@@ -6,6 +6,7 @@ Run as a script, with any Python, it prints the Debian packages that are missing
 import ctypes
 import os
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 _ALWAYS = {
@@ -68,6 +69,14 @@ def platform_problem(needs_display: bool) -> str:
     return no_display if for_x11 and not _reaches_display() else ""
 
 
+def _set_up_packages() -> list[str]:
+    if sys.platform != "linux":
+        return []
+    has_font = any(Path("/usr/share/fonts").rglob("*.[ot]tf"))
+    has_venv = find_spec("ensurepip") is not None
+    others = ["fonts-dejavu-core"] * (not has_font) + ["python3-venv"] * (not has_venv)
+    return missing_packages(for_x11=True) + others
+
+
 if __name__ == "__main__":
-    has_font = sys.platform != "linux" or any(Path("/usr/share/fonts").rglob("*.[ot]tf"))
-    print(*missing_packages(for_x11=True), *([] if has_font else ["fonts-dejavu-core"]))
+    print(*_set_up_packages())

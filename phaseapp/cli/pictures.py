@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ..model.catalog import built_in_entries, load
+from ..model.catalog import is_built_in_id, load
 from ..model.errors import ModelError
 from ..model.names import canonical
 from ..scene.lecture_files import lecture_path, lecture_table, read_lecture
@@ -47,7 +47,7 @@ def _staged(options: Namespace) -> "partial[Scene]":
                 f"the window for {model.variable(name)} must run from a number to a higher one"
             )
         model.variable(name)
-    if all(entry.key != source for entry in built_in_entries()):
+    if not is_built_in_id(source):
         source = str(Path(source).resolve())
     starts = starts_from(options, model)
     return partial(

@@ -55,6 +55,10 @@ def _built_in(key: str) -> Model:
     return read_model(_built_in_paths()[key])
 
 
+def is_built_in_id(source: str) -> bool:
+    return source in _built_in_paths()
+
+
 def read_model(path: Path) -> Model:
     with said_of(str(path)):
         return READERS.get(path.suffix.lower(), parse_text)(read_text(path), path.stem)

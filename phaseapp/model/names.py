@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _GREEK_WORDS = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
@@ -26,6 +27,7 @@ def stem_and_index(name: str) -> tuple[str, str]:
     return (match[1], match[2] or match[3]) if match else (name, "")
 
 
+@lru_cache(maxsize=1024)
 def pretty(name: str) -> str:
     """The name for a plain-text label: `alpha12` gives `α₁₂`."""
     stem, index = stem_and_index(name)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from .equations import Written
 from .expr import Expr, fold
@@ -24,6 +25,7 @@ _SUM, _PRODUCT = BINDING["+"], BINDING["*"]
 Part = tuple[str, int]
 
 
+@lru_cache(maxsize=1024)
 def figure(value: float, digits: int = 4) -> str:
     """A number with few digits, a true minus, and a power of ten written out."""
     if not math.isfinite(value):

@@ -7,7 +7,7 @@ from typing import Any
 
 import tomli_w
 
-from ..model.catalog import built_in_entries, load
+from ..model.catalog import built_in_entries, is_built_in_id, load
 from ..model.document import build_model
 from ..model.errors import ModelError, said_of, unknown
 from ..model.files import read_text, resource, write_atomically
@@ -47,10 +47,11 @@ class Shelf:
     def scene(self, table: Table, *other_keys: str) -> Scene:
         """A model that the file does not hold is a built-in one."""
         table.allow(("model", *other_keys, *SCENE_KEYS))
-        key, built_in = table.get("model", str), [entry.key for entry in built_in_entries()]
+        key = table.get("model", str)
         if key in self._models:
             return read_scene(table, self._models[key], "")
-        if key not in built_in:
+        if not is_built_in_id(key):
+            built_in = [entry.key for entry in built_in_entries()]
             raise unknown("model", key, [*self._models, *built_in]).within(table.path)
         return read_scene(table, load(key), key)
 

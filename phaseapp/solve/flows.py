@@ -13,6 +13,7 @@ from ..model.typeset import figure
 from .arrays import EPSILON, Floats, floats
 from .cancel import checkpoint
 from .interventions import Intervention, legs
+from .kernels.dense import sample
 from .kernels.recording import record
 from .kernels.state import FINISHED, FIRED, FULL, RECORDED
 from .program import program_of
@@ -175,7 +176,7 @@ class _Solver:
         t = np.append(times[:, 0], self.s["t"])
         y = np.tile(self.here, (count + 1, 1))
         run = Run(t, y, outcome, self.detail, (times, steps), changes=tuple(self.changes))
-        run.y[:-1] = run.at(t[:-1])
-        if len(self.restarts) == 1 and np.allclose(run.y[0], self.start, rtol=1e-12, atol=0):
+        sample(times, steps, t[:-1], y[:-1])
+        if abs(y[0] - self.start).max() <= 1e-12 * abs(self.start).max():
             run.y[0] = self.start
         return run

@@ -11,6 +11,7 @@ from ..model.model import Values
 from ..model.typeset import figure
 from .arrays import Floats, floats
 from .kernels.dense import sample
+from .kernels.state import RECORDED
 from .kernels.tracing import trace
 
 LARGEST = 1e150
@@ -90,6 +91,13 @@ class Run:
         sample(*self.record, times, states)
         states[times == self.t[-1]] = self.y[-1]
         return states
+
+    def first_steps(self, count: int) -> "Run":
+        if self.record is None or count >= len(self.t) - 1:
+            return self
+        times, steps = self.record
+        record = times[:count], steps[: count * RECORDED]
+        return Run(self.t[: count + 1], self.y[: count + 1], record=record)
 
     @cached_property
     def fine(self) -> tuple[Floats, Floats]:

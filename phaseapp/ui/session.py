@@ -8,7 +8,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from ..model.catalog import built_in_entries, load
+from ..model.catalog import is_built_in_id, load
 from ..model.errors import ModelError
 from ..scene.history import History, Lecture, Work
 from ..scene.scene import Scene
@@ -139,7 +139,7 @@ class Session(QObject):
     @property
     def model_file(self) -> Path | None:
         source = self.scene.source
-        return Path(source) if source and all(e.key != source for e in built_in_entries()) else None
+        return Path(source) if source and not is_built_in_id(source) else None
 
     def save_settings(self) -> None:
         try:

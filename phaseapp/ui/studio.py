@@ -1,8 +1,8 @@
 """Turns scenes into frames and pictures, off the GUI thread.
 
-One worker solves and paints, while another analyzes the same scene. A frame waits briefly for its
-analysis. A layer that misses that wait stays away until the drag rests, so it cannot flicker, and
-no frame ever shows what was found for another scene.
+One worker solves and paints, with a helper, while another analyzes the same scene. A frame waits
+briefly for its analysis. A layer that misses that wait stays away until the drag rests, so it
+cannot flicker, and no frame ever shows what was found for another scene.
 """
 
 import threading
@@ -12,6 +12,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QImage
 
@@ -25,7 +26,7 @@ from .paint.canvas import Box, Canvas, blank_image, on_image
 from .paint.theme import Look
 from .session import Session
 
-_GRACE, _REST_MS = 0.12, 150
+_GRACE, _FIRST_GRACE, _REST_MS = 0.12, 0.6, 150
 
 
 class Picture(NamedTuple):
@@ -55,6 +56,9 @@ class Sitter(Protocol):
     def needs_findings(self, scene: Scene) -> bool: ...
     def draw(self, canvas: Canvas, area: Box, frame: Frame) -> Any: ...
     def hang(self, picture: Picture, frame: Frame) -> None: ...
+
+
+Hung = list[tuple[Sitter, Picture]]
 
 
 class _Analysis:
@@ -99,6 +103,7 @@ class Studio(QObject):
         self._is_open = False
         self._painter = session.crew.hire("painting", patience=0.4)
         self._analyst = session.crew.hire("analysis")
+        self._helper = session.crew.helper
         self._memo, self._analysis = Memo(), _Analysis(replace(session.scene))
         self._depth: int | None = None  # how many stages keep up with the present drag
         self._shown = 0
@@ -150,30 +155,36 @@ class Studio(QObject):
         crew, deadline = self._session.crew, time.monotonic()
         if scene is not self._analysis.scene:
             self._memo.age()
-            self._analysis, deadline = _Analysis(scene), deadline + _GRACE
+            self._analysis, deadline = (
+                _Analysis(scene),
+                deadline + (_GRACE if self.frame else _FIRST_GRACE),
+            )
             self._analyst.submit(
                 partial(self._analysis.run, self._memo, partial(crew.post, self._catch_up))
             )
         frame = with_ghost(quick_frame(scene, moment, self._memo), self._memo)
 
-        def painted(late: bool) -> list[tuple[Sitter, Picture]]:
-            wanted = [pair for pair in orders if pair[0].needs_findings(scene) == late]
-            return [
-                (sitter, order.paint(partial(sitter.draw, frame=frame))) for sitter, order in wanted
-            ]
+        def painted(frame: Frame, wanted: Sequence[tuple[Sitter, Order]]) -> Hung:
+            with np.errstate(all="ignore"):
+                return [
+                    (view, order.paint(partial(view.draw, frame=frame))) for view, order in wanted
+                ]
 
-        pictures = painted(late=False)
+        early = [pair for pair in orders if not pair[0].needs_findings(scene)]
+        late = [pair for pair in orders if pair not in early]
+        aside = [self._helper.submit(painted, frame, early)]
+        if frame.cut and "nullclines" in scene.layers:
+            frame.cut.nullclines  # noqa: B018  (worked out now, while the analysis is awaited)
         found = self._analysis.wait(self._depth, deadline)
         if not (found and found[-1].is_whole):
             self._depth = len(found)
         frame = frame.having(found[-1].findings if found else Findings())
-        pictures += painted(late=True)
+        aside.append(self._helper.submit(painted, frame, late[1:]))
+        pictures = painted(frame, late[:1]) + [item for job in aside for item in job.result()]
         summary = summarize(frame) if self.wants_summary else None
         crew.post(partial(self._show, frame, pictures, len(found), summary))
 
-    def _show(
-        self, frame: Frame, pictures: list[tuple[Sitter, Picture]], stages: int, summary: object
-    ) -> None:
+    def _show(self, frame: Frame, pictures: Hung, stages: int, summary: object) -> None:
         self.frame, self._shown = frame, stages
         for sitter, picture in pictures:
             sitter.hang(picture, frame)

@@ -12,7 +12,9 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from importlib import import_module
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
@@ -27,9 +29,9 @@ from ..solve.cancel import checkpoint
 from ..solve.chance import chance_runs
 from ..solve.flows import solve_flow
 from ..solve.kernels.compiling import cache_folder
+from ..solve.kernels.strokes import strands, stroke
 from ..solve.maps import orbits
 from ..solve.system import System
-from .paint.strokes import stroke
 
 FIRST, REST = "01", "2"
 _USUAL_SECONDS = 10
@@ -44,6 +46,7 @@ def _exercises() -> list[list[Callable[[], object]]]:
     return [
         [
             lambda: solve_flow(system, start, 1.0).line(window.axes[0], window.axes[1], 9.0, 9.0),
+            partial(strands, pixels.ravel(), 1, 0, np.zeros(8), np.zeros((1, 2))),
             partial(stroke, pixels, marks, 1, 0, np.zeros(8), np.zeros((1, 2))),
         ],
         [
@@ -57,6 +60,16 @@ def _exercises() -> list[list[Callable[[], object]]]:
             partial(chance_runs, system, start, floats([0, 1]), 1, 0, 1.0, 99),
         ],
     ]
+
+
+def spare_numba_the_blas() -> None:
+    """No kernel uses BLAS, and numba's look for it imports scipy.linalg: a seventh of a launch."""
+    name = "scipy.linalg.cython_blas"
+    if name not in sys.modules:
+        cast(dict[str, object], sys.modules)[name] = None
+        with suppress(ImportError):
+            import_module("numba.np.arraymath")
+        del sys.modules[name]
 
 
 def warm_up(shares: str, on_progress: Callable[[float], None] = lambda share: None) -> None:
@@ -106,6 +119,7 @@ def _in_other_processes(shares: str, on_progress: Callable[[float], None]) -> No
 
 if __name__ == "__main__":
     gc.disable()
+    spare_numba_the_blas()
     for call in _exercises()[int(sys.argv[1])]:
         call()
     os._exit(0)  # taking LLVM apart would keep the window waiting

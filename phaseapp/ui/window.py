@@ -23,7 +23,7 @@ from .panels.inspector import Inspector
 from .panels.lecture_panel import LecturePanel
 from .panels.model_panel import ModelPanel
 from .panels.stage import Stage
-from .warming import FIRST, REST, warm_up
+from .warming import FIRST, REST, spare_numba_the_blas, warm_up
 
 _LEFT, _LEFT_EDITING, _RIGHT = 22, 31, 20  # in ems
 
@@ -73,6 +73,7 @@ class Window(QMainWindow):
         self._set_enabled(False)
 
         def prepare() -> tuple[Kept, Work, list[str]]:
+            spare_numba_the_blas()
             warm_up(
                 FIRST, lambda share: session.crew.post(partial(self.stage.show_progress, share))
             )

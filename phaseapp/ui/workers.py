@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import TypeVar
 
@@ -26,6 +27,7 @@ class Crew(QObject):
         self._workers: list[Worker] = []
         self._in_transit: list[Job] = []
         self.is_closed = False
+        self.helper = ThreadPoolExecutor(1, "helper")  # for a worker to share its job with
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def hire(self, name: str, patience: float = 0.0) -> "Worker":
@@ -51,7 +53,9 @@ class Crew(QObject):
         self.is_closed = True
         for worker in self._workers:
             worker.cancel()
-        return all([worker.join(seconds) for worker in self._workers])  # noqa: C419
+        has_stopped = [worker.join(seconds) for worker in self._workers]
+        self.helper.shutdown(wait=all(has_stopped))
+        return all(has_stopped)
 
 
 class Worker:

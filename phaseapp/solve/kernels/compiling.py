@@ -4,6 +4,8 @@ Kernels allocate nothing and release the GIL. Callers own every array.
 """
 
 import hashlib
+import os
+import sys
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -24,10 +26,13 @@ whole = cast(Callable[[int], int], numba.int64)
 @cache
 def cache_folder() -> Path | None:
     """Named for the source of all kernels, because numba misses an edit to a callee's file."""
-    digest = hashlib.sha256(numba.__version__.encode())
+    digest = hashlib.sha256(f"{numba.__version__} {sys.version} {__file__}".encode())
     for path in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(path.read_bytes())
-    folder = platformdirs.user_cache_path("phaseapp", appauthor=False) / digest.hexdigest()[:16]
+    base = os.environ.get("PHASEAPP_CACHE") or platformdirs.user_cache_path(
+        "phaseapp", appauthor=False
+    )
+    folder = Path(base, digest.hexdigest()[:16])
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

@@ -3,29 +3,47 @@
 import math
 
 from ..arrays import Floats
-from .compiling import inner, kernel
+from .compiling import inner, kernel, whole
 from .dense import step_at, value_in
 
-_FLATNESS = 0.12
+_FLATNESS = 0.18
 _DEEPEST = 40
 
 
 @inner
-def _pixel(times: Floats, steps: Floats, k: int, t: float, axes: Floats, axis: int) -> float:
-    value, lag = t, axes[axis, 1]
-    if axes[axis, 0] >= 0:
+def _pixel(times: Floats, steps: Floats, k: int, t: float, axis: Floats) -> float:
+    value, lag = t, axis[1]
+    if axis[0] >= 0:
         step = step_at(times, len(times), t - lag) if lag else k
-        value = value_in(times, steps, step, int(axes[axis, 0]), t - lag)
-    if axes[axis, 2]:
+        value = value_in(times, steps, step, int(axis[0]), t - lag)
+    if axis[2]:
         value = math.log(max(value, 1e-300))
-    return float((value - axes[axis, 3]) * axes[axis, 4])
+    return float((value - axis[3]) * axis[4])
 
 
 @inner
-def _beside(a: float, b: float, c: float, size: float) -> bool:
+def _beside(a: float, b: float, c: float, d: float, size: float) -> bool:
     """Whether a piece lies off the screen by more than its own extent."""
-    low, high = min(a, min(b, c)), max(a, max(b, c))
+    low, high = min(min(a, b), min(c, d)), max(max(a, b), max(c, d))
     return high + (high - low) < -20 or low - (high - low) > size + 20
+
+
+@inner
+def _off_chord(ax: float, ay: float, bx: float, by: float, x: float, y: float) -> float:
+    dx, dy = bx - ax, by - ay
+    along = min(max(((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy + 1e-30), 0.0), 1.0)
+    return math.sqrt((ax + along * dx - x) ** 2 + (ay + along * dy - y) ** 2)
+
+
+@inner
+def _added(line: Floats, count: int, x: float, y: float, t: float, least: float) -> int:
+    """The count after a point, which is left out if it lies within `least` of the last."""
+    last = min(count, len(line)) - 1
+    if count and abs(x - line[last, 0]) + abs(y - line[last, 1]) < least:
+        return count
+    last = min(count, len(line) - 1)
+    line[last, 0], line[last, 1], line[last, 2] = x, y, t
+    return count + 1
 
 
 @kernel
@@ -34,41 +52,39 @@ def trace(times: Floats, steps: Floats, end: float, axes: Floats, line: Floats) 
 
     A row of `axes`: variable (−1 for time), lag, whether logarithmic, origin, zoom, size.
     """
-    count = 0
-    last_x = last_y = math.inf
+    count = whole(0)
     for k in range(len(times)):
         start = times[k, 0]
         length = (times[k + 1, 0] if k + 1 < len(times) else end) - start
-        ax, ay = _pixel(times, steps, k, start, axes, 0), _pixel(times, steps, k, start, axes, 1)
+        ax, ay = _pixel(times, steps, k, start, axes[0]), _pixel(times, steps, k, start, axes[1])
+        count = _added(line, count, ax, ay, start, 0.4)
         done, depth = 0.0, 0
-        bx, by, t = ax, ay, start
-        while True:
-            if abs(bx - last_x) + abs(by - last_y) > 0.4 or (done == 1 and k + 1 == len(times)):
-                if count < len(line):
-                    line[count, 0], line[count, 1], line[count, 2] = bx, by, t
-                count, last_x, last_y = count + 1, bx, by
-            if done == 1:
-                break
-            ax, ay = bx, by
-            while True:
-                piece = min(1 / (1 << depth), 1 - done)
-                t = start + (done + piece) * length
-                bx, by = _pixel(times, steps, k, t, axes, 0), _pixel(times, steps, k, t, axes, 1)
-                chord = math.hypot(bx - ax, by - ay)
-                bulge, hidden = 0.0, True
-                for third in range(1, 3):
-                    inside = t - piece * length * third / 3
-                    x = _pixel(times, steps, k, inside, axes, 0)
-                    y = _pixel(times, steps, k, inside, axes, 1)
-                    along = ((x - ax) * (bx - ax) + (y - ay) * (by - ay)) / (chord * chord + 1e-30)
-                    along = min(max(along, 0.0), 1.0)
-                    off = abs(ax + along * (bx - ax) - x) + abs(ay + along * (by - ay) - y)
-                    bulge = max(bulge, off)
-                    hidden &= _beside(ax, x, bx, axes[0, 5]) or _beside(ay, y, by, axes[1, 5])
-                if hidden or depth == _DEEPEST or not bulge > _FLATNESS + 1e-13 * chord:
-                    break
+        while done < 1:
+            piece = min(1 / (1 << depth), 1 - done)
+            t, third = start + (done + piece) * length, piece * length / 3
+            px, py = (
+                _pixel(times, steps, k, t - 2 * third, axes[0]),
+                _pixel(times, steps, k, t - 2 * third, axes[1]),
+            )
+            qx, qy = (
+                _pixel(times, steps, k, t - third, axes[0]),
+                _pixel(times, steps, k, t - third, axes[1]),
+            )
+            bx, by = _pixel(times, steps, k, t, axes[0]), _pixel(times, steps, k, t, axes[1])
+            bulge = max(_off_chord(ax, ay, bx, by, px, py), _off_chord(ax, ay, bx, by, qx, qy))
+            hidden = _beside(ax, px, qx, bx, axes[0, 5]) or _beside(ay, py, qy, by, axes[1, 5])
+            # Through its two inner points a piece bulges an eighth as much.
+            rounding = 1e-13 * (abs(bx - ax) + abs(by - ay))
+            if bulge > 8 * _FLATNESS + rounding and depth < _DEEPEST and not hidden:
                 depth += 1
-            done += piece
-            if depth and (hidden or bulge < _FLATNESS / 4):
+                continue
+            if bulge > _FLATNESS:
+                count = _added(line, count, px, py, t - 2 * third, 0.4)
+                count = _added(line, count, qx, qy, t - third, 0.4)
+            ax, ay, done = bx, by, done + piece
+            count = _added(
+                line, count, bx, by, t, 0.0 if done == 1 and k + 1 == len(times) else 0.4
+            )
+            if depth and (hidden or bulge < 2 * _FLATNESS):
                 depth -= 1
     return count

@@ -3,11 +3,12 @@
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 import shiboken6
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QByteArray, QPointF, QRectF, Qt
 from PySide6.QtGui import (
     QColor,
     QFont,
@@ -18,12 +19,14 @@ from PySide6.QtGui import (
     QPen,
     QPolygonF,
 )
+from PySide6.QtSvg import QSvgRenderer
 
 from ...analysis.geometry import clipped, pieces
-from ...solve.arrays import Floats, floats
-from .strokes import stroke
+from ...solve.arrays import Flags, Floats, floats
+from ...solve.kernels.strokes import strands, stroke
 from .theme import Look
 
+INK = "#123456"  # in an SVG, stands for the color of text
 _BREAK = np.full((1, 2), np.nan)
 _WRAPPED = Qt.TextFlag.TextWordWrap.value
 _scratch = threading.local()
@@ -92,6 +95,25 @@ def font_for(style: Style, em: int) -> QFont:
     return font
 
 
+@lru_cache(maxsize=4096)
+def _width(text: str, style: Style, em: int) -> float:
+    return QFontMetricsF(font_for(style, em)).horizontalAdvance(text)
+
+
+def _render(svg: str, ink: str, painter: QPainter, place: QRectF) -> None:
+    QSvgRenderer(QByteArray(svg.replace(INK, ink).encode())).render(painter, place)
+
+
+@lru_cache(maxsize=32)
+def _rendered(
+    svg: str, ink: str, zoom: float, x: float, y: float, width: float, height: float
+) -> QImage:
+    image = blank_image(int(width) + 2, int(height) + 2, zoom, "")
+    with QPainter(image) as painter:
+        _render(svg, ink, painter, QRectF(x, y, width, height))
+    return image
+
+
 def _polygon(points: Floats) -> QPolygonF:
     polygon = QPolygonF()
     polygon.resize(len(points))
@@ -141,6 +163,14 @@ class Canvas:
             self.painter.setBrush(Qt.BrushStyle.NoBrush)
             self.painter.drawPath(arrayToQPath(*joined(whole).T, connect="finite"))
 
+    def hidden_under(self, line: Floats, width: float, points: Floats) -> Flags:
+        """Which of the points are known to lie under a line of that width."""
+        return np.zeros(len(points), dtype=bool)
+
+    def crowd(self, points: Floats, color: str, width: float, opacity: float = 1) -> None:
+        """Many thin lines with no sharp corners."""
+        self.line(points, color, width, opacity)
+
     def dots(self, centers: Floats, color: str, width: float, opacity: float = 1) -> None:
         centers = centers[self.clip.holds(centers[:, 0], centers[:, 1]), :2]
         self.line(separate(centers, centers + 0.01), color, width, opacity)
@@ -162,6 +192,8 @@ class Canvas:
 
     def shapes(self, outlines: Floats, color: str) -> None:
         """Small ones, each by itself."""
+        if not len(outlines):
+            return
         self.painter.setPen(Qt.PenStyle.NoPen)
         self.painter.setBrush(QColor(color))
         whole, size = _polygon(outlines.reshape(-1, 2)), outlines.shape[1]
@@ -180,6 +212,9 @@ class Canvas:
         self.painter.setBrush(QColor(fill) if fill else Qt.BrushStyle.NoBrush)
         self.painter.drawEllipse(QPointF(x, y), radius * self.point, radius * self.point)
 
+    def drawing(self, svg: str, place: QRectF) -> None:
+        _render(svg, self.theme.ink, self.painter, place)
+
     def _font(self, style: Style) -> tuple[QFont, QFontMetricsF]:
         if style not in self._fonts:
             font = font_for(style, self.em)
@@ -187,7 +222,7 @@ class Canvas:
         return self._fonts[style]
 
     def width_of(self, text: str, style: Style = PLAIN) -> float:
-        return self._font(style)[1].horizontalAdvance(text)
+        return _width(text, style, self.em)
 
     def elided(self, text: str, room: float, style: Style = PLAIN) -> str:
         return self._font(style)[1].elidedText(text, Qt.TextElideMode.ElideRight, room + 1)
@@ -196,8 +231,7 @@ class Canvas:
         self, x: float, y: float, text: str, color: str, style: Style = PLAIN, align: float = 0
     ) -> float:
         """Centered on y, and from x (`align` 0), round it (0.5) or up to it (1). Gives a width."""
-        font, metrics = self._font(style)
-        width = metrics.horizontalAdvance(text)
+        font, width = self._font(style)[0], self.width_of(text, style)
         self.painter.setFont(font)
         self.painter.setPen(QColor(color))
         self.painter.drawText(QPointF(x - align * width, y + 0.35 * style.size * self.em), text)
@@ -234,16 +268,41 @@ class ImageCanvas(Canvas):
     def line(
         self, points: Any, color: str, width: float, opacity: float = 1, dash: float = 0
     ) -> None:
-        rows, columns = self._pixels.shape
-        size = self._zoom * self.point
-        edges = [
-            min(max(edge * self._zoom, 0), most)
-            for edge, most in zip(self.clip, (columns, rows) * 2, strict=True)
-        ]
-        pen = floats([self._zoom, width * size / 2, opacity, dash * size, *edges])
-        marks, stamp = _fresh_marks(rows * columns)
-        points = np.ascontiguousarray(np.asarray(points, dtype=float)[:, :2])
-        stroke(self._pixels, marks.reshape(rows, columns), stamp, QColor(color).rgba(), pen, points)
+        marks, stamp = _fresh_marks(self._pixels.size)
+        pen, points = self._pen(width, opacity, dash), np.ascontiguousarray(points, dtype=float)
+        stroke(
+            self._pixels,
+            marks.reshape(self._pixels.shape),
+            stamp,
+            QColor(color).rgba(),
+            pen,
+            points,
+        )
+
+    def crowd(self, points: Floats, color: str, width: float, opacity: float = 1) -> None:
+        pixels, pen = self._pixels, self._pen(width, opacity, 0)
+        strands(pixels.ravel(), pixels.shape[1], QColor(color).rgba(), pen, points)
+
+    def _pen(self, width: float, opacity: float, dash: float) -> Floats:
+        (rows, columns), zoom = self._pixels.shape, self._zoom
+        limits = zip(self.clip, (columns, rows) * 2, strict=True)
+        edges = [min(max(int(edge * zoom), 0), most) for edge, most in limits]
+        return floats(
+            [zoom, width * zoom * self.point / 2, opacity, dash * zoom * self.point, *edges]
+        )
+
+    def drawing(self, svg: str, place: QRectF) -> None:
+        (x, dx), (y, dy) = divmod(place.x(), 1), divmod(place.y(), 1)
+        image = _rendered(svg, self.theme.ink, self._zoom, dx, dy, place.width(), place.height())
+        self.painter.drawImage(QPointF(x, y), image)
+
+    def hidden_under(self, line: Floats, width: float, points: Floats) -> Flags:
+        self.line(line, "#000000", width, opacity=0)
+        seen: Flags = self.clip.grown(-1).holds(*points.T)
+        columns, rows = (points[seen] * self._zoom).astype(int).T
+        marks = _scratch.marks[rows * self._pixels.shape[1] + columns]
+        seen[seen] = marks >= (_scratch.stamp << 8) + 128
+        return seen
 
 
 def _fresh_marks(count: int) -> tuple[Any, int]:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ...solve.arrays import Floats
-from .canvas import PLAIN, Box, Canvas, Style
+from .canvas import PLAIN, Box, Canvas, Style, joined
 from .marks import symbol
 
 Line = tuple[str, str, Style]  # text and color
@@ -58,36 +59,36 @@ class Labels:
         self._habits = {} if habits is None else habits
         self._taken: list[Box] = []
         self._cell = canvas.em / 2
-        self._ink = np.zeros((int(box.height / self._cell) + 1, int(box.width / self._cell) + 1))
+        self._ink: list[tuple[Sequence[Floats], float]] = []
 
     def avoid(self, x: float, y: float, reach: float = 0.55) -> None:
         self._taken.append(Box(x, y, x, y).grown(reach * self.canvas.em))
 
     def mind(self, lines: Sequence[Floats], weight: float) -> None:
         """Ink that had better not be covered."""
-        box = self.box
-        for line in lines[:8]:
-            line = (line[:1500, :2] - box[:2]) / self._cell
-            line = np.clip(line[np.isfinite(line).all(axis=1)], -1, self._ink.shape[::-1])
-            if len(line):
-                gone = np.cumsum(abs(np.diff(line, axis=0, prepend=line[:1])).sum(axis=1))
-                marks = np.arange(0, min(gone[-1], 4000) + 1)
-                columns, rows = (
-                    np.floor(np.interp(marks, gone, part)).astype(int) for part in line.T
-                )
-                seen = (
-                    (columns >= 0)
-                    & (rows >= 0)
-                    & (rows < len(self._ink))
-                    & (columns < self._ink.shape[1])
-                )
-                self._ink[rows[seen], columns[seen]] += weight
+        if lines:
+            self._ink.append((lines, weight))
+
+    @cached_property
+    def _cells(self) -> Floats:
+        """The weight of the ink in each, worked out when the first label needs it."""
+        shape = int(self.box.height / self._cell) + 1, int(self.box.width / self._cell) + 1
+        cells = np.zeros(shape)
+        for lines, weight in self._ink:
+            points = (joined(line[:600] for line in lines[:8]) - self.box[:2]) / self._cell
+            points = np.minimum(np.maximum(points, -1), shape[::-1])
+            gone = np.cumsum(np.fmax(abs(points - np.roll(points, 1, axis=0)).sum(axis=1), 1e-3))
+            marks = np.arange(min(gone[-1], 6000))
+            x, y = (np.r_[np.interp(marks, gone, part), part] for part in points.T)
+            seen = (x >= 0) & (y >= 0) & (x < shape[1]) & (y < shape[0])
+            cells[y[seen].astype(int), x[seen].astype(int)] += weight
+        return cells
 
     def _cover(self, box: Box) -> float:
         left, top, right, bottom = (
             (edge - origin) / self._cell for edge, origin in zip(box, self.box[:2] * 2, strict=True)
         )
-        return float(self._ink[int(top) : math.ceil(bottom), int(left) : math.ceil(right)].sum())
+        return float(self._cells[int(top) : math.ceil(bottom), int(left) : math.ceil(right)].sum())
 
     def put(
         self,

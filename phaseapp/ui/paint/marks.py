@@ -1,6 +1,6 @@
 """Symbols and arrows. Stable is filled or solid, unstable open or dashed, a saddle half filled."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 from PySide6.QtCore import QRectF
@@ -11,6 +11,7 @@ from .canvas import Box, Canvas, separate
 
 DASH = 7.0
 RADIUS = 6.0
+_MOST_LINES = 120
 _TURN = np.array([[0.0, 1.0], [-1.0, 0.0]])
 
 
@@ -81,33 +82,37 @@ class Arrowheads:
 
     def __init__(self, canvas: Canvas, box: Box) -> None:
         self.canvas, self.box = canvas, box
-        self._taken: list[tuple[float, float]] = []
+        self._taken: set[tuple[float, float]] = set()
 
     def along(
         self,
-        lines: Iterable[Floats],
+        lines: Sequence[Floats],
         color: str,
         size: float = 1,
         most: int = 3,
         backwards: bool = False,
     ) -> None:
-        em, found = self.canvas.em, []
-        for line in lines:
-            line = line[:400]
-            steps = line[1:] - line[:-1]
-            lengths = np.hypot(steps[:, 0], steps[:, 1])
-            seen = self.box.holds(line[:, 0], line[:, 1])
-            gone = np.cumsum(np.where(seen[:-1] & (lengths < 1e4), lengths, 0))
-            if not len(gone) or gone[-1] < 2.5 * em:
-                continue
-            wanted = min(5.5 * em, 0.45 * gone[-1]) + 19 * em * np.arange(most)
-            for distance in wanted[wanted < gone[-1] - 1.2 * em].tolist():
-                k = int(gone.searchsorted(distance))
-                way = steps[k] / lengths[k]
-                x, y = (line[k + 1] - way * (gone[k] - distance)).tolist()
-                near = any(abs(x - a) + abs(y - b) < 3.2 * em for a, b in self._taken)
-                if self.box.holds(x, y) and not near and len(self._taken) < 120:
-                    self._taken.append((x, y))
-                    found.append([x, y, *(-way if backwards else way)])
-        if found:
-            heads(self.canvas, np.array(found)[:, :2], np.array(found)[:, 2:], color, size)
+        em, lines = self.canvas.em, [line[:400] for line in lines[:_MOST_LINES] if len(line) > 1]
+        if not lines:
+            return
+        points, ends = np.concatenate(lines), np.cumsum([len(line) for line in lines]) - 1
+        steps = np.diff(points, axis=0, append=points[-1:])
+        lengths = np.hypot(*steps.T)
+        lengths[ends] = 0
+        gone = np.cumsum(np.where(self.box.holds(*points.T) & (lengths < 1e4), lengths, 0))
+        begins = np.r_[0, gone[ends[:-1]]]
+        totals = (gone[ends] - begins)[:, None]
+        wanted = np.minimum(5.5 * em, 0.45 * totals) + 19 * em * np.arange(most)
+        wanted = (wanted + begins[:, None])[(wanted < totals - 1.3 * em)]
+        k = gone.searchsorted(wanted)
+        ways = steps[k] / lengths[k, None]
+        places = points[k + 1] - ways * (gone[k] - wanted)[:, None]
+        kept = [i for i, (x, y) in enumerate(places.tolist()) if self._take(x, y)]
+        heads(self.canvas, places[kept], ways[kept] * (-1 if backwards else 1), color, size)
+
+    def _take(self, x: float, y: float) -> bool:
+        column, row = x // (1.7 * self.canvas.em), y // (1.7 * self.canvas.em)
+        is_free = self.box.holds(x, y) and (column, row) not in self._taken
+        if is_free:
+            self._taken.update((column + i, row + j) for i in (-1, 0, 1) for j in (-1, 0, 1))
+        return bool(is_free)

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from PySide6.QtCore import QByteArray, QRectF
-from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtCore import QRectF
 
 from ...model.model import Model
 from ...model.names import pretty
 from ...model.typeset import statement_latex
 from ...solve.cancel import checkpoint
-from .canvas import Box, Canvas
+from .canvas import INK, Box, Canvas
 
 _SIZE, _MOST_LINES, _LONGEST = 20, 14, 1200
 _GAP = 0.45
@@ -38,7 +37,7 @@ def _typeset(latex: str) -> Formula:
     checkpoint()
     with _typesetting:
         ziamath.config.svg2 = False  # Qt draws no glyphs otherwise
-        svg = ziamath.Latex(latex, size=_SIZE, color="#123456").svg()
+        svg = ziamath.Latex(latex, size=_SIZE, color=INK).svg()
     _, top, width, height = map(float, svg.split('viewBox="')[1].split('"')[0].split())
     return Formula(svg, width / _SIZE, -top / _SIZE, (top + height) / _SIZE)
 
@@ -89,12 +88,9 @@ def draw_equations(
             (head, middle - head.width * em, em),
             (body, middle - 0.1 * em, shrunk),
         ):
-            renderer = QSvgRenderer(
-                QByteArray(part.svg.replace("#123456", canvas.theme.ink).encode())
-            )
             place = QRectF(
                 x, y - part.above * size, part.width * size, (part.above + part.below) * size
             )
-            renderer.render(canvas.painter, place)
+            canvas.drawing(part.svg, place)
         y += (below + _GAP) * em
     return height * em

@@ -1,8 +1,10 @@
 """A pair of axes on a canvas: where values fall, and the ticks and titles round them."""
 
 import math
+import sys
 from collections.abc import Sequence
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -27,16 +29,20 @@ class Title(NamedTuple):
         return cls(variable.label, pretty(variable.name) + suffix, variable.unit, color)
 
 
+def _bounded(shares: Any) -> Any:
+    return np.minimum(np.maximum(shares, -1e12), 1e12)
+
+
 class Plot(NamedTuple):
     box: Box
     across: Axis
     up: Axis
 
     def x(self, values: Any) -> Any:
-        return self.box.left + self.box.width * np.clip(self.across.share(values), -1e12, 1e12)
+        return self.box.left + self.box.width * _bounded(self.across.share(values))
 
     def y(self, values: Any) -> Any:
-        return self.box.bottom - self.box.height * np.clip(self.up.share(values), -1e12, 1e12)
+        return self.box.bottom - self.box.height * _bounded(self.up.share(values))
 
     def pixels(self, points: Floats) -> Floats:
         return np.column_stack([self.x(points[:, 0]), self.y(points[:, 1])])
@@ -56,9 +62,22 @@ class Plot(NamedTuple):
         counts = (max(round(size / spacing), 2) for size in (self.box.width, self.box.height))
         return np.stack(np.meshgrid(*((np.arange(k) + 0.5) / k for k in counts)), -1).reshape(-1, 2)
 
-    def trace(self, run: Run) -> Floats:
-        line = run.line(self.across, self.up, self.box.width, self.box.height)
-        return line[:, :2] * [1, -1] + [self.box.left, self.box.bottom]
+    def trace(self, run: Run, steps: int = sys.maxsize) -> Floats:
+        """Of a run's first steps. It is kept with the run, for frames that only add another."""
+        known = _traces.setdefault(run, {})
+        line = known.get((self, steps))
+        if line is None:
+            found = run.first_steps(steps).line(
+                self.across, self.up, self.box.width, self.box.height
+            )
+            line = found[:, :2] * (1, -1) + (self.box.left, self.box.bottom)
+            if len(known) > 8:
+                known.clear()
+            known[self, steps] = line
+        return line
+
+
+_traces: WeakKeyDictionary[Run, dict[tuple[Plot, int], Floats]] = WeakKeyDictionary()
 
 
 def ticks(axis: Axis, most: float) -> list[Tick]:

@@ -13,7 +13,8 @@ from ..paint.canvas import Canvas, joined
 from ..paint.marks import DASH, Arrowheads, dash_for, diamonds, symbol
 from .projection import Projection
 
-MOST_CHANCE_DRAWN = 30
+MOST_CHANCE_DRAWN, CROWD = 30, 8
+_CYCLE_WIDTH = 4.0
 
 
 def draw_run(
@@ -24,17 +25,34 @@ def draw_run(
     color: str,
     width: float,
     opacity: float = 1,
+    steps: list[int] | None = None,
 ) -> list[Floats]:
     """Gives the lines that arrowheads may go on."""
     if where.diagram == "phase line" or not runs:
         return []
-    lines = [where.path(run) for run in runs]
+    lines = [*map(where.plot.trace, runs, steps)] if steps else [*map(where.path, runs)]
     if is_map and where.diagram == "plane":
         canvas.line(joined(line[:40] for line in lines), color, 1, 0.25 * opacity)
         canvas.dots(np.vstack(lines), color, width * (2.2 if len(lines[0]) < 500 else 1), opacity)
         return []
-    canvas.line(joined(lines), color, width * (0.7 if is_map else 1), opacity)
+    draw = canvas.crowd if len(lines) > CROWD and not is_map else canvas.line
+    draw(joined(lines), color, width * (0.7 if is_map else 1), opacity)
     return lines
+
+
+def _steps_in_sight(
+    canvas: Canvas, where: Projection, frame: Frame, runs: list[Run]
+) -> list[int] | None:
+    """Most of a run's ink goes round a stable cycle, whose own wider line is drawn over it."""
+    cycles = [cycle for cycle in frame.findings.cycles or () if cycle.stability == "stable"]
+    if not (cycles and runs and is_planar(frame.scene.model) and "cycles" in frame.scene.layers):
+        return None
+    loops = joined(where.path(cycle.run) for cycle in cycles)
+    spots = where.spots(np.concatenate([run.y for run in runs]))
+    seen = np.flatnonzero(~canvas.hidden_under(loops, _CYCLE_WIDTH - 2.2, spots))
+    ends = np.cumsum([len(run.y) for run in runs])
+    last_seen = np.r_[-1, seen][np.searchsorted(seen, ends)]
+    return [*np.maximum(last_seen - np.r_[0, ends[:-1]] + 2, 1).tolist()]
 
 
 def draw_trajectories(
@@ -45,7 +63,9 @@ def draw_trajectories(
     draw = partial(draw_run, canvas, where, is_map=is_map)
     draw([t.untouched for t in tracks if t.untouched], color=theme.run, width=2.2, opacity=0.4)
     before = draw([t.before for t in tracks if t.before], color=theme.run, width=1.5, opacity=0.7)
-    others = draw([t.run for t in tracks if t is not frame.track], color=theme.run, width=1.5)
+    runs = [track.run for track in tracks if track is not frame.track]
+    steps = _steps_in_sight(canvas, where, frame, runs)
+    others = draw(runs, color=theme.run, width=1.5, steps=steps)
     lead = draw([frame.track.run] if frame.track else [], color=theme.ink, width=2.5)
     arrows = Arrowheads(canvas, where.area)
     arrows.along(lead, theme.ink, 1.15, 4)
@@ -114,7 +134,7 @@ def draw_cycles(canvas: Canvas, where: Projection, frame: Frame) -> list[Floats]
         if is_chosen:
             canvas.line(line, color, 11, 0.25)
         if where.diagram == "cobweb" or not is_map:
-            width = (2.6 if cycle.stability == "stable" else 1.6) if is_map else 3.8
+            width = (2.6 if cycle.stability == "stable" else 1.6) if is_map else _CYCLE_WIDTH
             canvas.line(line, color, width, dash=dash_for(cycle.stability) * (1 if is_map else 1.3))
         if not is_map:
             drawn.append(line)

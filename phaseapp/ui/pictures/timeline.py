@@ -15,7 +15,7 @@ from ..paint.canvas import ITALIC, Box, Canvas, joined, separate
 from ..paint.labels import Key, Labels, legend
 from ..paint.marks import unit_vectors
 from ..paint.plot import Plot, Title, draw_axes, draw_side, margin_for
-from .courses import MOST_CHANCE_DRAWN
+from .courses import CROWD, MOST_CHANCE_DRAWN
 from .landmarks import BESIDE_LEVEL, draw_thresholds
 from .series import Series, series_of
 
@@ -133,7 +133,9 @@ def _draw_runs(
             lines.append(plot.pixels(np.column_stack([times, series.at(frame, run, times)])))
     color, is_map = canvas.theme.color(series.number), frame.scene.model.kind == "map"
     gap = plot.box.width / plot.across.high / canvas.point
-    if lines and (not is_map or gap > 2):
+    if len(lines) > CROWD and not (is_map or series.dash):
+        canvas.crowd(joined(lines), color, width, 0.8 * opacity)
+    elif lines and (not is_map or gap > 2):
         canvas.line(
             joined(lines),
             color,

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+SUDO := $(shell [ "$$(id -u)" = 0 ] || echo sudo)
+
+.PHONY: run test lint bench wheel setup libraries
+
+run: setup
+	$(BIN)/phaseapp
+
+test: setup
+	$(BIN)/pytest
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: setup
+	$(BIN)/python tests/benchmarks/run.py
+
+wheel: setup
+	rm -rf dist
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir dist .
+
+setup: libraries .venv/installed
+
+libraries:
+	@missing="$$($(PYTHON) phaseapp/cli/machine.py)" || exit 1; \
+	if [ -n "$$missing" ]; then \
+		echo "$(SUDO) apt-get update && $(SUDO) apt-get install -y $$missing"; \
+		$(SUDO) apt-get update && $(SUDO) apt-get install -y $$missing; \
+	fi
+
+.venv/installed: pyproject.toml | libraries
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@

@@ -1,0 +1,151 @@
+"""The rows that need no window."""
+
+import tempfile
+import tracemalloc
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+from common import ATOL, RTOL, STARTS, TEXT, UNTIL, milliseconds, rates, row, scipy_run
+from scipy.integrate import odeint
+
+import phaseapp
+from phaseapp.analysis.basins import basins_of, label_grid
+from phaseapp.analysis.portrait import Survey
+from phaseapp.scene.frame import system_of
+from phaseapp.scene.staging import first_scene
+
+
+def heyoka_loop():
+    import heyoka
+
+    x, y = heyoka.make_vars("x", "y")
+    integrator = heyoka.taylor_adaptive(
+        list(zip((x, y), rates(0, (x, y)), strict=True)), [1.0, 1.0], tol=RTOL
+    )
+
+    def loop():
+        for start in STARTS:
+            integrator.time, integrator.state[:] = 0.0, start
+            integrator.propagate_until(float(UNTIL))
+
+    return loop
+
+
+def xpplab_loop():
+    import xpplab
+
+    folder = tempfile.TemporaryDirectory()
+    path = Path(folder.name, "model.ode")
+    options = f"total={UNTIL},dt={UNTIL},meth=5dp,tol={RTOL},atol={ATOL}"
+    path.write_text(f"x'=x*(1-x/4)-x*y/(1+x)\ny'=x*y/(1+x)-y/2\n@ {options}\ndone\n")
+    model = xpplab.load(str(path))
+    return lambda kept=folder: [model.run(x=x, y=y) for x, y in STARTS]
+
+
+def trajectories():
+    model = phaseapp.parse(TEXT)
+    ours = milliseconds(lambda: phaseapp.simulate(model, STARTS, UNTIL), 31)
+    loop = milliseconds(lambda: [scipy_run(start) for start in STARTS], 1)
+    exact = [scipy_run(start, method="DOP853", rtol=1e-12, atol=1e-14).y[:, -1] for start in STARTS]
+    error = abs(
+        np.array([run.y[-1] for run in phaseapp.simulate(model, STARTS, UNTIL)]) - exact
+    ).max()
+    met = loop >= 300 * ours and error < 1e-5
+    yield row("100 trajectories", ours, loop, "solve_ivp loop", "300 times", met, error=error)
+    options = {"tfirst": True, "rtol": RTOL, "atol": ATOL, "mxstep": 10**5}
+    others = {
+        "odeint loop": lambda: [odeint(rates, start, [0, UNTIL], **options) for start in STARTS]
+    }
+    for name, make in (("xpplab loop", xpplab_loop), ("heyoka loop", heyoka_loop)):
+        with suppress(ImportError):
+            others[name] = make()
+    for name, work in others.items():
+        yield row("100 trajectories", ours, milliseconds(work, 5), name)
+
+
+def analysis():
+    model = phaseapp.load("holling-ii")
+    ours, one = (
+        milliseconds(lambda: phaseapp.analyze(model), 21),
+        milliseconds(lambda: scipy_run(STARTS[0]), 11),
+    )
+    yield row(
+        "full analysis of holling-ii", ours, one, "one solve_ivp run", "no slower", ours <= one
+    )
+    ours = milliseconds(lambda: phaseapp.sweep(model, "K", 0.5, 6), 5)
+    yield row("sweep of holling-ii in K", ours, target="under 500 ms", met=ours < 500)
+
+
+def basins():
+    scene = first_scene(phaseapp.load("competition"), preset="bistable")
+    system, view, p = system_of(scene), scene.plane, scene.values
+
+    def tinted():
+        traps, grid = Survey(system, view, scene.span).traps, None
+        while grid is None or len(grid) < 256:
+            grid = label_grid(traps, view, grid)
+        basins_of(traps, grid, view)
+        return traps, grid
+
+    def competing(state, _):
+        a, b = state
+        return [
+            p["r1"] * a * (1 - (a + p["alpha12"] * b) / p["K1"]),
+            p["r2"] * b * (1 - (b + p["alpha21"] * a) / p["K2"]),
+        ]
+
+    cells = np.random.default_rng(0).integers(1, 256, (300, 2))
+
+    def ends():
+        return np.array(
+            [odeint(competing, start, [0, 100], rtol=1e-6)[-1] for start in view.point(cells / 256)]
+        )
+
+    ours, scaled = milliseconds(tinted, 7), milliseconds(ends, 3) * 256**2 / len(cells)
+    traps, grid = tinted()
+    found = np.array([traps.attractors[label].state for label in grid[cells[:, 1], cells[:, 0]]])
+    wrong = int((abs(found - ends()).max(axis=1) > 1).sum())
+    yield row(
+        "256×256 basins",
+        ours,
+        scaled,
+        "odeint, scaled",
+        "100 times",
+        scaled >= 100 * ours and not wrong,
+        wrong=wrong,
+    )
+
+
+def growth():
+    model = phaseapp.parse(TEXT)
+
+    def cost(starts, until):
+        time = milliseconds(lambda: phaseapp.simulate(model, starts, until), 21)
+        tracemalloc.start()
+        phaseapp.simulate(model, starts, until)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return time, peak
+
+    usual = cost(STARTS, UNTIL)
+    many = np.random.default_rng(1).uniform(0.2, 3, (1000, 2))
+    for name, (time, peak) in (
+        ("trajectories", cost(many, UNTIL)),
+        ("span", cost(STARTS, 10 * UNTIL)),
+    ):
+        met = time <= 12 * usual[0] and peak <= 12 * usual[1]
+        yield row(
+            f"ten times the {name}",
+            time,
+            usual[0],
+            "the usual size",
+            "at most 12 times",
+            met,
+            memory_ratio=peak / usual[1],
+        )
+
+
+def rows():
+    for measure in (trajectories, analysis, basins, growth):
+        yield from measure()

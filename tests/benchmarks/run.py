@@ -1,0 +1,93 @@
+"""`make bench`: prints the table, and writes build/bench.json. Times are in milliseconds."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numerics
+import numpy as np
+from common import row, use_screen
+
+HERE = Path(__file__).parent
+
+
+def frame_rows():
+    def measured(*screen):
+        command = [sys.executable, HERE / "frames.py", *map(str, screen)]
+        return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+
+    found, against = measured(1920, 1080, 1), "solve_ivp and pyqtgraph"
+    slider, baseline = np.median(found["slider"]), np.median(found["baseline"])
+    worst = np.percentile(found["slider"], 95)
+    met = baseline >= 25 * slider and worst < 2 * slider
+    yield row("slider frame, 1920×1080", slider, baseline, against, "25 times", met, p95=worst)
+    for name in ("click", "playback"):
+        ours = np.median(found[name])
+        yield row(
+            f"{name} frame", ours, slider, "the slider frame", "half of it", ours <= slider / 2
+        )
+    found = measured(3840, 2160, 2)
+    yield row(
+        "slider frame, 4K at 200%",
+        np.median(found["slider"]),
+        np.median(found["baseline"]),
+        against,
+    )
+
+
+def launched(which, **environment):
+    """Until the window is up, and until it has its picture."""
+    with use_screen(1920, 1080):
+        began, command = time.perf_counter(), [sys.executable, HERE / "launch.py", which]
+        with subprocess.Popen(
+            command, stdout=subprocess.PIPE, env=os.environ | environment
+        ) as process:
+            return [1000 * (time.perf_counter() - began) for _ in process.stdout]
+
+
+def launch_rows():
+    times = np.array([[launched(which)[1] for which in ("ours", "empty")] for _ in range(7)])
+    ours, empty = np.median(times, axis=0)
+    yield row(
+        "warm launch to portrait",
+        ours,
+        empty,
+        "empty pyqtgraph window",
+        "at most 2.5 times",
+        ours <= 2.5 * empty,
+    )
+    with tempfile.TemporaryDirectory() as cache:
+        window, picture = launched("ours", PHASEAPP_CACHE=cache)
+    yield row(
+        "first launch to portrait",
+        picture,
+        target="within 15 s",
+        met=picture < 15_000,
+        window=window,
+    )
+
+
+def main():
+    rows = []
+    print(f"{'work':<30}{'ours':>9}{'baseline':>10}{'ratio':>8}  {'against':<25}target")
+    for source in (numerics.rows, frame_rows, launch_rows):
+        for found in source():
+            rows.append(found)
+            work, ours, baseline, against, target, met = list(found.values())[:6]
+            compared = f"{baseline:10.1f}{baseline / ours:8.2f}" if baseline else " " * 18
+            verdict = {True: "met", False: "MISSED", None: ""}[met]
+            rest = " ".join(f"{key} {value:.3g}" for key, value in list(found.items())[6:])
+            print(
+                f"{work:<30}{ours:9.1f}{compared}  {against:<25}{target:<19}{verdict:<7}{rest}",
+                flush=True,
+            )
+    Path("build").mkdir(exist_ok=True)
+    Path("build/bench.json").write_text(json.dumps(rows, indent=1))
+
+
+if __name__ == "__main__":
+    main()
