@@ -69,8 +69,9 @@ def declaration_warnings(system: System, window: Window) -> list[str]:
     return warnings
 
 
-def peaks(run: Run, i: int, most: int = 3) -> list[Peak]:
-    """The first maxima of a variable that stand clear of the solver's error."""
+@lru_cache(maxsize=8)
+def peaks(run: Run, i: int) -> list[Peak]:
+    """The first two maxima of a variable that stand clear of the solver's error."""
     times, states = run.fine
     values = states[:, i]
     tops = np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])) + 1
@@ -83,17 +84,17 @@ def peaks(run: Run, i: int, most: int = 3) -> list[Peak]:
         since = k
         grid: Floats = times[k : k + 1]
         if run.record is not None:
-            grid = np.linspace(times[k - 1], times[k + 1], 400)
+            grid = np.linspace(times[k - 1], times[k + 1], 200)
         heights = run.at(grid)[:, i]
         found.append(Peak(float(grid[heights.argmax()]), float(heights.max())))
-        if len(found) == most:
+        if len(found) == 2:
             break
     return found
 
 
 def lone_peak(run: Run, i: int) -> Peak | None:
     """The only one, if it stands well above both ends of the run, as that of an outbreak does."""
-    tops = peaks(run, i, most=2)
+    tops = peaks(run, i)
     return (
         tops[0] if len(tops) == 1 and tops[0].value > 1.2 * abs(run.y[[0, -1], i]).max() else None
     )

@@ -1,8 +1,8 @@
 """A scene worked out: the quick part, which is its runs and the curves under them."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
-from typing import NamedTuple
+from functools import cached_property, lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,16 +11,17 @@ from ..analysis.portrait import Slice
 from ..analysis.results import Cycle, Equilibrium, EquilibriumCurve, Separatrix
 from ..model.model import Model
 from ..solve.arrays import Floats, floats
+from ..solve.batch import easy_runs, lanes_are_compiled
 from ..solve.cancel import checkpoint
 from ..solve.fixed_step import fixed_step_run
 from ..solve.flows import solve_flow
 from ..solve.runs import Run
 from ..solve.solving import solve
-from ..solve.system import System
+from ..solve.system import TOLERANCE, System
 from .memo import Memo
 from .scene import Scene, Seed
 
-_STEPS, _STEPS_IN_A_CROWD, _CROWD = 60_000, 6000, 24
+_STEPS, _STEPS_IN_A_CROWD, _STEPS_IN_LANES, _CROWD = 60_000, 6000, 3000, 24
 
 
 class Track(NamedTuple):
@@ -119,9 +120,32 @@ def growth_curve(scene: Scene, system: System, time: float) -> Floats:
         return np.hstack([levels, rates / levels if scene.per_capita else rates])
 
 
+def _budget(scene: Scene, seed: Seed) -> int:
+    return _STEPS if len(scene.seeds) <= _CROWD or seed is scene.seed else _STEPS_IN_A_CROWD
+
+
+def _track_key(scene: Scene, seed: Seed, system: System) -> tuple[Any, ...]:
+    return scene.state(seed), system, scene.span, seed.interventions, seed.backward
+
+
+def _solve_together(scene: Scene, memo: Memo) -> None:
+    """Not at the price of waiting for a compiler."""
+    if not lanes_are_compiled():
+        return
+    system = system_of(scene)
+    plain = (seed for seed in scene.seeds if not (seed.interventions or seed.backward))
+    keys = [key for seed in plain if (key := _track_key(scene, seed, system)) not in memo]
+    starts = floats([key[0] for key in keys]).reshape(-1, system.n)
+    runs = easy_runs(system, starts, scene.span, TOLERANCE, True, _STEPS_IN_LANES)
+    for key, run in zip(keys, runs, strict=True):
+        if run:
+            memo(key, partial(Track, run))
+
+
 def track_of(scene: Scene, seed: Seed, memo: Memo) -> Track:
-    system, start, span = system_of(scene), scene.state(seed), scene.span
-    budget = _STEPS if len(scene.seeds) <= _CROWD or seed is scene.seed else _STEPS_IN_A_CROWD
+    system, span, budget = system_of(scene), scene.span, _budget(scene, seed)
+    key = _track_key(scene, seed, system)
+    start = key[0]
 
     def solved() -> Track:
         checkpoint()
@@ -134,7 +158,10 @@ def track_of(scene: Scene, seed: Seed, memo: Memo) -> Track:
             )
         return track
 
-    return memo(("track", system, start, span, seed.interventions, seed.backward, budget), solved)
+    track = memo(key, solved)
+    return (
+        memo((key, budget), solved) if len(track.run.t) == _STEPS_IN_A_CROWD + 1 < budget else track
+    )
 
 
 def quick_frame(scene: Scene, time: float, memo: Memo) -> Frame:
@@ -146,6 +173,7 @@ def quick_frame(scene: Scene, time: float, memo: Memo) -> Frame:
         cut = memo(key, lambda: slice_of(scene, system, time))
     if scene.fixed_step and scene.seed and model.kind == "flow":
         stepped = fixed_step_run(system, scene.state(scene.seed), scene.span, *scene.fixed_step)
+    _solve_together(scene, memo)
     tracks = tuple(track_of(scene, seed, memo) for seed in scene.seeds)
     return Frame(scene, system, tracks, cut, time, stepped)
 

@@ -146,7 +146,7 @@ def _facts(frame: Frame) -> list[Fact]:
     run, facts = frame.track.run, []
     shown = _shown(frame)
     for i, name in shown:
-        if tops := peaks(run, i, most=2):
+        if tops := peaks(run, i):
             what = f"{name} {'first ' * (len(tops) > 1)}peaks at t = {figure(tops[0].time, 3)}"
             facts.append((what, figure(tops[0].value)))
     derived = [q for q in model.derived if q.timeline and q.name in scene.series][:_MOST_VARIABLES]

@@ -1,36 +1,52 @@
 """Many runs of one system, in vector lanes where they are easy."""
 
+from functools import lru_cache
+from typing import Any, cast
+
 import numpy as np
 
 from ..model.calculus import switches
-from .arrays import Floats, floats
+from ..model.model import Model
+from .arrays import Floats, Integers, floats
+from .cancel import checkpoint
 from .kernels.lanes import GIVEN_UP, PLANES, ROWS, RUN, deal, run_lanes
+from .kernels.state import RECORDED
 from .program import program_of
 from .runs import LARGEST, Run
 from .solving import solve
 from .system import System
 from .tape import symbols, tape_of
 
-_BUDGET = 2_000_000
+_BUDGET, _BUDGET_IN_LANES = 2_000_000, 20_000
 _FEWEST, _MOST_LANES = 4, 128
 
 
 def solve_many(system: System, starts: Floats, until: float, rtol: float, dense: bool) -> list[Run]:
     """Only `dense` runs can be read between their steps."""
-    model = system.model
-    is_plain = model.kind == "flow" and not model.depends_on_time
-    is_plain &= not (program_of(model).directions or switches(model.equations.rates))
-    found: list[Run | None] = [None] * len(starts)
-    if is_plain and until and not dense and len(starts) >= _FEWEST:
-        found = _in_lanes(system, starts, until, rtol)
+    found = easy_runs(system, starts, until, rtol, dense, _BUDGET_IN_LANES * (1 if dense else 10))
     return [
         run or solve(system, start, until, rtol=rtol, budget=_BUDGET)
         for run, start in zip(found, starts, strict=True)
     ]
 
 
-def _in_lanes(system: System, starts: Floats, until: float, rtol: float) -> list[Run | None]:
+def lanes_are_compiled() -> bool:
+    return bool(cast(Any, deal).signatures)
+
+
+@lru_cache(maxsize=64)
+def _is_plain(model: Model) -> bool:
+    is_steady = model.kind == "flow" and not model.depends_on_time
+    return is_steady and not (program_of(model).directions or switches(model.equations.rates))
+
+
+def easy_runs(
+    system: System, starts: Floats, until: float, rtol: float, dense: bool, budget: int
+) -> list[Run | None]:
+    """None for each run that needs the full stepper."""
     model, (count, n) = system.model, starts.shape
+    if not (until and count >= _FEWEST and _is_plain(model)):
+        return [None] * count
     program, tape = program_of(model), tape_of(symbols(*model.variables), model.equations.rates)
     signed = program.logarithmic | program.kept_positive(system.values, system.scale)
     floors = np.where(signed, 0.0, 1e-9 * system.scale)
@@ -46,17 +62,25 @@ def _in_lanes(system: System, starts: Floats, until: float, rtol: float) -> list
     fixed = (tape.code, tape.first, registers, work, lanes, np.column_stack([starts, rates, first]))
     logs = []
     while counts[-1] < count or (lanes[RUN] >= 0).any():
-        log = np.empty((256 * width, 2 + n))
-        logs.append(log[: run_lanes(*fixed, floors, until, rtol, counts, log)])
-    sizes = counts[:-1] + 1
-    kept, ends = sizes != GIVEN_UP + 1, np.cumsum(sizes)
-    times, states = np.zeros(ends[-1]), np.empty((ends[-1], n))
-    states[(ends - sizes)[kept]] = starts[kept]
-    places = np.where(kept, ends - sizes + 1, -1)
+        checkpoint()
+        log = np.empty((256 * width, 3 + n * (RECORDED if dense else 1)))
+        logs.append(log[: run_lanes(*fixed, floors, until, rtol, budget, counts, log)])
+    return _dealt(logs, counts[:-1], n, dense)
+
+
+def _dealt(logs: list[Floats], counts: Integers, n: int, dense: bool) -> list[Run | None]:
+    sizes = np.maximum(counts, 0)
+    kept, ends = counts != GIVEN_UP, np.cumsum(sizes)
+    times, rest = np.empty((ends[-1], 2)), np.empty((ends[-1], logs[0].shape[1] - 3))
+    places = np.where(kept, ends - sizes, -1)
     for log in logs:
-        deal(log, places, times, states)
-    kept[kept] = (abs(states[ends[kept] - 1]) < LARGEST).all(axis=1)
-    return [
-        Run(times[end - size : end], states[end - size : end]) if is_kept else None
-        for end, size, is_kept in zip(ends.tolist(), sizes.tolist(), kept.tolist(), strict=True)
-    ]
+        deal(log, places, times, rest)
+    t, y = times[:, 0].copy(), np.ascontiguousarray(rest[:, :n])
+    kept[kept] = (abs(y[ends[kept] - 1]) < LARGEST).all(axis=1)
+
+    def run(a: int, b: int) -> Run:
+        record = (times[a : b - 1], rest[a : b - 1].reshape(-1, n)) if dense else None
+        return Run(t[a:b], y[a:b], record=record)
+
+    spans = zip((ends - sizes).tolist(), ends.tolist(), kept.tolist(), strict=True)
+    return [run(a, b) if is_kept else None for a, b, is_kept in spans]

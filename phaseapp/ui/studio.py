@@ -53,12 +53,16 @@ class Sitter(Protocol):
     """A view of frames."""
 
     def order(self) -> Order | None: ...
-    def needs_findings(self, scene: Scene) -> bool: ...
     def draw(self, canvas: Canvas, area: Box, frame: Frame) -> Any: ...
     def hang(self, picture: Picture, frame: Frame) -> None: ...
 
 
 Hung = list[tuple[Sitter, Picture]]
+
+
+def _painted(frame: Frame, orders: Sequence[tuple[Sitter, Order]]) -> Hung:
+    with np.errstate(all="ignore"):
+        return [(view, order.paint(partial(view.draw, frame=frame))) for view, order in orders]
 
 
 class _Analysis:
@@ -135,7 +139,8 @@ class Studio(QObject):
         ):
             self._rest.start()
             return
-        self._catch_up()
+        self._depth = None
+        self.repaint()  # even if nothing has changed: views keep their backdrops at a repeat
         self.rested.emit()
 
     def _catch_up(self) -> None:
@@ -164,23 +169,14 @@ class Studio(QObject):
             )
         frame = with_ghost(quick_frame(scene, moment, self._memo), self._memo)
 
-        def painted(frame: Frame, wanted: Sequence[tuple[Sitter, Order]]) -> Hung:
-            with np.errstate(all="ignore"):
-                return [
-                    (view, order.paint(partial(view.draw, frame=frame))) for view, order in wanted
-                ]
-
-        early = [pair for pair in orders if not pair[0].needs_findings(scene)]
-        late = [pair for pair in orders if pair not in early]
-        aside = [self._helper.submit(painted, frame, early)]
         if frame.cut and "nullclines" in scene.layers:
             frame.cut.nullclines  # noqa: B018  (worked out now, while the analysis is awaited)
         found = self._analysis.wait(self._depth, deadline)
         if not (found and found[-1].is_whole):
             self._depth = len(found)
         frame = frame.having(found[-1].findings if found else Findings())
-        aside.append(self._helper.submit(painted, frame, late[1:]))
-        pictures = painted(frame, late[:1]) + [item for job in aside for item in job.result()]
+        aside = self._helper.submit(_painted, frame, orders[1:])
+        pictures = _painted(frame, orders[:1]) + aside.result()
         summary = summarize(frame) if self.wants_summary else None
         crew.post(partial(self._show, frame, pictures, len(found), summary))
 

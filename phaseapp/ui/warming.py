@@ -25,6 +25,7 @@ from ..analysis.returns import Ray
 from ..analysis.window import Window
 from ..model.document import build_model
 from ..solve.arrays import floats
+from ..solve.batch import easy_runs
 from ..solve.cancel import checkpoint
 from ..solve.chance import chance_runs
 from ..solve.flows import solve_flow
@@ -56,6 +57,7 @@ def _exercises() -> list[list[Callable[[], object]]]:
         ],
         [
             partial(zeros.curve, start, window.low, window.high, window.size),
+            partial(easy_runs, system, np.ones((4, 2)), 1.0, 1e-8, True, 99),
             partial(orbits, system, [[0, 0, 0]], 1),
             partial(chance_runs, system, start, floats([0, 1]), 1, 0, 1.0, 99),
         ],
@@ -72,13 +74,18 @@ def spare_numba_the_blas() -> None:
         del sys.modules[name]
 
 
-def warm_up(shares: str, on_progress: Callable[[float], None] = lambda share: None) -> None:
-    """Returns at once if the cache holds those shares."""
+def _quietly(share: float) -> None:
+    pass
+
+
+def warm_up(shares: str, on_progress: Callable[[float], None] = _quietly) -> None:
+    """Compiles them unless the cache holds them, and loads them."""
     folder = cache_folder()
-    if folder and (folder / shares).exists():
-        return
+    is_cached = folder is not None and (folder / shares).exists()
+    if is_cached:
+        on_progress = _quietly
     on_progress(0)
-    if folder:
+    if folder and not is_cached:
         _in_other_processes(shares, on_progress)
     exercises = [exercise for share in shares for exercise in _exercises()[int(share)]]
     for done, exercise in enumerate(exercises, 1):

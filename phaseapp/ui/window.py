@@ -105,7 +105,8 @@ class Window(QMainWindow):
         self._set_enabled(True)
         self.context.studio.open()
         self.keeper.begin()
-        session.crew.hire("warming").submit(partial(warm_up, REST))
+        rest = partial(session.crew.hire("warming").submit, partial(warm_up, REST))
+        self.context.studio.rested.connect(rest, Qt.ConnectionType.SingleShotConnection)
         self.setFocus()
         if kept.draft and work is kept.work:
             self.model_panel.editor.resume(kept.draft)

@@ -10,15 +10,15 @@ import numpy as np
 from ..arrays import Floats, Integers
 from .compiling import inner, kernel, whole
 from .machine import ABS, ADD, COPY, COPY_IF, DIV, MUL, NEG, SUB, apply
-from .state import END_SLOPE
-from .tableaus import DOP_A, DOP_ERRORS
+from .state import END_SLOPE, KEPT, PLAIN
+from .tableaus import DOP_A, DOP_DENSE, DOP_ERRORS
 
-# Planes of the work array, by variable and lane. The first 13 are the stages.
-NOW, BEFORE, FIFTH, THIRD, PEAK, PLANES = range(13, 19)
+# Planes of the work array, by variable and lane. The first 16 are the stages.
+NOW, AFTER, BEFORE, FIFTH, THIRD, PEAK, DENSE = range(16, 23)
+PLANES = DENSE + 4
 # Rows of the array of lanes. A lane with no run has RUN −1.
 RUN, TIME, STEP, VOTES, STEPS, ROWS = range(6)
 GIVEN_UP = -1
-_BUDGET = 200_000
 
 
 @inner
@@ -61,35 +61,52 @@ def _combine(w: Floats, weights: Floats, count: int, i: int, total: Floats) -> N
 
 
 @inner
-def _step(code: Integers, first: int, r: Floats, w: Floats, steps: Floats) -> None:
-    """Leaves the new state in the first registers."""
+def _step(code: Integers, first: int, r: Floats, w: Floats, steps: Floats, dense: bool) -> None:
     n, lanes = w.shape[1], np.uint64(len(steps))
-    for stage in range(1, END_SLOPE + 1):
+    for stage in range(1, 16 if dense else END_SLOPE + 1):
         for i in range(n):
-            trial, now, before = r[i], w[NOW, i], w[BEFORE, i]
-            for k in range(lanes if stage == END_SLOPE else np.uint64(0)):
-                before[k] = trial[k]
+            trial, now = r[i], w[NOW, i]
             _combine(w, DOP_A[stage], stage, i, trial)
             for k in range(lanes):
                 trial[k] = now[k] + steps[k] * trial[k]
+            if stage in (END_SLOPE - 1, END_SLOPE):
+                kept = w[AFTER if stage == END_SLOPE else BEFORE, i]
+                for k in range(lanes):
+                    kept[k] = trial[k]
         _execute(code, first, r)
         for i in range(n):
             slopes, rates = w[stage, i], r[n + i]
             for k in range(lanes):
                 slopes[k] = rates[k]
     for i in range(n):
-        _combine(w, DOP_ERRORS[0], whole(END_SLOPE), i, w[FIFTH, i])
-        _combine(w, DOP_ERRORS[1], whole(END_SLOPE), i, w[THIRD, i])
+        for row in range(2):
+            _combine(w, DOP_ERRORS[row], whole(END_SLOPE), i, w[FIFTH + row, i])
+        for row in range(4 if dense else 0):
+            _combine(w, DOP_DENSE[row], whole(16), i, w[DENSE + row, i])
 
 
 @inner
-def _judge(
-    r: Floats, w: Floats, floors: Floats, rtol: float, h: float, k: int
-) -> tuple[float, bool]:
+def _log_step(row: Floats, w: Floats, lanes: Floats, floors: Floats, k: int) -> None:
+    """The run, the time, the length and the state; then, if there is room, the interpolant."""
+    n, h = len(floors), lanes[STEP, k]
+    row[0], row[1], row[2] = lanes[RUN, k], lanes[TIME, k], h
+    for i in range(n):
+        row[3 + i] = w[NOW, i, k]
+        if len(row) > 3 + n:
+            change = w[AFTER, i, k] - w[NOW, i, k]
+            row[3 + n + i], row[3 + 2 * n + i] = change, h * w[0, i, k] - change
+            row[3 + 3 * n + i] = 2 * change - h * (w[0, i, k] + w[END_SLOPE, i, k])
+            for j in range(4):
+                row[3 + (4 + j) * n + i] = h * w[DENSE + j, i, k]
+            row[3 + 8 * n + i] = KEPT if not floors[i] and w[NOW, i, k] > 0 else PLAIN
+
+
+@inner
+def _judge(w: Floats, floors: Floats, rtol: float, h: float, k: int) -> tuple[float, bool]:
     """The error in units of the tolerance, and whether stability is what limits the step."""
     fifth = third = pull = gap = 0.0
     for i in range(len(floors)):
-        now, after = w[NOW, i, k], r[i, k]
+        now, after = w[NOW, i, k], w[AFTER, i, k]
         size = max(abs(now), abs(after))
         if floors[i]:
             size += 1e-6 * w[PEAK, i, k] + floors[i]
@@ -115,16 +132,17 @@ def run_lanes(
     floors: Floats,
     until: float,
     rtol: float,
+    budget: int,
     counts: Integers,
     log: Floats,
 ) -> int:
-    """Logs rows of run, time and state until all runs end or the log is full; returns how many.
+    """Logs each step, and each end, until all runs end or the log is full; returns how many.
 
     A row of `starts`: the state, its rates, a first step. `counts` holds the rows logged for each
     run, then the next run to launch. A variable with a floor of 0 must keep its sign.
     """
     n, used = len(floors), 0
-    while used + lanes.shape[1] <= len(log):
+    while used + 2 * lanes.shape[1] <= len(log):
         busy = False
         for k in range(lanes.shape[1]):
             if lanes[RUN, k] < 0 and counts[-1] < len(starts):
@@ -141,39 +159,41 @@ def run_lanes(
             busy |= lanes[RUN, k] >= 0
         if not busy:
             break
-        _step(code, first, r, w, lanes[STEP])
+        _step(code, first, r, w, lanes[STEP], log.shape[1] > 3 + n)
         for k in range(lanes.shape[1]):
             run, t, h = int(lanes[RUN, k]), lanes[TIME, k], lanes[STEP, k]
             if run < 0:
                 continue
-            error, is_stiff = _judge(r, w, floors, rtol, h, k)
+            error, is_stiff = _judge(w, floors, rtol, h, k)
             if error <= 1:
-                t = until if h == until - t else t + h
-                log[used, 0], log[used, 1], lanes[TIME, k] = run, t, t
+                _log_step(log[used], w, lanes, floors, k)
+                t = lanes[TIME, k] = until if h == until - t else t + h
                 for i in range(n):
-                    log[used, 2 + i] = w[NOW, i, k] = r[i, k]
-                    w[0, i, k], w[PEAK, i, k] = w[END_SLOPE, i, k], max(w[PEAK, i, k], abs(r[i, k]))
-                used += 1
-                counts[run] += 1
+                    w[NOW, i, k], w[0, i, k] = w[AFTER, i, k], w[END_SLOPE, i, k]
+                    w[PEAK, i, k] = max(w[PEAK, i, k], abs(w[NOW, i, k]))
+                if t == until:
+                    _log_step(log[used + 1], w, lanes, floors, k)
+                used += 1 + (t == until)
+                counts[run] += 1 + (t == until)
                 lanes[VOTES, k] = max(0.0, lanes[VOTES, k] + (1.0 if is_stiff else -0.5))
             factor = 0.85 / math.sqrt(math.sqrt(math.sqrt(error)))
             h *= min(factor, 6.0) if factor > 0.2 else 0.2
             lanes[STEP, k] = until - t if abs(h) * (1 + 1e-9) >= abs(until - t) else h
             lanes[STEPS, k] += 1
             stiff = lanes[VOTES, k] > 15 and abs(until - t) > 1000 * abs(h)
-            if t == until or stiff or abs(h) <= 1e-9 * abs(t) + 1e-200 or lanes[STEPS, k] > _BUDGET:
+            if t == until or stiff or abs(h) <= 1e-9 * abs(t) + 1e-200 or lanes[STEPS, k] > budget:
                 counts[run] = counts[run] if t == until else GIVEN_UP
                 lanes[RUN, k], lanes[STEP, k] = -1.0, 0.0
     return used
 
 
 @kernel
-def deal(log: Floats, places: Integers, times: Floats, states: Floats) -> None:
+def deal(log: Floats, places: Integers, times: Floats, rest: Floats) -> None:
     """Moves each row of the log to the next place of its run, unless that is negative."""
     for row in range(len(log)):
-        run = int(log[row, 0])
-        if places[run] >= 0:
-            times[places[run]] = log[row, 1]
-            for i in range(states.shape[1]):
-                states[places[run], i] = log[row, 2 + i]
-            places[run] += 1
+        place = places[int(log[row, 0])]
+        if place >= 0:
+            times[place, 0], times[place, 1] = log[row, 1], log[row, 2]
+            for i in range(rest.shape[1]):
+                rest[place, i] = log[row, 3 + i]
+            places[int(log[row, 0])] += 1

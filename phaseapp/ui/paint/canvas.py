@@ -263,16 +263,16 @@ class ImageCanvas(Canvas):
 
     def __init__(self, painter: QPainter, box: Box, look: Look, pixels: Any, zoom: float) -> None:
         super().__init__(painter, box, look)
-        self._pixels, self._zoom = pixels, zoom
+        self.pixels, self._zoom = pixels, zoom
 
     def line(
         self, points: Any, color: str, width: float, opacity: float = 1, dash: float = 0
     ) -> None:
-        marks, stamp = _fresh_marks(self._pixels.size)
+        marks, stamp = _fresh_marks(self.pixels.size)
         pen, points = self._pen(width, opacity, dash), np.ascontiguousarray(points, dtype=float)
         stroke(
-            self._pixels,
-            marks.reshape(self._pixels.shape),
+            self.pixels,
+            marks.reshape(self.pixels.shape),
             stamp,
             QColor(color).rgba(),
             pen,
@@ -280,11 +280,11 @@ class ImageCanvas(Canvas):
         )
 
     def crowd(self, points: Floats, color: str, width: float, opacity: float = 1) -> None:
-        pixels, pen = self._pixels, self._pen(width, opacity, 0)
+        pixels, pen = self.pixels, self._pen(width, opacity, 0)
         strands(pixels.ravel(), pixels.shape[1], QColor(color).rgba(), pen, points)
 
     def _pen(self, width: float, opacity: float, dash: float) -> Floats:
-        (rows, columns), zoom = self._pixels.shape, self._zoom
+        (rows, columns), zoom = self.pixels.shape, self._zoom
         limits = zip(self.clip, (columns, rows) * 2, strict=True)
         edges = [min(max(int(edge * zoom), 0), most) for edge, most in limits]
         return floats(
@@ -300,7 +300,7 @@ class ImageCanvas(Canvas):
         self.line(line, "#000000", width, opacity=0)
         seen: Flags = self.clip.grown(-1).holds(*points.T)
         columns, rows = (points[seen] * self._zoom).astype(int).T
-        marks = _scratch.marks[rows * self._pixels.shape[1] + columns]
+        marks = _scratch.marks[rows * self.pixels.shape[1] + columns]
         seen[seen] = marks >= (_scratch.stamp << 8) + 128
         return seen
 

@@ -48,7 +48,11 @@ def legend(canvas: Canvas, area: Box, keys: Sequence[Key], rows: int) -> Box:
         elif key.sample != "none":
             symbol(canvas, x + em / 2, y, key.sample, key.color, 0.85)
         x += lead + canvas.text(x + lead, y, text, canvas.theme.muted) + em
-    return area._replace(top=area.top + (0.55 + 1.45 * rows) * em)
+    return below_legend(canvas, area, rows)
+
+
+def below_legend(canvas: Canvas, area: Box, rows: int) -> Box:
+    return area._replace(top=area.top + (0.55 + 1.45 * rows) * canvas.em)
 
 
 class Labels:
@@ -57,6 +61,8 @@ class Labels:
     def __init__(self, canvas: Canvas, box: Box, habits: Habits | None = None) -> None:
         self.canvas, self.box = canvas, box
         self._habits = {} if habits is None else habits
+        if len(self._habits) > 200:
+            self._habits.clear()
         self._taken: list[Box] = []
         self._cell = canvas.em / 2
         self._ink: list[tuple[Sequence[Floats], float]] = []

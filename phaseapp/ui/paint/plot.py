@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -80,6 +81,7 @@ class Plot(NamedTuple):
 _traces: WeakKeyDictionary[Run, dict[tuple[Plot, int], Floats]] = WeakKeyDictionary()
 
 
+@lru_cache(maxsize=64)
 def ticks(axis: Axis, most: float) -> list[Tick]:
     low, high, most = axis.low, axis.high, max(most, 2.0)
     if axis.log and high / low > 8:

@@ -55,23 +55,23 @@ def _steps_in_sight(
     return [*np.maximum(last_seen - np.r_[0, ends[:-1]] + 2, 1).tolist()]
 
 
-def draw_trajectories(
-    canvas: Canvas, where: Projection, frame: Frame
-) -> tuple[list[Floats], list[Floats]]:
-    """Gives the selected run's line, and the others."""
-    theme, is_map, tracks = canvas.theme, frame.scene.model.kind == "map", frame.tracks
-    draw = partial(draw_run, canvas, where, is_map=is_map)
-    draw([t.untouched for t in tracks if t.untouched], color=theme.run, width=2.2, opacity=0.4)
+def draw_unselected(canvas: Canvas, where: Projection, frame: Frame, runs: list[Run]) -> None:
+    steps, color = _steps_in_sight(canvas, where, frame, runs), canvas.theme.run
+    lines = draw_run(canvas, where, runs, frame.scene.model.kind == "map", color, 1.5, steps=steps)
+    Arrowheads(canvas, where.area).along(lines, color, 0.92)
+
+
+def draw_selected(canvas: Canvas, where: Projection, frame: Frame) -> list[Floats]:
+    """And under it the side branches of every run: its past, and what would have been."""
+    theme, tracks = canvas.theme, frame.tracks
+    draw = partial(draw_run, canvas, where, is_map=frame.scene.model.kind == "map")
+    draw([t.untouched for t in tracks if t.untouched], color=theme.run, width=2.2, opacity=0.45)
     before = draw([t.before for t in tracks if t.before], color=theme.run, width=1.5, opacity=0.7)
-    runs = [track.run for track in tracks if track is not frame.track]
-    steps = _steps_in_sight(canvas, where, frame, runs)
-    others = draw(runs, color=theme.run, width=1.5, steps=steps)
     lead = draw([frame.track.run] if frame.track else [], color=theme.ink, width=2.5)
     arrows = Arrowheads(canvas, where.area)
     arrows.along(lead, theme.ink, 1.15, 4)
-    arrows.along(others, theme.run, 0.92)
     arrows.along(before, theme.run, 0.92, backwards=True)
-    return lead, others
+    return lead
 
 
 def draw_seeds(canvas: Canvas, where: Projection, frame: Frame) -> None:

@@ -94,8 +94,10 @@ class Figure(NamedTuple):
         for name, area in _areas(page, box, self.sweep is not None).items():
             if name == "board":
                 draw_board(canvas, area, frame, with_values=True)
-            elif name != "bifurcations":
-                (draw_plane if name == "plane" else draw_timeline)(canvas, area, frame)
+            elif name == "plane":
+                draw_plane(canvas, area, frame)
+            elif name == "timeline":
+                draw_timeline(canvas, area, frame)
             elif self.sweep and self.diagram and varied:
                 log = varied.variable in page.scene.log
                 charted = draw_bifurcations(canvas, area, self.sweep, varied, self.diagram, log)

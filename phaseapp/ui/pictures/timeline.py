@@ -1,5 +1,7 @@
 """The runs against time."""
 
+from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +17,7 @@ from ..paint.canvas import ITALIC, Box, Canvas, joined, separate
 from ..paint.labels import Key, Labels, legend
 from ..paint.marks import unit_vectors
 from ..paint.plot import Plot, Title, draw_axes, draw_side, margin_for
+from .backdrop import Backdrop
 from .courses import CROWD, MOST_CHANCE_DRAWN
 from .landmarks import BESIDE_LEVEL, draw_thresholds
 from .series import Series, series_of
@@ -25,45 +28,63 @@ _NAME_ROOM = 3.5
 class Timeline(NamedTuple):
     plot: Plot
     series: list[Series]
+    thresholds: list[tuple[float, float, str]]  # the places for their labels, and the labels
 
     def plot_of(self, series: Series) -> Plot:
         return self.plot._replace(up=series.axis)
 
 
-def draw_timeline(canvas: Canvas, area: Box, frame: Frame) -> Timeline:
-    scene, theme, em = frame.scene, canvas.theme, canvas.em
-    timeline = _draw_frame(canvas, area, frame)
-    box = timeline.plot.box
-    labels = Labels(canvas, box.grown(0.4 * em))
-    shows_runs = "trajectories" in scene.layers
-    with canvas.clipping(box.grown(0.3 * em)):
-        if (
-            scene.diagram == "phase line"
-            and "field" in scene.layers
-            and scene.axes[0] in scene.series
-        ):
-            _draw_slopes(canvas, timeline.plot, frame)
-        notes = []
-        for series in timeline.series:
-            plot = timeline.plot_of(series)
-            notes += draw_thresholds(canvas, plot, frame, ("", series.name))
-            if shows_runs:
-                _draw_background(canvas, plot, frame, series)
-        for series in timeline.series if frame.lead else ():
-            labels.mind(
-                _draw_runs(canvas, timeline.plot_of(series), frame, series, [frame.lead], 2.6, 1), 1
-            )
+def draw_timeline(
+    canvas: Canvas, area: Box, frame: Frame, backdrop: Backdrop[Timeline] | None = None
+) -> Timeline:
+    scene, theme, found = frame.scene, canvas.theme, series_of(frame)
+    others = [
+        t.run for t in frame.tracks if t.run is not frame.lead and "trajectories" in scene.layers
+    ]
+    faintness = (0.55 if frame.system.n == 1 else 0.26) / (1 + (len(others) + 4) // 16 * 0.6)
+
+    def add(timeline: Timeline, runs: list[Run]) -> None:
+        with canvas.clipping(timeline.plot.box.grown(0.3 * canvas.em)):
+            for series in (series for series in found if series.formula is None):
+                _draw_runs(canvas, timeline.plot_of(series), frame, series, runs, 1.1, faintness)
+
+    ground = partial(_ground, canvas, area, frame, found)
+    timeline = (backdrop or Backdrop()).lay(canvas, frame, others, ground, add, (found, faintness))
+    labels = Labels(canvas, timeline.plot.box.grown(0.4 * canvas.em))
+    with canvas.clipping(timeline.plot.box.grown(0.3 * canvas.em)):
+        for series in found if frame.lead else ():
+            draw = partial(_draw_runs, canvas, timeline.plot_of(series), frame, series)
+            if frame.track and frame.lead is frame.track.run:
+                draw([frame.track.untouched], 2.6, 0.3)
+            labels.mind(draw([frame.lead], 2.6, 1), 1)
     if frame.lead and not isinstance(frame.chosen, Cycle):
         _draw_events(canvas, timeline, frame, frame.lead, labels)
-    for x, y, text in notes:
+    for x, y, text in timeline.thresholds:
         labels.note(x, y, text, theme.muted, BESIDE_LEVEL)
     if frame.lead and len(timeline.series) > 1:
         _name_curves(canvas, timeline, frame, frame.lead)
     return timeline
 
 
-def _draw_frame(canvas: Canvas, area: Box, frame: Frame) -> Timeline:
-    model, theme, found = frame.scene.model, canvas.theme, series_of(frame)
+def _ground(canvas: Canvas, area: Box, frame: Frame, found: list[Series]) -> Timeline:
+    scene, timeline = frame.scene, Timeline(_draw_axes(canvas, area, frame, found), found, [])
+    with canvas.clipping(timeline.plot.box.grown(0.3 * canvas.em)):
+        if (
+            scene.diagram == "phase line"
+            and "field" in scene.layers
+            and scene.axes[0] in scene.series
+        ):
+            _draw_slopes(canvas, timeline.plot, frame)
+        for series in found:
+            plot = timeline.plot_of(series)
+            timeline.thresholds.extend(draw_thresholds(canvas, plot, frame, ("", series.name)))
+            if "trajectories" in scene.layers and series.formula is None:
+                _draw_comparisons(canvas, plot, frame, series)
+    return timeline
+
+
+def _draw_axes(canvas: Canvas, area: Box, frame: Frame, found: list[Series]) -> Plot:
+    model, theme = frame.scene.model, canvas.theme
     up = found[0].axis if found else Axis(0, 0, 1)
     sides = [[s for s in found if (s.axis[1:] == up[1:]) == is_left] for is_left in (True, False)]
     keys = [
@@ -99,7 +120,7 @@ def _draw_frame(canvas: Canvas, area: Box, frame: Frame) -> Timeline:
     if sides[1]:
         box = plot.box._replace(right=plot.box.right + names)
         draw_side(canvas, Plot(box, plot.across, sides[1][0].axis), titles[1], margin, 1)
-    return Timeline(plot, found)
+    return plot
 
 
 def _draw_slopes(canvas: Canvas, plot: Plot, frame: Frame) -> None:
@@ -120,7 +141,7 @@ def _draw_runs(
     plot: Plot,
     frame: Frame,
     series: Series,
-    runs: list[Run | None],
+    runs: Sequence[Run | None],
     width: float,
     opacity: float,
 ) -> list[Floats]:
@@ -148,13 +169,8 @@ def _draw_runs(
     return lines
 
 
-def _draw_background(canvas: Canvas, plot: Plot, frame: Frame, series: Series) -> None:
-    """All but the bold run. Of these a derived quantity has only what would have been."""
+def _draw_comparisons(canvas: Canvas, plot: Plot, frame: Frame, series: Series) -> None:
     chance, color = frame.findings.chance, canvas.theme.color(series.number)
-    if frame.track and frame.track.untouched and frame.lead is frame.track.run:
-        _draw_runs(canvas, plot, frame, series, [frame.track.untouched], 2.6, 0.3)
-    if series.formula is not None:
-        return
     if isinstance(chance, ChanceRuns):
         low, high, *runs = (
             plot.pixels(np.column_stack([chance.times, states[:, series.number]]))
@@ -164,16 +180,6 @@ def _draw_background(canvas: Canvas, plot: Plot, frame: Frame, series: Series) -
         canvas.line(joined(runs), color, 0.9, 0.35)
     if frame.ghost:
         _draw_runs(canvas, plot, frame.ghost, series, [frame.ghost.lead], 2.6, 0.25)
-    others: list[Run | None] = [track.run for track in frame.tracks if track.run is not frame.lead]
-    _draw_runs(
-        canvas,
-        plot,
-        frame,
-        series,
-        others,
-        1.1,
-        (0.55 if frame.system.n == 1 else 0.26) / (1 + len(others) / 25),
-    )
     if frame.stepped:
         canvas.line(plot.trace(frame.stepped), canvas.theme.color(4), 1.5)
 

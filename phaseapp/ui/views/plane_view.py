@@ -16,11 +16,10 @@ from ...scene.scene import Choice, Scene, Seed
 from ...solve.arrays import Floats, floats
 from ..context import Context
 from ..paint.canvas import BOLD, Box, Canvas
-from ..paint.labels import Habits
 from ..paint.plot import Plot
 from ..pictures.courses import draw_run
 from ..pictures.landmarks import visible_equilibria
-from ..pictures.plane import draw_plane
+from ..pictures.plane import Memory, draw_plane
 from ..pictures.projection import Projection
 from ..studio import Picture
 from .view import Drag, FrameView, moved
@@ -38,7 +37,7 @@ class PlaneView(FrameView):
         self.status = ""
         self.preview: QImage | None = None
         self._hint, self._pointer = _HINT, ""
-        self._habits: Habits = {}
+        self._memory = Memory()
         self._previewer = self.session.crew.hire("preview", patience=0.1)
         self._is_hovering = False
         context.clock.moved.connect(self.update)
@@ -49,9 +48,7 @@ class PlaneView(FrameView):
         return self.picture.geometry if self.picture and self.is_current else None
 
     def draw(self, canvas: Canvas, area: Box, frame: Frame) -> Projection:
-        if len(self._habits) > 200:
-            self._habits.clear()
-        return draw_plane(canvas, area, frame, self._habits)
+        return draw_plane(canvas, area, frame, self._memory)
 
     def _near(self, spots: Floats, x: float, y: float) -> int | None:
         gaps = np.nan_to_num(np.hypot(*(spots - [x, y]).T), nan=np.inf)

@@ -9,11 +9,12 @@ from PySide6.QtGui import QWheelEvent
 
 from ...model.typeset import figure
 from ...scene.frame import Frame
-from ...scene.scene import Scene, is_showable
+from ...scene.scene import is_showable
 from ...scene.staging import seeded_through
 from ...solve.arrays import floats
 from ..context import Context
 from ..paint.canvas import BOLD, Box, Canvas
+from ..pictures.backdrop import Backdrop
 from ..pictures.timeline import Timeline, draw_timeline
 from .view import Drag, FrameView
 
@@ -24,17 +25,15 @@ class TimelineView(FrameView):
     def __init__(self, context: Context) -> None:
         super().__init__(context, "Timeline")
         self.setMinimumSize(200, 130)
+        self._backdrop: Backdrop[Timeline] = Backdrop()
         context.clock.moved.connect(self.update)
 
     @property
     def timeline(self) -> Timeline | None:
         return self.picture.geometry if self.picture and self.is_current else None
 
-    def needs_findings(self, scene: Scene) -> bool:
-        return bool(scene.chance or (scene.chosen and scene.chosen.kind == "cycle"))
-
     def draw(self, canvas: Canvas, area: Box, frame: Frame) -> Timeline:
-        return draw_timeline(canvas, area, frame)
+        return draw_timeline(canvas, area, frame, self._backdrop)
 
     def _intervention_at(self, x: float) -> int | None:
         seed, timeline = self.session.scene.seed, self.timeline

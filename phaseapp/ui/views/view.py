@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEve
 from PySide6.QtWidgets import QApplication, QWidget
 
 from ...scene.frame import Frame
-from ...scene.scene import Scene, is_showable
+from ...scene.scene import is_showable
 from ...solve.runs import Axis
 from ..context import Context
 from ..paint.canvas import Box, Canvas
@@ -150,9 +150,6 @@ class FrameView(View):
 
     def refresh(self) -> None:
         self.context.studio.repaint()
-
-    def needs_findings(self, scene: Scene) -> bool:
-        return True
 
     def draw(self, canvas: Canvas, area: Box, frame: Frame) -> Any:
         raise NotImplementedError
