@@ -1,8 +1,25 @@
+import json
 import os
+import tempfile
+from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, settings
 
-os.environ["QT_QPA_PLATFORM"] = "offscreen"
+# A laptop and a projector, neither of which is there.
+_screens = tempfile.TemporaryDirectory()
+_layout = Path(_screens.name, "screens.json")
+_layout.write_text(
+    json.dumps(
+        {
+            "screens": [
+                {"name": "laptop", "x": 0, "y": 0, "width": 1920, "height": 1080},
+                {"name": "projector", "x": 1920, "y": 0, "width": 1024, "height": 768},
+            ]
+        }
+    )
+)
+os.environ["QT_QPA_PLATFORM"] = f"offscreen:configfile={_layout}"
 
 settings.register_profile(
     "seeded",
@@ -12,3 +29,18 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_unconfigure():
+    _screens.cleanup()
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    monkeypatch.setenv("PHASEAPP_HOME", str(tmp_path / "home"))
+    return tmp_path / "home"
+
+
+@pytest.fixture
+def samples():
+    return Path(__file__).parent / "samples"

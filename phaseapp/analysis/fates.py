@@ -63,7 +63,15 @@ def fate(
             return f"approaches the cycle of period {period}"
         closed = is_planar(system.model) and final is system
         return f"closed orbit, period {period}" if closed else f"repeats with period {period}"
-    return (later.complete and _settling(final, later.y[-1])) or _UNDECIDED
+    if later.outcome is Outcome.CIRCLED:
+        later = solve_flow(final, later.y[-1], 1e4 * span, budget=4000)
+    if later.complete and (settles := _settling(final, later.y[-1])):
+        return settles
+    sizes = abs(later.y / system.scale).max(axis=1)
+    early, late = sizes[: len(sizes) // 2 + 1].max(), sizes[-1 - len(sizes) // 4 :].max()
+    if later.outcome is Outcome.LEFT:
+        return _UNBOUNDED
+    return "keeps growing, far beyond the window" if late > max(30, 1.3 * early) else _UNDECIDED
 
 
 def _settling(system: System, state: Floats) -> str:

@@ -1,0 +1,109 @@
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import phaseapp
+from phaseapp.scene.history import Lecture, Slide
+from phaseapp.scene.lecture_files import read_lecture, save_lecture, shipped_lectures
+from phaseapp.scene.scene import Chance, FixedStep, Varied
+from phaseapp.scene.staging import first_scene
+from phaseapp.scene.storage import Settings, read_work
+from phaseapp.solve.interventions import Intervention
+
+
+def plain(scene):
+    return scene and vars(scene) | {
+        "model": scene.model.document,
+        "source": "",
+        "ghost": plain(scene.ghost),
+    }
+
+
+@pytest.mark.parametrize("path", shipped_lectures().values(), ids=lambda path: path.stem)
+def test_a_lecture_survives_saving_and_holds_its_models(path, tmp_path):
+    lecture = read_lecture(path)
+    save_lecture(lecture, tmp_path / "a.lecture")
+    again = read_lecture(tmp_path / "a.lecture")
+    assert [(*s[:2], plain(s.scene)) for s in again.slides] == [
+        (*s[:2], plain(s.scene)) for s in lecture.slides
+    ]
+    assert all(slide.caption for slide in again.slides)
+    assert all(slide.scene.source == "" for slide in again.slides)
+
+
+@pytest.mark.parametrize(
+    "caption", ["a = [\n    1,\n]", 'say """\na = [\n    1,\n]', "back\\slash\n\ttab ☃"]
+)
+def test_any_caption_is_kept_to_the_letter(caption, tmp_path):
+    scene = replace(first_scene(phaseapp.load("sir")), seeds=(), layers=frozenset())
+    save_lecture(Lecture("", (Slide("", caption, scene),)), tmp_path / "a.lecture")
+    (slide,) = read_lecture(tmp_path / "a.lecture").slides
+    assert (slide.caption, plain(slide.scene)) == (caption, plain(scene))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("format = 2", "newer"),
+        ("format = 1", "no scenes"),
+        ("[[scenes]\n", "line 1"),
+        ("[[scenes]]\nmodel = 'sri'", '"sir"'),
+        ("[[scenes]]\nmodel = 'sir'\ncapton = ''", '"caption"'),
+        ("[[scenes]]\nmodel = 'sir'\nselected = 9", "between 1 and 3"),
+        ("[[scenes]]\nmodel = 'sir'\nghost = { ghost = {} }", "inside a ghost"),
+        ("[[scenes]]\nmodel = 'a'\n[models.a]\nequations = 'x'", "models.a: line 1"),
+    ],
+)
+def test_a_damaged_lecture_is_refused_in_a_sentence(text, words, tmp_path):
+    (tmp_path / "a.lecture").write_text(text)
+    with pytest.raises(phaseapp.ModelError, match=words):
+        read_lecture(tmp_path / "a.lecture")
+
+
+def test_the_manuals_example_is_a_lecture(tmp_path):
+    page = (Path(__file__).parents[2] / "docs/lectures.md").read_text(encoding="utf-8")
+    (tmp_path / "a.lecture").write_text(re.search(r"```toml(.*?)```", page, re.S)[1])
+    assert read_lecture(tmp_path / "a.lecture").slides[0].scene.values["H"] == 20
+
+
+def test_format_1_of_a_lecture_opens_whole(samples):
+    first, second = read_lecture(samples / "lecture-1.lecture").slides
+    scene = first.scene
+    assert (first.name, first.caption, scene.values["beta"], scene.ghost.values["beta"]) == (
+        "All of it",
+        "Two\nlines",
+        0.7,
+        0.5,
+    )
+    assert (scene.chance, scene.fixed_step) == (Chance(12, 2.0, 5), FixedStep("rk4", 0.5))
+    assert scene.varied == Varied("beta", "I", (0.1, 1), (0, 99))
+    assert scene.seed.interventions == (Intervention(30, "remove", "S", 0.5),)
+    assert (scene.seed.backward, scene.log, scene.hidden["E"], scene.chosen.name) == (
+        True,
+        {"I"},
+        30,
+        "endemic state",
+    )
+    assert (second.scene.per_capita, second.scene.rate_view) == (True, (-1, 1))
+
+
+def test_format_1_of_the_work_opens_whole(samples):
+    kept = read_work(samples / "work-1.lecture-work")
+    assert (kept.work.position, kept.work.path, kept.is_modified) == (1, "week-1.lecture", True)
+    assert (list(kept.remembered), kept.draft) == (["seir"], ("x' = (", ""))
+    assert len(kept.work.lecture.slides) == 2
+
+
+def test_format_1_of_the_settings_opens_whole(samples, home):
+    home.mkdir()
+    (home / "settings.toml").write_bytes((samples / "settings-1.toml").read_bytes())
+    assert Settings.read() == Settings("dark", 1.2, "projector", ["week-1.lecture"])
+
+
+def test_newer_settings_are_set_aside(home):
+    home.mkdir()
+    (home / "settings.toml").write_text("format = 2")
+    Settings.read().save()
+    assert [path.read_text() for path in (home / "set-aside").iterdir()] == ["format = 2"]

@@ -1,0 +1,150 @@
+"""Works the real window through mouse and key events."""
+
+import time
+
+from PySide6.QtCore import QEventLoop, QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QKeySequence, QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QDialog
+
+from phaseapp.ui.window import Window
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+def wait(milliseconds):
+    """QTest.qWait would hold the GIL, and starve the workers."""
+    loop = QEventLoop()
+    QTimer.singleShot(milliseconds, loop.quit)
+    loop.exec()
+
+
+class Driver:
+    def __init__(self, opening=None, size=(1280, 720)):
+        self.window = window = Window()
+        self.context, self.session, self.stage = (
+            window.context,
+            window.context.session,
+            window.stage,
+        )
+        self.problems, self.failures = [], []
+        self.session.said.connect(
+            lambda text, is_problem: is_problem and self.problems.append(text)
+        )
+        self.session.crew.failed.connect(self.failures.append)
+        window.resize(*size)
+        window.appearance.apply()
+        window.start(opening)
+        window.show()
+        self.settle()
+
+    @property
+    def scene(self):
+        return self.session.scene
+
+    @property
+    def frame(self):
+        self.settle()
+        return self.context.studio.frame
+
+    @property
+    def dialog(self):
+        return [d for d in self.window.findChildren(QDialog) if d.isVisible()][-1]
+
+    def until(self, condition):
+        deadline = time.monotonic() + 200
+        while not condition():
+            assert time.monotonic() < deadline, "the window hangs"
+            wait(5)
+
+    def settle(self):
+        wait(1)
+        self.until(lambda: self.window.is_settled)
+
+    def close(self):
+        self.window.close_anyway()
+        assert self.session.crew.dismiss(60)
+        self.window.deleteLater()
+        wait(1)
+
+    def open(self, source, preset=None):
+        self.session.open_model(str(source))
+        self.settle()
+        if preset:
+            self.session.choose_preset(preset)
+            self.settle()
+
+    def _at(self, widget, x=None, y=None):
+        point = widget.rect().center() if x is None else QPoint(round(x), round(y))
+        return widget.mapTo(widget.window(), point)
+
+    def click(self, widget, x=None, y=None, button=LEFT):
+        QTest.mouseClick(
+            widget.window().windowHandle(), button, pos=self._at(widget, x, y), delay=0
+        )
+
+    def double_click(self, widget, x, y):
+        QTest.mouseDClick(widget.window().windowHandle(), LEFT, pos=self._at(widget, x, y))
+
+    def hover(self, widget, x, y):
+        QTest.mouseMove(widget.window().windowHandle(), self._at(widget, x, y))
+
+    def drag(self, widget, start, end, steps=6, pause=0):
+        handle = widget.window().windowHandle()
+        QTest.mousePress(handle, LEFT, pos=self._at(widget, *start))
+        for k in range(1, steps + 1):
+            self.hover(widget, *(a + (b - a) * k / steps for a, b in zip(start, end, strict=True)))
+            wait(pause)
+        QTest.mouseRelease(handle, LEFT, pos=self._at(widget, *end))
+
+    def wheel(self, widget, x, y, turns):
+        place = QPointF(x, y)
+        event = QWheelEvent(
+            place,
+            widget.mapToGlobal(place),
+            QPoint(),
+            QPoint(0, 120 * turns),
+            Qt.MouseButton.NoButton,
+            Qt.KeyboardModifier.NoModifier,
+            Qt.ScrollPhase.NoScrollPhase,
+            False,
+        )
+        QApplication.sendEvent(widget, event)
+
+    def _top(self):
+        top = QApplication.activePopupWidget() or QApplication.activeModalWidget() or self.window
+        if not top.isActiveWindow() and top is not QApplication.activePopupWidget():
+            top.activateWindow()
+            wait(1)
+        return top
+
+    def press(self, *keys):
+        for key in keys:
+            combination = QKeySequence(key)[0]
+            QTest.keyClick(
+                self._top().windowHandle(), combination.key(), combination.keyboardModifiers()
+            )
+            wait(1)
+
+    def type(self, text):
+        top = self._top()
+        QTest.keyClicks(top.focusWidget() or top, text)
+
+    def spot(self, x, y):
+        """Where a state is in the plane."""
+        self.settle()
+        plot = self.stage.plane.where.plot
+        return float(plot.x(x)), float(plot.y(y))
+
+    def moment(self, t):
+        self.settle()
+        plot = self.stage.timeline.timeline.plot
+        return float(plot.x(t)), plot.box.bottom - 5
+
+    def slide(self, name, value, **options):
+        sliders = (
+            self.stage.strip if self.context.is_presenting else self.window.model_panel.sliders
+        )
+        slider = sliders.row_of(name).slider
+        places = [(slider.place(slider.knob.share_of(v)), 8) for v in (slider.knob.value, value)]
+        self.drag(slider, *places, **options)

@@ -1,0 +1,240 @@
+import threading
+
+import pytest
+from driver import wait
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractSlider,
+    QComboBox,
+    QLineEdit,
+    QScrollBar,
+    QTabBar,
+    QToolBar,
+)
+
+from phaseapp.analysis import portrait
+from phaseapp.scene.frame import ChanceRuns
+
+
+def test_a_click_seeds_once_and_snaps(app):
+    plane, before = app.stage.plane, len(app.scene.seeds)
+    app.double_click(plane, *app.spot(3, 1.5))
+    assert len(app.scene.seeds) == before + 1
+    assert app.frame.track.run.y[0] == pytest.approx([3, 1.5], abs=0.02)
+    x, y = app.spot(2, 0)
+    app.click(plane, x, y - 2)
+    assert app.scene.seed.start["P"] == 0
+    x, y = app.spot(1, 0.75)
+    app.click(plane, x - 3, y + 2)
+    assert app.scene.state(app.scene.seed) == pytest.approx([1, 0.75], rel=1e-12)
+    assert app.frame.chosen.name == "coexistence"
+
+
+def test_hovering_previews_and_changes_nothing(app):
+    scene = app.scene
+    app.hover(app.stage.plane, *app.spot(3, 1.5))
+    app.until(lambda: app.stage.plane.preview is not None)
+    assert app.scene is scene
+
+
+def test_seeds_are_dragged_typed_removed_and_filled(app):
+    app.drag(app.stage.plane, app.spot(5.2, 0.5), app.spot(4, 1.8))
+    assert (app.scene.selected, app.scene.state(app.scene.seed)) == (
+        1,
+        pytest.approx([4, 1.8], abs=0.02),
+    )
+    app.press("X")
+    app.type("1/4\t0,5\r")
+    assert app.scene.seed.start == {"N": 0.25, "P": 0.5}
+    app.press("W")
+    assert app.frame.track.before.t[-1] < 0
+    app.press("Del")
+    assert len(app.scene.seeds) == 2
+    app.press("C", "S")
+    assert len(app.frame.tracks) == 12
+
+
+def test_panning_zooming_and_log_axes(app):
+    plane = app.stage.plane
+    app.drag(plane, app.spot(4, 1.8), app.spot(3, 1.8))
+    assert app.scene.view["N"] == pytest.approx((1, 7.2), abs=0.02)
+    app.wheel(plane, *app.spot(3, 1), 10)
+    assert app.scene.view["N"][1] - app.scene.view["N"][0] == pytest.approx(1, abs=0.01)
+    assert app.frame.findings.cycles
+    app.press("F")
+    assert app.frame.scene.view["N"][0] == 0
+    app.press("L")
+    assert app.frame.scene.log == {"P"}
+
+
+def test_a_slider_grows_the_cycle_and_one_drag_is_one_undo(app):
+    app.slide("K", 2.5)
+    assert app.frame.findings.cycles == ()
+    frames = []
+    app.context.studio.framed.connect(lambda frame: frames.append(frame))
+    app.slide("K", 5, steps=20, pause=15)
+    assert app.frame.findings.cycles
+    for frame in frames:
+        for point in [p for p in frame.findings.equilibria or () if p.name == "prey only"]:
+            assert point.state[0] == pytest.approx(frame.scene.values["K"])
+    app.press("Ctrl+Z")
+    assert app.scene.values["K"] == pytest.approx(2.5, abs=0.05)
+    app.press("Ctrl+Shift+Z")
+    assert app.scene.values["K"] == pytest.approx(5, abs=0.05)
+
+
+def test_a_slow_layer_holds_up_nothing(app, monkeypatch):
+    release, find = threading.Event(), portrait.planar_cycles
+    monkeypatch.setattr(portrait, "planar_cycles", lambda *args: release.wait(100) and find(*args))
+    app.slide("K", 5, steps=1)
+    studio = app.context.studio
+    app.until(lambda: studio.frame.scene is app.scene)
+    assert studio.frame.findings.cycles is None
+    release.set()
+    assert app.frame.findings.cycles
+
+
+def test_exact_values_and_keys(app):
+    row = app.window.model_panel.sliders.row_of("K")
+    for text in ("9/3", "three"):
+        app.click(row.box)
+        app.press("Ctrl+A")
+        app.type(text + "\r")
+    assert app.frame.findings.equilibria[1].label == "stable weak focus"
+    assert app.problems == ['The value of K (prey): "three" is not a number']
+    app.press("Right", "Right", "Shift+Left")
+    assert app.scene.values["K"] == 3.19
+    app.click(row.reset)
+    assert app.scene.values["K"] == 4
+
+
+def test_either_view_scrubs_the_one_cursor(app):
+    clock = app.context.clock
+    app.drag(app.stage.timeline, app.moment(5), app.moment(30))
+    assert clock.time == 30
+    run = app.frame.track.run
+    app.drag(app.stage.plane, app.spot(*run.at(30)[0]), app.spot(*run.at(33)[0]))
+    assert clock.time == pytest.approx(33, abs=0.3)
+    app.press("Space")
+    app.until(lambda: clock.time > 34)
+    app.press("Space")
+    assert not clock.is_playing
+
+
+def test_the_inspector_chooses(app):
+    inspector = app.window.inspector
+    app.click(inspector.cycles.cards[0])
+    assert app.context.clock.is_playing
+    assert app.frame.lead.y[:, 0].max() == pytest.approx(3.157, abs=0.01)
+    app.click(inspector.equilibria.cards[0])
+    app.settle()
+    assert "both sides" in inspector.basis.text()
+    assert inspector.spectrum.picture
+
+
+def test_the_picker_searches_and_each_model_keeps_its_state(app):
+    app.click(app.stage.plane, *app.spot(3, 1.5))
+    left = app.scene
+    app.press("M")
+    app.type("lotka-volterra\r")
+    assert app.frame.scene.source == "lotka-volterra"
+    app.press("M")
+    app.type("enrichment\r")
+    assert app.frame.scene == left
+
+
+def test_the_diagram_sets_the_parameter_and_sliders_get_ticks(app):
+    row, view = app.window.model_panel.sliders.row_of("K"), app.stage.diagram
+    assert [mark.type for mark in row.slider.marks] == ["transcritical", "hopf"]
+    app.click(row.fork)
+    app.settle()
+    _, x, y = view.charted.marks[1]
+    app.click(view, x + 2, y)
+    assert app.scene.values["K"] == 3
+    app.drag(view, (x, y - 40), (view.charted.plot.x(5), y - 40))
+    assert app.scene.values["K"] == pytest.approx(5, abs=0.03)
+    app.slide("H", 0.5)
+    assert not row.slider.marks
+    app.settle()
+    assert view.charted.marks[1][0].value == pytest.approx(3 * app.scene.values["H"])
+
+
+def test_a_parameter_plays_by_itself(app):
+    app.press("A")
+    app.until(lambda: app.scene.values["r"] > 1.05)
+    app.press("A", "Ctrl+Z")
+    assert (app.context.knobs.playing, app.scene.values["r"]) == ("", 1)
+
+
+def test_an_intervention_is_made_dragged_and_removed(app):
+    app.open("sir")
+    app.click(app.stage.timeline, *app.moment(20))
+    app.click(app.stage.transport.intervene)
+    app.type("\r")
+    track = app.frame.track
+    assert track.run.at(20)[0, 0] == pytest.approx(track.untouched.at(20)[0, 0] / 2)
+    app.drag(app.stage.timeline, app.moment(20), app.moment(40))
+    assert app.scene.seed.interventions[0].time == 40
+    app.click(app.stage.timeline, *app.moment(40))
+    app.click(next(b for b in app.dialog.buttons.buttons() if b.text() == "Remove"))
+    assert app.frame.track.untouched is None
+
+
+def test_chance_ghost_and_fixed_step(app):
+    app.open("lotka-volterra")
+    app.press("D", "G", "U", "Right")
+    frame = app.frame
+    assert isinstance(frame.findings.chance, ChanceRuns)
+    assert frame.ghost.scene.values["alpha"] < frame.scene.values["alpha"]
+    assert frame.stepped.y[:, 0].max() > 1.2 * frame.track.run.y[:, 0].max()
+    app.window.model_panel.chance.boxes["size"].entered.emit(1e9)
+    app.settle()
+    assert "smaller population" in app.window.inspector.notes.text()
+
+
+def test_one_variable_is_seeded_from_either_picture(app):
+    app.open("logistic")
+    app.click(app.stage.plane, *app.spot(160, 5))
+    assert app.frame.track.run.y[0, 0] == pytest.approx(160, abs=1)
+    plot = app.stage.timeline.timeline.plot
+    app.click(app.stage.timeline, plot.x(15), plot.y(100))
+    assert app.frame.track.run.at(15)[0, 0] == pytest.approx(100, abs=4)
+
+
+def test_a_click_uses_the_slice(app):
+    app.open("seir")
+    controls = app.window.model_panel.slice
+    app.click(controls.boxes["E"])
+    app.press("Ctrl+A")
+    app.type("77\r")
+    app.click(app.stage.plane, *app.spot(500, 100))
+    assert app.frame.track.run.y[0] == pytest.approx([500, 77, 100], rel=0.02)
+    controls.axes[1].setFocus()
+    app.press("Up")
+    assert app.frame.scene.axes == ("S", "E")
+
+
+def test_a_forced_field_follows_the_cursor(app, tmp_path):
+    (tmp_path / "forced.txt").write_text("x' = y\ny' = -x - y + sin(t)")
+    app.open(tmp_path / "forced.txt")
+    app.click(app.stage.timeline, *app.moment(5))
+    assert app.frame.cut.plane.values["t"] == pytest.approx(5, abs=0.2)
+    assert app.frame.findings.equilibria == ()
+
+
+def test_layers_are_revealed_one_at_a_time(app):
+    app.press("H", "R", "R")
+    assert app.scene.layers == {"field", "nullclines"}
+    app.press("7")
+    assert len(app.frame.findings.basins) == 1
+
+
+def test_every_control_has_a_name(app):
+    wait(1)
+    for kind in (QAbstractButton, QAbstractSlider, QComboBox, QLineEdit):
+        for control in app.window.findChildren(kind):
+            is_qts = isinstance(control, QScrollBar) or isinstance(
+                control.parent(), QTabBar | QToolBar
+            )
+            if control.isVisible() and not is_qts:
+                assert control.accessibleName() or control.text(), control

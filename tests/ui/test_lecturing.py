@@ -1,0 +1,180 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent, QGuiApplication, QImage
+from PySide6.QtWidgets import QLabel, QMessageBox
+
+from phaseapp.scene.lecture_files import read_lecture, shipped_lectures
+from phaseapp.ui.paint.theme import THEMES
+
+
+def drop(app, path):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(path))])
+    app.window.dropEvent(
+        QDropEvent(
+            QPointF(),
+            Qt.DropAction.CopyAction,
+            data,
+            Qt.MouseButton.LeftButton,
+            Qt.KeyboardModifier.NoModifier,
+        )
+    )
+    app.settle()
+
+
+def answer_with(app, path):
+    app.dialog.selectFile(str(path))
+    app.dialog.findChild(type(app.window.lecture_panel.name), "fileNameEdit").setText(str(path))
+    app.dialog.accept()
+    app.settle()
+
+
+@pytest.mark.parametrize("path", shipped_lectures().values(), ids=lambda path: path.stem)
+def test_a_shipped_lecture_is_given_with_keys(launch, path):
+    app = launch(path)
+    app.press("F5")
+    for slide in app.session.work.lecture.slides:
+        assert app.frame.scene == slide.scene
+        assert app.stage.caption.text() == slide.caption
+        app.press("PgDown")
+    assert (app.problems, app.session.is_modified) == ([], False)
+
+
+def test_presenting_on_a_chosen_display_that_is_then_lost(app):
+    app.window.appearance.set_display("projector")
+    app.press("F5")
+    app.settle()
+    assert (app.window.size().toTuple(), app.window.model_panel.isVisible()) == ((1024, 768), False)
+    assert app.context.look.em >= 768 / 45
+    app.session.settings.display = "laptop"
+    QGuiApplication.instance().screenRemoved.emit(app.window.screen())
+    app.settle()
+    assert (app.window.size().toTuple(), app.context.look.em) == ((1920, 1080), 24)
+    app.press("+")
+    assert app.context.look.em == 27
+    app.slide("K", 5)
+    assert app.scene.values["K"] == pytest.approx(5, abs=0.05)
+    app.press("Esc")
+    assert app.window.model_panel.isVisible()
+
+
+@pytest.mark.parametrize(("name", "least"), [("light", 4.1), ("dark", 4.5), ("contrast", 7)])
+def test_text_has_contrast(name, least):
+    def luminance(color):
+        parts = [part / 255 for part in bytes.fromhex(color[1:])]
+        linear = [p / 12.92 if p <= 0.04045 else ((p + 0.055) / 1.055) ** 2.4 for p in parts]
+        return 0.05 + sum(
+            weight * part for weight, part in zip((0.2126, 0.7152, 0.0722), linear, strict=True)
+        )
+
+    theme = THEMES[name]
+    for ink in (theme.ink, theme.muted, theme.accent, theme.warning, theme.cycle, *theme.series):
+        for ground in (theme.paper, theme.panel):
+            ratio = luminance(ink) / luminance(ground)
+            assert max(ratio, 1 / ratio) >= least
+
+
+def test_the_question_mark_shows_the_keys(app):
+    app.press("?")
+    assert "Reveal the next layer" in [text.text() for text in app.dialog.findChildren(QLabel)]
+
+
+def test_a_lecture_is_built_and_saved(app, tmp_path):
+    panel = app.window.lecture_panel
+    app.press("Ctrl+Return", "Right", "Ctrl+Return")
+    app.click(panel.caption)
+    app.type("<b>Faster</b> prey")
+    app.click(panel.earlier)
+    app.press("Ctrl+S")
+    answer_with(app, tmp_path / "week 1")
+    first, second = read_lecture(tmp_path / "week 1.lecture").slides
+    assert (first.caption, second.caption) == ("<b>Faster</b> prey", "")
+    assert first.scene.values["r"] > second.scene.values["r"]
+    assert app.stage.caption.textFormat() == Qt.TextFormat.PlainText
+    assert app.session.settings.recent == [str(tmp_path / "week 1.lecture")]
+    app.click(panel.remove)
+    assert not app.window.close()
+    app.click(app.dialog.button(QMessageBox.StandardButton.Save))
+    assert len(read_lecture(tmp_path / "week 1.lecture").slides) == 1
+    assert not app.window.isVisible()
+
+
+def test_a_failure_to_open_or_save_loses_nothing(app, tmp_path):
+    app.press("Ctrl+Return")
+    work = app.session.work
+    (tmp_path / "new.lecture").write_text("format = 7")
+    drop(app, tmp_path / "new.lecture")
+    app.window.files.save_to(tmp_path / "gone" / "a.lecture")
+    assert ["newer" in app.problems[0], "cannot be saved" in app.problems[1]] == [True, True]
+    assert (app.session.work, app.session.is_modified) == (work, True)
+
+
+def test_an_unexpected_exception_is_one_line_and_the_window_lives(app, caplog):
+    app.session.stage(lambda scene: 1 / 0)
+    app.settle()
+    assert isinstance(app.failures.pop(), ZeroDivisionError)
+    assert "ZeroDivisionError" in app.stage.notice.text()
+    assert "Traceback" in caplog.text
+    app.press("C")
+    assert app.frame.tracks == ()
+
+
+def test_exports(app, tmp_path):
+    app.press("Ctrl+Shift+E")
+    app.type("\r")
+    answer_with(app, tmp_path / "a.png")
+    assert QImage(tmp_path / "a.png").width() == 1600
+    for name, command, start in (
+        ("a.csv", "Export trajectories as CSV…", "run,t,N,P"),
+        ("a.ode", "Export the model for XPPAUT…", "# Holling"),
+    ):
+        app.window.menus.by_text[command].trigger()
+        answer_with(app, tmp_path / name)
+        assert (tmp_path / name).read_text().startswith(start)
+    app.press("Ctrl+C")
+    app.settle()
+    assert not QGuiApplication.clipboard().image().isNull()
+    QGuiApplication.clipboard().clear()
+
+
+KILLED = """
+from driver import Driver, wait
+from phaseapp.ui.app import prepare
+application = prepare()
+app = Driver()
+app.open("sir")
+app.click(app.stage.plane, *app.spot(600, 100))
+app.press("Right", "Ctrl+Return", "Ctrl+E")
+app.type("oops (")
+app.until(lambda: not app.window.keeper.is_waiting)
+app.settle()
+print(repr((app.scene.values, app.scene.seed.start)), flush=True)
+wait(100_000)
+"""
+
+
+def test_work_comes_back_after_a_kill(launch):
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parent)}
+    with subprocess.Popen(
+        [sys.executable, "-c", KILLED], stdout=subprocess.PIPE, text=True, env=environment
+    ) as process:
+        said = process.stdout.readline().strip()
+        process.kill()
+    app = launch()
+    assert repr((app.scene.values, app.scene.seed.start)) == said
+    assert (len(app.session.work.lecture.slides), app.session.is_modified) == (1, True)
+    assert "oops (" in app.window.model_panel.editor.equations.toPlainText()
+
+
+def test_damaged_work_is_set_aside_and_two_windows_keep_apart(launch, home):
+    (home / "work").mkdir(parents=True)
+    (home / "work/window-1.lecture-work").write_text("[[")
+    first, second = launch(), launch()
+    assert "cannot be read" in first.problems[0]
+    assert [path.read_text() for path in (home / "set-aside").iterdir()] == ["[["]
+    assert first.window.keeper.path != second.window.keeper.path

@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+from PySide6.QtGui import QPainter
+from walk import Walk
+
+from phaseapp.ui.paint.canvas import Box, Canvas, blank_image, on_image
+from phaseapp.ui.paint.theme import THEMES, Look
+
+
+def pixels(image):
+    return np.array(image.constBits()).reshape(image.height(), image.width(), 4).astype(int)
+
+
+def test_a_short_random_walk_that_closes_while_busy(app):
+    walk = Walk(app, seed=1)
+    for _ in range(250):
+        walk.step()
+    walk.model()
+    app.close()
+    assert app.failures == []
+
+
+@pytest.mark.parametrize("draw", ["line", "crowd"])
+def test_our_lines_look_like_qts(qapp, draw):
+    look, angles = Look(THEMES["light"], 14), np.linspace(0, 6, 200)
+    points = np.column_stack([np.cos(angles), np.sin(angles)]) * 60 + 70
+    ours, theirs = (blank_image(120, 140, 1, "#ffffff") for _ in range(2))
+    with on_image(ours, look) as canvas:
+        getattr(canvas, draw)(points, "#204080", 3, 0.8)
+    with QPainter(theirs) as painter:
+        Canvas(painter, Box(0, 0, 120, 140), look).line(points, "#204080", 3, 0.8)
+    gaps, ink = abs(pixels(ours) - pixels(theirs)), (255 - pixels(theirs)).sum()
+    assert gaps.sum() < 0.08 * ink
+
+
+def test_a_kept_backdrop_gives_the_same_picture(app):
+    plane = app.stage.plane
+    app.click(plane, *app.spot(3, 1.5))
+    app.settle()
+    kept = pixels(plane.picture.image)
+    app.press("1")
+    app.settle()
+    app.press("1")
+    app.settle()
+    assert (abs(pixels(plane.picture.image) - kept).max(axis=2) > 40).mean() < 0.005

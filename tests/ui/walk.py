@@ -1,0 +1,220 @@
+"""A seeded random walk through the real window. As a script it is the long one:
+
+QT_QPA_PLATFORM=offscreen python tests/ui/walk.py STEPS SEED
+"""
+
+import os
+import random
+import resource
+import sys
+import tempfile
+import time
+import traceback
+
+from driver import Driver, wait
+from PySide6.QtCore import QTimer, qInstallMessageHandler
+from PySide6.QtWidgets import QApplication
+
+from phaseapp.model.catalog import built_in_entries
+from phaseapp.scene.lecture_files import shipped_lectures
+
+KEYS = [
+    *"1234567890ABCDEFGIKLNPRRRSUVWXZ[],.<>+-",
+    "Shift+Z",
+    "Shift+F",
+    "Shift+X",
+    "Del",
+    "Home",
+    "Space",
+    "Backspace",
+]
+KEYS += [
+    "Up",
+    "Down",
+    "Left",
+    "Right",
+    "Alt+Left",
+    "Alt+Up",
+    "PgUp",
+    "PgDown",
+    "Ctrl+Return",
+    "Ctrl+U",
+    "Ctrl+Del",
+]
+KEYS += ["Ctrl+Z"] * 4 + ["Ctrl+Shift+Z", "Ctrl+0"]
+TYPED = [
+    "x' = x^2; y' = 1/x",
+    "x' = sqrt(y); y' = -sign(x) - a",
+    "x' = 0; y' = 0",
+    "x' = y; y' = -x + a sin(t)",
+    "x' = 10(y - x); y' = x(r - z) - y; z' = x y - 8z/3; r = 28",
+    "x[n+1] = 1 - a x[n]^2 + y[n]; y[n+1] = 0.3 x[n]; a = 1.4",
+    "x' = -y(t - d); y' = x - y; d = 1",
+    "x' = tan(a x)",
+    "x[n+1] = exp(x[n]) - a",
+    "x' = (",
+]
+
+
+class Walk:
+    def __init__(self, app, seed):
+        self.app, self.dice = app, random.Random(seed)
+        weights = {
+            self.key: 36,
+            self.click: 14,
+            self.drag: 10,
+            self.slide: 12,
+            self.zoom: 6,
+            self.hover: 5,
+            self.model: 5,
+        }
+        weights |= {
+            self.preset: 3,
+            self.inspect: 3,
+            self.value: 2,
+            self.present: 1,
+            self.theme: 0.4,
+            self.edit: 1.5,
+            self.lecture: 0.5,
+        }
+        self.moves, self.weights = list(weights), list(weights.values())
+
+    def step(self):
+        self.dice.choices(self.moves, self.weights)[0]()
+        if dialog := QApplication.activeModalWidget():
+            self.app.press(
+                "Return"
+                if self.dice.random() < 0.7 and not dialog.inherits("QMessageBox")
+                else "Esc"
+            )
+            if dialog := QApplication.activeModalWidget():
+                dialog.reject()
+        wait(self.dice.choices([0, 8, 40, 250], [10, 20, 6, 1])[0])
+
+    def _view(self):
+        stage = self.app.stage
+        return self.dice.choice(
+            [v for v in (stage.plane, stage.plane, stage.timeline, stage.diagram) if v.isVisible()]
+        )
+
+    def _place(self, view):
+        return self.dice.uniform(0, view.width() - 1), self.dice.uniform(0, view.height() - 1)
+
+    def key(self):
+        self.app.window.setFocus()
+        self.app.press(self.dice.choice(KEYS))
+
+    def click(self):
+        self.app.click(view := self._view(), *self._place(view))
+
+    def hover(self):
+        self.app.hover(view := self._view(), *self._place(view))
+
+    def drag(self):
+        self.app.drag(view := self._view(), self._place(view), self._place(view), 3, 2)
+
+    def zoom(self):
+        view, turns = self._view(), self.dice.choice([-10, -1, 1, 10])
+        for _ in range(self.dice.choice([1, 1, 1, 14])):
+            self.app.wheel(view, *self._place(view), turns)
+
+    def slide(self):
+        knobs = self.app.context.knobs
+        for name in self.dice.sample(names := knobs.names(knobs.only_pinned), min(len(names), 1)):
+            sliders = (
+                self.app.stage.strip if knobs.only_pinned else self.app.window.model_panel.sliders
+            )
+            slider = sliders.row_of(name).slider
+            end = self.dice.choice([-9, slider.width() + 9, self.dice.uniform(0, slider.width())])
+            if slider.visibleRegion().contains(slider.rect().center()):
+                self.app.drag(slider, (slider.width() / 2, slider.height() / 2), (end, 8), 4, 3)
+
+    def value(self):
+        if name := self.app.context.knobs.current:
+            self.app.context.knobs.turn(name, self.dice.choice([0.0, -1.0, 1e-12, 1e9, -1e90, 1.0]))
+
+    def model(self):
+        self.app.session.open_model(self.dice.choice(built_in_entries()).key)
+
+    def preset(self):
+        if presets := self.app.scene.model.presets:
+            self.app.session.choose_preset(self.dice.choice(presets))
+
+    def inspect(self):
+        inspector = self.app.window.inspector
+        self.app.window.tabs.setCurrentWidget(inspector)
+        cards = [
+            c
+            for part in (inspector.equilibria, inspector.cycles, inspector.runs)
+            for c in part.cards
+            if c.isVisible()
+        ]
+        if cards:
+            self.dice.choice(cards).click()
+
+    def present(self):
+        self.app.press("F5")
+
+    def theme(self):
+        self.app.window.appearance.next_theme()
+
+    def edit(self):
+        editor = self.app.window.model_panel.editor
+        if editor.is_open and self.dice.random() < 0.5:
+            editor.finish()
+        else:
+            editor.edit()
+            editor.equations.setPlainText(self.dice.choice(TYPED))
+            wait(230)
+
+    def lecture(self):
+        self.app.session.saved_lecture = self.app.session.work.lecture
+        self.app.window.files.open(self.dice.choice(list(shipped_lectures().values())))
+
+
+def main(steps, seed):
+    from phaseapp.ui.app import Collector, prepare
+
+    application, faults, stalls = prepare(), [], []
+    qInstallMessageHandler(lambda _, __, text: "does not support" in text or faults.append(text))
+    sys.excepthook = lambda *error: faults.append("".join(traceback.format_exception(*error)))
+    app, beats = Driver(), [time.perf_counter()]
+    Collector(app.window)
+
+    def beat():
+        stalls.append(time.perf_counter() - beats[0])
+        beats[0] = time.perf_counter()
+
+    pulse = QTimer(application, interval=4)
+    pulse.timeout.connect(beat)
+    pulse.start()
+    walk = Walk(app, seed)
+    for step in range(1, steps + 1):
+        walk.step()
+        faults += ["".join(traceback.format_exception(error)) for error in app.failures]
+        app.failures.clear()
+        if step % max(steps // 10, 1) == 0:
+            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+            long = sum(stall > 0.1 for stall in stalls)
+            print(
+                f"step {step}: peak {peak} MB, {len(faults)} faults, {long} stalls, longest {1000 * max(stalls):.0f} ms",
+                flush=True,
+            )
+    pulse.stop()
+    app.context.clock.play(False)
+    app.context.knobs.play("")
+    app.settle()
+    wait(6000)
+    began = time.process_time()
+    wait(3000)
+    print(f"CPU in 3 s of rest: {1000 * (time.process_time() - began):.1f} ms")
+    print(*dict.fromkeys(faults), sep="\n")
+    walk.model()
+    app.close()
+    return bool(faults)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["PHASEAPP_HOME"] = home
+        sys.exit(main(*map(int, sys.argv[1:])))
