@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -129,7 +129,7 @@ def analyze(
         return clipped(line, box.low, box.high)
 
     nullclines: dict[str, list[Floats]] = {name: [] for name in model.variables}
-    if model.kind == "flow" and system.n == 2 and not model.depends_on_time:
+    if model.kind == "flow" and system.n == 2 and not survey.model.depends_on_time:
         for name, lines in zip(model.variables, survey.whole_plane.nullclines, strict=True):
             nullclines[name] = [part for line in lines for part in inside(line)]
     return Portrait(
@@ -166,5 +166,6 @@ def sweep(
     if not -1e150 < low < high < 1e150:
         raise ModelError(f"the range of {parameter} must run from a number to a higher one")
     survey = _survey(model, parameters, window, preset)
-    steps = sweeping(survey.system, canonical(parameter), low, high, survey.window, survey.span)
+    system = replace(survey.system, model=model)
+    steps = sweeping(system, canonical(parameter), low, high, survey.window, survey.span)
     return [*steps][-1][1]

@@ -20,7 +20,10 @@ from .periodic import LONGEST_ATTRACTING, lyapunov_exponent, periods_of
 from .results import Cycle
 
 _UNDECIDED = "fate undecided"
-_UNBOUNDED = "grows without bound"
+
+
+def _unbounded(last: Floats) -> str:
+    return f"{'grows' if last[abs(last).argmax()] > 0 else 'falls'} without bound"
 
 
 def attractor_text(attractor: Attractor) -> str:
@@ -37,7 +40,7 @@ def fate(
     interventions: Sequence[Intervention] = (),
 ) -> str:
     if not run.complete or system.model.depends_on_time or system.model.resets:
-        return _UNBOUNDED if run.outcome is Outcome.LEFT else run.reason
+        return _unbounded(run.y[-1]) if run.outcome is Outcome.LEFT else run.reason
     span = float(run.t[-1])
     final = in_force(system, interventions, span)
     if final is not system:
@@ -54,7 +57,7 @@ def fate(
         turns = 4 * is_planar(system.model)
         later = solve_flow(final, run.y[-1], 1e4 * span, rtol=1e-10, budget=4000, turns=turns)
     if later.outcome in (Outcome.LEFT, Outcome.BLEW_UP):
-        return _UNBOUNDED
+        return _unbounded(later.y[-1])
     if later.outcome is Outcome.FLOOR:
         return f"ends later, when {later.detail.replace('reached', 'reaches')}"
     if found := recurrence(final, later, 1e-6 if is_planar(system.model) else 1e-4):
@@ -70,8 +73,8 @@ def fate(
     sizes = abs(later.y / system.scale).max(axis=1)
     early, late = sizes[: len(sizes) // 2 + 1].max(), sizes[-1 - len(sizes) // 4 :].max()
     if later.outcome is Outcome.LEFT:
-        return _UNBOUNDED
-    return "keeps growing, far beyond the window" if late > max(30, 1.3 * early) else _UNDECIDED
+        return _unbounded(later.y[-1])
+    return "keeps going, far beyond the window" if late > max(30, 1.3 * early) else _UNDECIDED
 
 
 def _settling(system: System, state: Floats) -> str:
@@ -89,7 +92,7 @@ def _map_fate(system: System, state: Floats) -> str:
         last = steps[np.isfinite(steps).all(axis=1)][-1]
         if (abs(last) < 1e12 * system.scale).all():
             return "leaves the domain of the equations"
-        return _UNBOUNDED if last[abs(last).argmax()] > 0 else "falls without bound"
+        return _unbounded(last)
     if settles := _settling(system, tail[0, 0]):
         return settles
     period = periods_of(tail, system.scale)[0]

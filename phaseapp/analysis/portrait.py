@@ -19,7 +19,7 @@ from .periodic import periodic_orbits
 from .results import Cycle, Equilibrium, EquilibriumCurve, Separatrix
 from .roots import MOST_ROOTS
 from .separatrices import find_separatrices
-from .steady_curves import curves_among, curves_through, is_still
+from .steady_curves import curves_among, curves_through, is_still, on_surface, surface_text
 from .window import Window
 
 
@@ -47,8 +47,8 @@ class Slice:
 
 class Survey:
     def __init__(self, system: System, window: Window, span: float) -> None:
-        self.system, self.window, self.span = system, window, span
-        self.model = system.model
+        self.system, self.window, self.span = system.unforced(), window, span
+        self.model = self.system.model
 
     @cached_property
     def _steady(self) -> Steady:
@@ -64,10 +64,18 @@ class Survey:
         return len(self._steady.crowded) > 0 and is_still(self.system, self.window)
 
     @cached_property
+    def has_surface(self) -> bool:
+        """Of equilibria, among three or more variables."""
+        crowded = self._steady.crowded
+        if self.system.n < 3 or len(crowded) < 6 or self.still:
+            return False
+        return bool(on_surface(self.system, crowded, self.window).mean() > 0.3)
+
+    @cached_property
     def curves(self) -> tuple[EquilibriumCurve, ...]:
         system, window, (points, crowded) = self.system, self.window, self._steady
         suspect = len(crowded) > 0 or any(point.stability == "undecided" for point in points)
-        if not suspect or self.still:
+        if not suspect or self.still or self.has_surface:
             return ()
         if system.n == 2 and self.model.kind != "map":
             lines = self.whole_plane.nullclines
@@ -123,7 +131,7 @@ class Survey:
         elif self.still:
             notes.append("the field is zero everywhere: every point is an equilibrium")
         elif len(self._steady.crowded) > 5 and not self.curves:
-            notes.append("there are whole regions of equilibria, which are not listed")
+            notes.append(surface_text(self.system, self._steady.crowded, self.window))
         if len(self.equilibria) >= MOST_ROOTS:
             notes.append(f"only {len(self.equilibria)} equilibria are listed; narrow the window")
         return tuple(notes)

@@ -119,7 +119,8 @@ def _merged(zeros: Zeros, points: Floats, scale: Floats) -> Floats:
     _, slopes, noise = zeros.linear(points)
     blurs = abs(blur_of(slopes, noise, scale)).sum(axis=1) + 4 * EPSILON * abs(points) / scale
     snapped = np.where(abs(points) / scale <= blurs + 1e-15, 0.0, points)
-    snaps = zeros.hold(snapped, 1e-15 * scale)
+    # A formula such as x·ln(x) has no value at the root that it tends to.
+    snaps = zeros.hold(snapped, 1e-15 * scale) | np.isnan(zeros.at(snapped)).any(axis=1)
     points = np.where(snaps[:, None], snapped, points)
     shares, radii = points / scale, blurs.max(axis=1)
     left, kept = np.ones(len(points), dtype=bool), list[int]()

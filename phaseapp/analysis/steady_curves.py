@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..solve.arrays import Floats
+from ..model.names import pretty
+from ..model.typeset import figure
+from ..solve.arrays import Flags, Floats
 from ..solve.system import System
 from .equilibria import steady_zeros
 from .geometry import distances, length, pieces
@@ -53,15 +55,35 @@ def curves_among(system: System, lines: Sequence[Floats], window: Window) -> lis
     return [_subdivided(system, line) for line in found]
 
 
+def on_surface(system: System, points: Floats, window: Window) -> Flags:
+    """Which equilibria have two or more directions in which nothing changes."""
+    points = np.where(abs(points) < 1e-12 * window.size, 0, points)
+    slopes = np.nan_to_num(steady_zeros(system).linear(points)[1] * window.size, posinf=0, neginf=0)
+    slopes /= abs(slopes).max(axis=2, keepdims=True) + 1e-300
+    return np.asarray(np.linalg.svd(slopes, compute_uv=False)[:, -2] <= 1e-6)
+
+
+def surface_text(system: System, points: Floats, window: Window) -> str:
+    middle = np.median(points, axis=0)
+    middle[abs(middle) < 1e-12 * window.size] = 0
+    is_fixed = np.asarray((abs(points - middle) < 1e-9 * window.size).all(axis=0))
+    trial = np.where(is_fixed, middle, scattered(window)[:40:2])
+    if not (is_fixed.any() and steady_zeros(system).hold(trial, 1e-9 * window.size).all()):
+        return "there are whole regions of equilibria, which are not listed"
+    fixed = zip(system.model.variables, middle, is_fixed, strict=True)
+    where = " and ".join(
+        f"{pretty(name)} = {figure(value)}" for name, value, holds in fixed if holds
+    )
+    return f"every state with {where} is an equilibrium"
+
+
 def curves_through(system: System, points: Floats, window: Window) -> list[EquilibriumCurve]:
     """By continuation from sample points, where the equilibria form a curve and not a surface."""
     zeros = steady_zeros(system)
     if system.n == 1:
         line = window.point(np.linspace(0, 1, 2001)[:, None])
         return [_curve(system, piece) for piece in pieces(line, zeros.hold(line))]
-    slopes = np.nan_to_num(zeros.linear(points)[1] * window.size, posinf=0, neginf=0)
-    slopes /= abs(slopes).max(axis=2, keepdims=True) + 1e-300
-    points = points[np.linalg.svd(slopes, compute_uv=False)[:, -2] > 1e-6]
+    points = points[~on_surface(system, points, window)]
     found: list[Floats] = []
     while len(points) and len(found) < 12:
         line = zeros.curve(points[0], window.low, window.high, window.size)

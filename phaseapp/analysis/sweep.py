@@ -29,6 +29,7 @@ def sweeping(
     system: System, parameter: str, low: float, high: float, window: Window, span: float
 ) -> Iterator[tuple[float, Diagram]]:
     """Ever fuller diagrams, each with the share of the work that is done. The last is whole."""
+    system = system.unforced(parameter)
     model = system.model
     if model.depends_on_time:
         note = "the equations depend on time, so they have no equilibria to follow"

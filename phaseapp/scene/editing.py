@@ -8,7 +8,7 @@ from ..model.document import FORMAT, build_model, model_file_text
 from ..model.equations import parse_equations
 from ..model.errors import ModelError, said_of
 from ..model.model import Model
-from ..model.printing import number_text
+from ..model.printing import number_text, to_text
 from ..model.tables import parse_toml
 from ..solve.cancel import checkpoint
 from .scene import Scene
@@ -18,7 +18,16 @@ NEW_EQUATIONS = (
     "dx/dt = a x (1 - x/K) - b x y\ndy/dt = c x y - d y\na = 1, K = 5, b = 0.5, c = 0.4, d = 0.6\n"
 )
 # These were worked out for one set of equations, and would be false labels on another.
-_CLAIMS = ("description", "outcomes", "readouts", "thresholds", "conserved", "events", "presets")
+_CLAIMS = (
+    "description",
+    "outcomes",
+    "readouts",
+    "derived",
+    "thresholds",
+    "conserved",
+    "events",
+    "presets",
+)
 
 
 class Edited(NamedTuple):
@@ -115,7 +124,17 @@ def samples(scene: Scene) -> dict[str, Document]:
         "Conserved quantity": {"conserved": " + ".join(model.variables)},
         "Name of an equilibrium": {"equilibria": [{"name": "extinct", "when": f"{x} == 0"}]},
         "Outcome in words": {"outcomes": [{"text": "What happens.", "when": f"{p} > 0"}]},
-        "Birth-death event": {"events": [{"name": "birth", "rate": f"{p} {x}", "change": {x: 1}}]},
+        "Birth-death events": {
+            "events": [
+                {
+                    "name": f"{name} {verb}",
+                    "rate": f"max({to_text(part)}, 0)",
+                    "change": {name: step},
+                }
+                for name, rate in zip(model.variables, model.equations.rates, strict=True)
+                for verb, part, step in (("gains", rate, 1), ("loses", -rate, -1))
+            ]
+        },
     }
 
 

@@ -12,12 +12,13 @@ from ..analysis.fates import fate
 from ..analysis.periodic import lyapunov_exponent
 from ..analysis.portrait import Survey
 from ..analysis.results import Cycle
+from ..analysis.steady_curves import curves_among
 from ..analysis.window import Window
 from ..model.errors import ModelError
 from ..solve.arrays import Integers, floats
 from ..solve.cancel import checkpoint
 from ..solve.chance import chance_runs
-from .frame import ChanceRuns, Findings, Frame, quick_frame, system_of, track_of
+from .frame import ChanceRuns, Findings, Frame, quick_frame, slice_of, system_of, track_of
 from .memo import Memo
 from .scene import Chance, Scene, Seed, has_chance
 
@@ -36,6 +37,10 @@ def stages(scene: Scene, memo: Memo) -> Iterator[Stage]:
         ("survey", system, window, scene.span), lambda: Survey(system, window, scene.span)
     )
     found = Findings(survey.equilibria, survey.curves, survey.notes)
+    if survey.has_surface and scene.model.kind == "flow":
+        cut = slice_of(scene, system, 0.0)
+        lines = [cut.states(line) for lines in cut.nullclines for line in lines]
+        found = replace(found, curves=tuple(curves_among(survey.system, lines, window)))
     if "separatrices" in scene.layers:
         found = replace(found, separatrices=survey.separatrices)
     yield Stage(found, False)
@@ -83,7 +88,8 @@ def _fate(scene: Scene, seed: Seed, survey: Survey, memo: Memo) -> str:
 
 
 def _chance(scene: Scene, seed: Seed, chance: Chance) -> ChanceRuns | str:
-    times = np.linspace(0, scene.span, 400)
+    breaks = [item.time * share for item in seed.interventions for share in (1 - 1e-9, 1)]
+    times = np.union1d(np.linspace(0, scene.span, 400), np.minimum(breaks, scene.span))
     try:
         states = chance_runs(
             system_of(scene),

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
-from ..analysis.cycles import is_planar
 from ..analysis.results import Cycle, Equilibrium
 from ..analysis.window import Window
 from ..model.document import LAYERS
 from ..model.model import Model, Range, Start, Values
+from ..model.typeset import figure
 from ..solve.fixed_step import Method
 from ..solve.interventions import Intervention
 from ..solve.runs import Axis
@@ -96,6 +96,11 @@ class Scene:
     def seed(self) -> Seed | None:
         return self.seeds[self.selected] if self.seeds else None
 
+    @property
+    def is_preset(self) -> bool:
+        """Whether the parameters are still those of the preset."""
+        return self.values == self.model.setup(self.preset).parameters
+
     def state(self, seed: Seed) -> tuple[float, ...]:
         return self.model.state(seed.start, self.values)
 
@@ -150,6 +155,9 @@ class Scene:
         items[place : place + 1] = filter(None, [item])
         return self.with_selected(replace(self.seed, interventions=tuple(items)))
 
+    def time_text(self, time: float) -> str:
+        return f"n = {time:.0f}" if self.model.kind == "map" else f"t = {figure(time, 3)}"
+
     def rounded_time(self, time: float) -> float:
         places = 0 if self.model.kind == "map" else 2 - math.floor(math.log10(self.span))
         return min(max(round(time, places), 0.0), self.span)
@@ -192,15 +200,14 @@ def is_showable(low: float, high: float, log: bool = False) -> bool:
 
 def layers_of(model: Model) -> tuple[str, ...]:
     """Those that the model can have."""
-    n, steady = len(model.variables), not model.depends_on_time
-    flow, planar = model.kind == "flow", is_planar(model)
+    n, flow = len(model.variables), model.kind == "flow"
+    planar = flow and n == 2 and not model.resets
     has = {
         "field": flow,
         "nullclines": flow or (n == 1 and model.kind == "map"),
         "signs": flow and n > 1,
-        "equilibria": steady,
         "separatrices": planar,
-        "cycles": steady and not model.resets and (n > 1 or not flow),
+        "cycles": not model.resets and (n > 1 or not flow),
         "basins": planar,
         "levels": n > 1 and model.conserved is not None,
         "thresholds": bool(model.thresholds or model.feasible),

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..analysis.framing import round_up, span_for, window_for, window_round_equilibria
+from ..analysis.framing import guess, round_up, span_for, window_for
 from ..analysis.portrait import Survey
 from ..analysis.roots import scattered
 from ..analysis.sketch import allowed
@@ -14,7 +14,7 @@ from ..model.errors import ModelError
 from ..model.files import read_text, resource
 from ..model.model import Model, Range, Start, Values
 from ..model.tables import parse_toml
-from ..solve.arrays import Floats
+from ..solve.arrays import Floats, floats
 from ..solve.solving import solve
 from .frame import growth_curve, quick_frame, slice_of, system_of
 from .memo import Memo
@@ -55,7 +55,9 @@ def first_scene(
         if not is_showable(*ends):
             raise ModelError(f"the window for {name} is too narrow or too wide to draw")
     starts = (
-        starts or setup.starts or [{} if model.equations.starts else _some_start(model, window)]
+        starts
+        or setup.starts
+        or [{} if model.equations.starts else _some_start(model, values, window)]
     )
     first = np.nan_to_num(model.state(starts[0], values)).tolist()
     named = (name for name, other in model.setups.items() if other == setup)
@@ -78,14 +80,12 @@ def first_scene(
     return with_rates_in_view(scene)
 
 
-def _some_start(model: Model, window: Window) -> Start:
-    shares = np.resize(
-        [0.71, 0.37, 0.55] if len(model.variables) > 1 else [0.13], len(model.variables)
-    )
-    return {
-        name: float(f"{x:.3g}")
-        for name, x in zip(model.variables, window.point(shares), strict=True)
-    }
+def _some_start(model: Model, values: Values, window: Window) -> Start:
+    start = guess(model, values).start
+    if window.contains(floats([*start.values()])):
+        return start
+    inside = window.point(np.resize([0.71, 0.37, 0.55], len(start)))
+    return {name: float(f"{x:.3g}") for name, x in zip(start, inside, strict=True)}
 
 
 def with_rates_in_view(scene: Scene) -> Scene:
@@ -97,7 +97,10 @@ def with_rates_in_view(scene: Scene) -> Scene:
     if len(rates) < 3 or not rates.any():
         return replace(scene, rate_view=(-1.0, 1.0))
     turns = rates[1:-1][np.diff(rates)[1:] * np.diff(rates)[:-1] < 0]
-    size = min(abs(turns).max() if turns.any() else np.inf, np.quantile(abs(rates), 0.98))
+    size = min(
+        max(abs(turns).max(), min(abs(rates[0]), 6 * abs(turns).max())) if turns.any() else np.inf,
+        np.quantile(abs(rates), 0.98),
+    )
     size = max(size or abs(rates).max(), 1e-90)
     low, high = (
         round_up(1.3 * np.clip(end, 0.55 * size, size)) for end in (-rates.min(), rates.max())
@@ -107,15 +110,15 @@ def with_rates_in_view(scene: Scene) -> Scene:
 
 def fitted(scene: Scene) -> Scene:
     """A view that holds the equilibria, the cycles, and the runs that stay finite."""
-    guess = window_round_equilibria(scene.model, scene.values)
-    found = Survey(system_of(scene), scene.surveyed.hull(guess), scene.span)
+    usual = Window.of(guess(scene.model, scene.values).ranges.values())
+    found = Survey(system_of(scene), scene.surveyed.hull(usual), scene.span)
     frame = quick_frame(scene, 0.0, Memo())
-    points = [np.array([scene.state(seed) for seed in scene.seeds]).reshape(-1, len(guess.axes))]
+    points = [np.array([scene.state(seed) for seed in scene.seeds]).reshape(-1, len(usual.axes))]
     points += [point.state[None] for point in found.equilibria]
     points += [cycle.points for cycle in found.cycles]
     points += [track.run.fine[1] for track in frame.tracks if track.run.complete]
     if not found.equilibria:
-        points.append(guess.point(np.outer([0.05, 0.9], np.ones(len(guess.axes)))))
+        points.append(usual.point(np.outer([0.05, 0.9], np.ones(len(usual.axes)))))
     view = dict(scene.view)
     for name, column in zip(scene.model.variables, np.vstack(points).T, strict=True):
         log = name in scene.log

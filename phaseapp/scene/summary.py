@@ -14,7 +14,7 @@ from .frame import ChanceRuns, Frame
 from .scene import Choice
 
 Fact = tuple[str, str]
-_MOST_LISTED, _MOST_VARIABLES = 30, 6
+MOST_WARNINGS, _MOST_LISTED, _MOST_VARIABLES = 8, 30, 6
 
 
 class Entry(NamedTuple):
@@ -57,7 +57,7 @@ def summarize(frame: Frame) -> Summary:
         (item.label or pretty(item.name), f"{figure(value)} {item.unit}".strip())
         for item, value in readouts(frame.system)
     ]
-    notes = [*scene.model.warnings[:8], *found.notes]
+    notes = [*scene.model.warnings[:MOST_WARNINGS], *found.notes]
     notes += [found.chance] if isinstance(found.chance, str) else []
     equilibria = cycles = None
     if found.equilibria is not None:
@@ -72,7 +72,7 @@ def summarize(frame: Frame) -> Summary:
     first = max(0, min(scene.selected - _MOST_LISTED + 1, len(scene.seeds) - _MOST_LISTED))
     runs = [_run(frame, i) for i in range(len(scene.seeds))[first : first + _MOST_LISTED]]
     interventions = [
-        Entry("", f"at t = {figure(item.time)}", (item.text,), target=k)
+        Entry("", f"at {scene.time_text(item.time)}", (item.text,), target=k)
         for k, item in enumerate(scene.seed.interventions if scene.seed else ())
     ]
     fate = found.fates.get(scene.selected, "")
@@ -147,14 +147,14 @@ def _facts(frame: Frame) -> list[Fact]:
     shown = _shown(frame)
     for i, name in shown:
         if tops := peaks(run, i):
-            what = f"{name} {'first ' * (len(tops) > 1)}peaks at t = {figure(tops[0].time, 3)}"
+            what = f"{name} {'first ' * (len(tops) > 1)}peaks at {scene.time_text(tops[0].time)}"
             facts.append((what, figure(tops[0].value)))
     derived = [q for q in model.derived if q.timeline and q.name in scene.series][:_MOST_VARIABLES]
     finals = [_visible(run.y[-1, i], frame.system.scale[i]) for i, _ in shown]
     finals += map(figure, along(frame.system, run, [q.formula for q in derived], run.t[-1:])[0])
     names = [name for _, name in shown] + [pretty(q.name) for q in derived]
     facts += [
-        (f"{name} at t = {figure(run.t[-1])}", text)
+        (f"{name} at {scene.time_text(run.t[-1])}", text)
         for name, text in zip(names, finals, strict=True)
     ]
     if model.conserved is not None:
@@ -183,8 +183,8 @@ def _headlines(frame: Frame) -> list[Fact]:
             row = int(np.searchsorted(chance.times, top.time)) if top else -1
             gone = chance.states[:, row, i] == 0
             if gone.any() or top or len(shown) == 1:
-                when = "before the peak" if top else f"by t = {figure(chance.times[-1])}"
-                facts.append((f"{name} died out {when}", f"{gone.mean():.0%} of {len(gone)}"))
+                when = "before the peak" if top else f"by {frame.scene.time_text(chance.times[-1])}"
+                facts.append((f"{name} died out {when}", f"{gone.mean():.0%} of {len(gone)} runs"))
     return facts
 
 

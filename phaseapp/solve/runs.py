@@ -89,6 +89,7 @@ class Run:
             )
         states = np.empty((len(times), self.y.shape[1]))
         sample(*self.record, times, states)
+        states[times == self.t[0]] = self.y[0]
         states[times == self.t[-1]] = self.y[-1]
         return states
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.expr import Expr, node, substitute
+from ..model.expr import ONE, TIME, ZERO, Expr, fold, names_in, node, rebuilt, substitute
 from ..model.functions import evaluate
 from ..model.model import Model, Values
 from .arrays import Floats, floats
@@ -31,6 +31,13 @@ class System:
 
     def changed(self, changes: Values) -> "System":
         return replace(self, values={**self.values, **changes})
+
+    def unforced(self, varied: str = "") -> "System":
+        """Without time in its equations, if every term that has it is multiplied by a 0."""
+        if not self.model.depends_on_time:
+            return self
+        zeros = frozenset(name for name, value in self.values.items() if not value) - {varied}
+        return replace(self, model=_unforced(self.model, zeros))
 
     def table(self, exprs: Sequence[Expr], states: Any, times: Any = 0.0) -> Floats:
         """A row of the formulas' values for each state."""
@@ -74,6 +81,22 @@ class System:
         if box is not None:
             work[LOW], work[HIGH] = box
         return state, work
+
+
+@lru_cache(maxsize=32)
+def _unforced(model: Model, zeros: frozenset[str]) -> Model:
+    def simplified(expr: Expr, args: list[Expr]) -> Expr:
+        is_zero = (expr.op == "*" and ZERO in args) or (expr.op in ("/", "neg") and args[0] is ZERO)
+        return (
+            ZERO if is_zero or (expr.op == "name" and expr.name in zeros) else rebuilt(expr, args)
+        )
+
+    rates = model.equations.rates
+    if "t" in names_in(*fold(rates, simplified)):
+        return model
+    return replace(
+        model, equations=replace(model.equations, rates=tuple(substitute(rates, {TIME: ONE})))
+    )
 
 
 @lru_cache(maxsize=256)

@@ -36,6 +36,7 @@ class Exporting(QObject):
         super().__init__(window)
         self._context, self._session, self._window = context, context.session, window
         self._worker = self._session.crew.hire("export", patience=float("inf"))
+        self._last = "all", ".png", "light", USUAL_SIZE, False
 
     def _write(self, write: Callable[[Path], object], path: Path) -> None:
         def job() -> None:
@@ -54,13 +55,14 @@ class Exporting(QObject):
     def picture(self) -> None:
         scene, form = self._context.scene, Form(self._window, "Export a picture")
         view, kind, theme = Chooser("What to draw"), Chooser("Format"), Chooser("Colors")
-        view.offer(
-            _VIEWS | ({"bifurcations": "The bifurcation diagram"} if scene.varied else {}), "all"
-        )
-        kind.offer(_FORMATS | {"": "Copy to the clipboard"}, ".png")
-        theme.offer({key: item.title for key, item in THEMES.items()}, "light")
-        width, height = field("Width", USUAL_SIZE[0]), field("Height", USUAL_SIZE[1])
+        last_view, last_kind, last_theme, last_size, with_equations = self._last
+        views = _VIEWS | ({"bifurcations": "The bifurcation diagram"} if scene.varied else {})
+        view.offer(views, last_view if last_view in views else "all")
+        kind.offer(_FORMATS | {"": "Copy to the clipboard"}, last_kind)
+        theme.offer({key: item.title for key, item in THEMES.items()}, last_theme)
+        width, height = field("Width", last_size[0]), field("Height", last_size[1])
         equations = QCheckBox("With equations and parameter values")
+        equations.setChecked(with_equations)
         form.add("Draw", view)
         form.add("As", kind)
         form.add("Colors", theme)
@@ -73,6 +75,7 @@ class Exporting(QObject):
                 raise ModelError(
                     "each side takes 100 to 30,000 pixels, and the whole at most 100 million"
                 )
+            self._last = view.value, kind.value, theme.value, size, equations.isChecked()
             page = Page(scene, view.value, equations.isChecked(), time=self._context.clock.time)
             if suffix := kind.value:
                 write = partial(export, [page], size=size, theme=THEMES[theme.value])

@@ -171,4 +171,6 @@ class Knobs(QObject):
         model = self._session.scene.model
         if self.playing and (model is not self._model or self.playing not in self.names(False)):
             self.play("")
+        if model.title != self._model.title:
+            self.choose("")
         self._model = model

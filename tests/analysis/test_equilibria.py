@@ -146,6 +146,21 @@ def test_the_axis_of_an_epidemic_changes_its_pull_at_the_threshold():
     assert set(curve.pull[share > 0.501]) == {1}
 
 
+def test_a_plane_of_equilibria_is_no_curve():
+    found = portrait("S' = -3 S I; I' = 3 S I - I; R' = I", *[(0, 1)] * 3)
+    assert (found.equilibria, found.equilibrium_curves) == ([], [])
+    assert found.warnings == ["every state with I = 0 is an equilibrium"]
+
+
+def test_an_infinite_slope_gives_no_eigenvalue():
+    none, _ = portrait("N' = N ln(500/N)", (0, 800)).equilibria
+    assert (none.state.tolist(), none.eigenvalues, none.stability) == ([0], (), "unstable")
+
+
+def test_forcing_with_no_amplitude_is_no_forcing():
+    assert at_origin("x' = y; y' = -x - y + a sin(t); a = 0").label == "stable focus"
+
+
 def test_a_field_that_is_zero_everywhere():
     found = portrait("x' = a x; y' = 0; a = 0")
     assert not found.equilibria

@@ -128,7 +128,8 @@ def test_the_same_hares_in_each_format(samples, name):
     assert portrait.equilibria[1].state == pytest.approx([4, 2.5])
 
 
-AWKWARD = "S' = -s S + 2^-k^2 + (S < s + 1) - mod(S, -k) + asinh(S); s' = a_long_name_here - ceil(k) s; k = 0.5; a_long_name_here = 2"
+AWKWARD = "S' = -s S + 2^-k^2 + (S < s + 1) - mod(S, -k) + asinh(S)"
+AWKWARD += "; s' = a_long_name_here - ceil(k) s; k = 0.5; a_long_name_here = 2"
 
 
 @pytest.mark.parametrize(

@@ -127,8 +127,12 @@ class Driver:
             wait(1)
 
     def type(self, text):
-        top = self._top()
-        QTest.keyClicks(top.focusWidget() or top, text)
+        for letter in text:
+            top = self._top()
+            if letter in "\t\r":
+                self.press("Tab" if letter == "\t" else "Return")
+            else:
+                QTest.keyClicks(top.focusWidget() or top, letter)
 
     def spot(self, x, y):
         """Where a state is in the plane."""

@@ -33,7 +33,11 @@ def test_a_changed_copy_drops_the_claims_of_the_original(app, editor):
     app.press("Ctrl+E", "End")
     app.type(" - 0.1 N")
     model = app.frame.scene.model
-    assert (model.outcomes, model.readouts, model.variable_info["N"].label) == ((), (), "Prey")
+    assert (model.outcomes, model.readouts + model.derived, model.variable_info["N"].label) == (
+        (),
+        (),
+        "Prey",
+    )
     app.click(editor.save_button)
     (entry,) = my_models()
     assert entry.title == "Holling type II (copy)"
@@ -49,7 +53,9 @@ def test_every_sample_of_details_fits(app, editor):
         action.trigger()
     document = app.frame.scene.model.document
     assert {key for sample in samples(app.scene).values() for key in sample} <= set(document)
+    assert not app.frame.findings.notes[:1] or "conserved" in app.frame.findings.notes[0]
     editor.details.setFocus()
+    app.press("Ctrl+Home")
     app.type("titel = 1")
     app.press("Return")
     app.settle()

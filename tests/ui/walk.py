@@ -197,7 +197,8 @@ def main(steps, seed):
             peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
             long = sum(stall > 0.1 for stall in stalls)
             print(
-                f"step {step}: peak {peak} MB, {len(faults)} faults, {long} stalls, longest {1000 * max(stalls):.0f} ms",
+                f"step {step}: peak {peak} MB, {len(faults)} faults, "
+                f"{long} stalls, longest {1000 * max(stalls):.0f} ms",
                 flush=True,
             )
     pulse.stop()

@@ -114,7 +114,7 @@ class _Reader:
 
     def _definitions(self) -> Iterator[tuple[int, str]]:
         for item in [*self.found.of("flow", "map"), *self.found.of("fixed", "function")]:
-            arguments = tuple(self.formulas.spellings[name.lower()] for name in item.arguments)
+            arguments = tuple(map(self.formulas.argument, item.arguments))
             role: Any = "function" if arguments else "map" if self.is_map else "flow"
             role = "value" if item.role == "fixed" else role
             yield (

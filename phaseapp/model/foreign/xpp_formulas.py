@@ -50,6 +50,9 @@ class Formulas:
     def name(self, item: Item) -> str:
         return self.spellings[item.name.lower()]
 
+    def argument(self, name: str) -> str:
+        return "t" if name.lower() == "t" else self.spellings.add(name.lower(), name)
+
     def variable(self, item: Item) -> str:
         if self.role(item.name) not in ("flow", "map"):
             known = [
@@ -85,7 +88,7 @@ class Formulas:
             return math.nan
 
     def formula(self, line: int, text: str, arguments: Sequence[str] = ()) -> Expr:
-        own = {name.lower(): self.spellings.add(name.lower(), name) for name in arguments}
+        own = {name.lower(): self.argument(name) for name in arguments}
 
         def ours(expr: Expr, args: list[Expr]) -> Expr:
             key = expr.name.lower()
@@ -96,7 +99,7 @@ class Formulas:
             if expr.op != "name":
                 return rebuilt(expr, args)
             if key in own or key in self.declared:
-                return symbol(self.spellings[key])
+                return symbol(own.get(key) or self.spellings[key])
             if key not in ("t", "pi"):
                 raise unknown("name", expr.name, (item.name for item in self.declared.values()))
             return self.clock if key == "t" else symbol("pi")

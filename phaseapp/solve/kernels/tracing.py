@@ -50,6 +50,7 @@ def _added(line: Floats, count: int, x: float, y: float, t: float, least: float)
 def trace(times: Floats, steps: Floats, end: float, axes: Floats, line: Floats) -> int:
     """Fills rows of x, y and t, and returns how many it has, or needs.
 
+    Unless time is across, a jump breaks the line with NaN.
     A row of `axes`: variable (−1 for time), lag, whether logarithmic, origin, zoom, size.
     """
     count = whole(0)
@@ -57,6 +58,9 @@ def trace(times: Floats, steps: Floats, end: float, axes: Floats, line: Floats) 
         start = times[k, 0]
         length = (times[k + 1, 0] if k + 1 < len(times) else end) - start
         ax, ay = _pixel(times, steps, k, start, axes[0]), _pixel(times, steps, k, start, axes[1])
+        last = min(count, len(line)) - 1
+        if count and axes[0, 0] >= 0 and abs(ax - line[last, 0]) + abs(ay - line[last, 1]) > 2:
+            count = _added(line, count, math.nan, math.nan, start, 0.0)
         count = _added(line, count, ax, ay, start, 0.4)
         done, depth = 0.0, 0
         while done < 1:

@@ -1,6 +1,7 @@
 """Words on a picture: a legend above it, and labels that keep out of the way."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -64,10 +65,13 @@ class Labels:
         if len(self._habits) > 200:
             self._habits.clear()
         self._taken: list[Box] = []
+        self._asked: Counter[str] = Counter()
+        self._points: list[tuple[float, float]] = []
         self._cell = canvas.em / 2
         self._ink: list[tuple[Sequence[Floats], float]] = []
 
     def avoid(self, x: float, y: float, reach: float = 0.55) -> None:
+        self._points.append((x, y))
         self._taken.append(Box(x, y, x, y).grown(reach * self.canvas.em))
 
     def mind(self, lines: Sequence[Floats], weight: float) -> None:
@@ -106,7 +110,8 @@ class Labels:
         most_ink: float = math.inf,
     ) -> bool:
         """Beside a point, or up to `leads` steps off with a line to it, or not at all."""
-        canvas, em, name = self.canvas, self.canvas.em, lines[0][0]
+        self._asked[lines[0][0]] += 1
+        canvas, em, name = self.canvas, self.canvas.em, f"{lines[0][0]} {self._asked[lines[0][0]]}"
         width = max(canvas.width_of(text, style) for text, _, style in lines) + 0.5 * em
         height = 1.25 * em * len(lines)
         best: tuple[float, Box, Side, float] | None = None
@@ -118,10 +123,13 @@ class Labels:
                 if best and cost >= best[0]:
                     continue
                 left = x + across * gap * em + (across - 1) * width / 2
+                if not across:
+                    left = min(max(left, self.box.left), self.box.right - width)
                 top = y + down * gap * em + (down - 1) * height / 2
                 box = Box(left, top, left + width, top + height)
                 inside = self.box.holds(box.left, box.top) and self.box.holds(box.right, box.bottom)
-                if inside and not any(box.meets(other) for other in self._taken):
+                is_clear = inside and not any(box.meets(other) for other in self._taken)
+                if is_clear and (gap > _NEAR or self._is_nearest(box, x, y)):
                     cost += self._cover(box)
                     best = (cost, box, (across, down), gap) if not best or cost < best[0] else best
         if best and best[0] > most_ink:
@@ -131,6 +139,17 @@ class Labels:
             self._habits[name] = best[2:]
             self._write(x, y, lines, *best[1:])
         return best is not None
+
+    def _is_nearest(self, box: Box, x: float, y: float) -> bool:
+        """With no line to its point, a label is taken to speak of the nearest."""
+
+        def gap(a: float, b: float) -> float:
+            return math.hypot(
+                max(box.left - a, a - box.right, 0), max(box.top - b, b - box.bottom, 0)
+            )
+
+        own, em = gap(x, y) + 0.5 * self.canvas.em, self.canvas.em
+        return all(gap(a, b) > own for a, b in self._points if math.hypot(a - x, b - y) > 0.1 * em)
 
     def _write(
         self, x: float, y: float, lines: Sequence[Line], box: Box, side: Side, gap: float

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, cast
 
@@ -48,6 +49,7 @@ class Editor(QWidget):
         self.title.textEdited.connect(self._retitle)
         self.problem, self.notes = label(role="problem"), label(role="muted")
         self.tabs = QTabWidget(documentMode=True)
+        self.tabs.tabBar().setDrawBase(False)
         self.tabs.addTab(self.equations, "Equations")
         self.tabs.addTab(self.details, "Details")
         self.tabs.setTabToolTip(1, "Labels, slider ranges, readouts, events and the rest")
@@ -147,9 +149,15 @@ class Editor(QWidget):
 
     def _put(self, text: QPlainTextEdit, content: str) -> None:
         if text.toPlainText() != content:
+            pairs = enumerate(zip_longest(text.toPlainText().split("\n"), content.split("\n")))
+            changed = next(k for k, (old, new) in pairs if old != new)
             text.blockSignals(True)
             text.setPlainText(content)
             text.blockSignals(False)
+            if text.isVisible() and text is self.details:  # go to what is new
+                line = text.document().findBlockByNumber(min(changed, text.blockCount() - 1))
+                text.setTextCursor(QTextCursor(line))
+                text.centerCursor()
 
     def _show_details(self, details: editing.Document) -> None:
         self._put(self.details, editing.details_text(details))
@@ -160,7 +168,7 @@ class Editor(QWidget):
         """Undo, or another model, has replaced what the texts describe."""
         if self.is_open and self._session.scene.model is not self._model:
             self._load()
-            self._keep_draft()
+            self._set_open(self._original is None)
 
     def _typed(self, text: QPlainTextEdit) -> None:
         self._details_are_typed |= text is self.details
@@ -231,11 +239,12 @@ class Editor(QWidget):
             scene if self._session.model_file else replace(scene, source=""), self._gesture
         )
         notes = [f"Details that no longer fit are left out: {', '.join(left_out)}"] * bool(left_out)
-        self._show_outcome(None, [*scene.model.warnings[:3], *notes])
+        self._show_outcome(None, [*scene.model.warnings, *notes])
 
     def _show_outcome(self, error: ModelError | None, notes: list[str]) -> None:
-        show_text(self.problem, str(error or ""))
-        show_text(self.notes, "\n".join(notes[:4]))
+        doubts = [note for note in notes if "new parameter" in note]
+        show_text(self.problem, str(error or "\n".join(doubts[:3])))
+        show_text(self.notes, "\n".join([note for note in notes if note not in doubts][-3:]))
         self.save_button.setEnabled(error is None)
         for text in (self.equations, self.details):
             is_here = (

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from ...analysis.results import Equilibrium
 from ...scene.frame import Frame
 from ...scene.scene import Choice, layers_of
-from ...scene.summary import Entry, Summary
+from ...scene.summary import MOST_WARNINGS, Entry, Summary
 from ..context import Context
 from ..pictures import insets
 from ..views.small_views import Inset
@@ -77,10 +77,14 @@ class Inspector(QWidget):
             return
         scene, em, layers = frame.scene, self._context.look.em, layers_of(frame.scene.model)
         show_text(self.outcome, summary.outcome)
-        show_text(self.notes, "\n".join(summary.notes))
+        # The editor, while it is open, shows how the text was read.
+        skipped = len(scene.model.warnings[:MOST_WARNINGS]) * bool(self._context.session.draft)
+        show_text(self.notes, "\n".join(summary.notes[skipped:]))
         self.readouts.show_facts(summary.readouts)
         self.facts.show_facts([*summary.headlines, *summary.facts])
-        self.equilibria.show_entries(_or_none(summary.equilibria, "none in view"))
+        self.equilibria.show_entries(
+            _or_none(summary.equilibria, "none listed" if frame.findings.notes else "none in view")
+        )
         self.cycles.show_entries(_or_none(summary.cycles, "none found"))
         self.runs.show_entries(_or_none(summary.runs, "click the picture to start one"))
         self.interventions.show_entries(summary.interventions)

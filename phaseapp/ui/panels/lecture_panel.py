@@ -72,7 +72,12 @@ class LecturePanel(QWidget):
         work, scene = self._session.work, self._session.scene
         slides, place = list(work.lecture.slides), work.position + 1 or len(work.lecture.slides)
         slides.insert(
-            place, Slide(": ".join(filter(None, [scene.model.title, scene.preset])), "", scene)
+            place,
+            Slide(
+                ": ".join(filter(None, [scene.model.title, scene.preset * scene.is_preset])),
+                "",
+                scene,
+            ),
         )
         self._session.change_work(work.with_slides(slides, place))
 

@@ -1,6 +1,7 @@
 """The left panel: the model, its equations, its sliders, and the controls that its kind needs."""
 
 from dataclasses import replace
+from textwrap import shorten
 from typing import Any
 
 from PySide6.QtWidgets import QFormLayout, QSizePolicy, QWidget
@@ -78,7 +79,10 @@ class ModelPanel(QWidget):
         self._head.setVisible(not self.editor.is_open)
         self.title.setText(literal(model.title) + "  ▾")
         self.title.setToolTip(tip(f"{model.title}\nChoose a model (M)"))
-        self.presets.offer({name: name for name in model.presets}, scene.preset)
+        self.presets.offer(
+            {name: shorten(name, 36, placeholder="…") for name in model.presets},
+            scene.preset if scene.is_preset else None,
+        )
         self.presets.setEnabled(bool(model.presets))
         self._about.setText(model.description)
         self._method.setVisible(scene.fixed_step is not None)

@@ -65,10 +65,10 @@ class Stage(QWidget):
                 self.transport: (1, 0, 1, 2),
                 self.timeline: (2, 0, 1, 2),
             }
-            rows, columns = (68, 0, 32), (44, 56)
+            rows, columns = (65, 0, 35), (37, 63)
             if has_diagram:
                 cells |= {self.timeline: (2, 0, 1, 1), self.diagram: (2, 1, 1, 1)}
-                rows = (56, 0, 44)
+                rows = (54, 0, 46)
         elif has_diagram:
             cells = {self.plane: (0, 0, 2, 1), self.timeline: (2, 0, 1, 1)}
             cells |= {self.board: (0, 1, 1, 1), self.diagram: (1, 1, 2, 1)}

@@ -1,5 +1,6 @@
 """The bifurcation diagram."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from ..paint.canvas import BOLD, PLAIN, Box, Canvas, joined, separate
 from ..paint.labels import Key, Labels, legend
 from ..paint.marks import DASH, dash_for, diamonds
 from ..paint.plot import Plot, Title, draw_axes
+
+_MOST_NAMED, _MOST_INK = 5, 22
 
 
 class Charted(NamedTuple):
@@ -53,9 +56,10 @@ def draw_bifurcations(
     labels = Labels(canvas, room)
     with canvas.clipping(room):
         if is_map and not model.depends_on_time:
-            strokes = _orbit_diagram(plot, sweep, varied)
-            canvas.line(strokes, theme.ink, 1 / canvas.point, 0.75)
-            labels.mind([strokes[:: 1 + len(strokes) // 1400]], 0.5)
+            few, many = _orbit_diagram(plot, sweep, varied)
+            canvas.line(many, theme.ink, 1 / canvas.point, 0.7)
+            canvas.line(few, theme.ink, 1.9)
+            labels.mind([part[:: 3 * (len(part) // 900) + 1] for part in (few, many)], 3)
         for kind, ink in (("equilibrium", color), ("cycle", theme.cycle)):
             for stability in ("unstable", "neutral", "semi-stable", "stable"):
                 lines = [
@@ -64,7 +68,7 @@ def draw_bifurcations(
                     if (branch.kind, branch.stability) == (kind, stability)
                     for states in ((branch.low, branch.high) if kind == "cycle" else (branch.low,))
                 ]
-                labels.mind(lines, 1.2)
+                labels.mind(lines, 2)
                 canvas.line(
                     joined(_without_twins(lines)),
                     ink,
@@ -75,7 +79,13 @@ def draw_bifurcations(
         (mark, float(plot.x(mark.value)), float(plot.y(mark.state[i])))
         for mark in diagram.bifurcations
     )
-    charted = Charted(plot, [spot for spot in spots if room.holds(*spot[1:])])
+    charted = Charted(plot, [])
+    for mark, x, y in spots:
+        # A cascade of doublings is marked only as far as the eye can part it.
+        is_crowded = is_map and (
+            len(charted.marks) >= _MOST_NAMED or any(abs(x - a) < em for _, a, _ in charted.marks)
+        )
+        charted.marks.extend([(mark, x, y)] * bool(room.holds(x, y) and not is_crowded))
     _annotate(canvas, labels, charted, diagram)
     return charted
 
@@ -91,13 +101,16 @@ def _without_twins(lines: list[Floats]) -> list[Floats]:
     return kept
 
 
-def _orbit_diagram(plot: Plot, sweep: Sweep, varied: Varied) -> Floats:
-    """The visited pixels, as upright strokes."""
-    box = plot.box
+def _orbit_diagram(plot: Plot, sweep: Sweep, varied: Varied) -> list[Floats]:
+    """The visited pixels as upright strokes: of columns with a short period, and of the rest."""
+    box, found = plot.box, []
     cells = sweep.visited(varied, int(box.width), int(box.height))
-    columns, rows = np.nonzero(np.diff(cells, prepend=False, append=False, axis=1))
-    ends = np.column_stack([box.left + columns + 0.5, box.bottom - rows]).reshape(-1, 2, 2)
-    return separate(ends[:, 0] - [0, 0.49], ends[:, 1] + [0, 0.49])
+    is_short = cells.sum(axis=1, keepdims=True) <= 4
+    for part in (cells & is_short, cells & ~is_short):
+        columns, rows = np.nonzero(np.diff(part, prepend=False, append=False, axis=1))
+        ends = np.column_stack([box.left + columns + 0.5, box.bottom - rows]).reshape(-1, 2, 2)
+        found.append(separate(ends[:, 0] - [0, 0.49], ends[:, 1] + [0, 0.49]))
+    return found
 
 
 def _annotate(canvas: Canvas, labels: Labels, charted: Charted, diagram: Diagram) -> None:
@@ -107,15 +120,19 @@ def _annotate(canvas: Canvas, labels: Labels, charted: Charted, diagram: Diagram
     named: set[tuple[str, str]] = set()
     for mark, x, y in charted.marks:
         value = f"{pretty(diagram.parameter)} = {figure(mark.value)}"
-        name, where = (mark.name, theme.ink, BOLD), (value, theme.muted, PLAIN)
-        whole = [(mark.subtype, theme.ink, BOLD)] * bool(mark.subtype) + [name, where]
-        if mark.name in {known for known, _ in named} and len(charted.marks) > 3:
-            labels.put(x, y, [where], most_ink=12)
-        elif (mark.name, value) not in named:
-            options = [whole] * (box.height > 9 * em) + [[name, where], [name]]
-            any(labels.put(x, y, lines, leads=1) for lines in options)
-        named.add((mark.name, value))
-    diamonds(canvas, np.array([spot[1:] for spot in charted.marks]).reshape(-1, 2), theme.ink, 6)
+        lines = [(mark.name, theme.ink, BOLD), (value, theme.muted, PLAIN)]
+        whole = [[(mark.subtype, theme.ink, BOLD), *lines]] * bool(
+            mark.subtype and box.height > 12 * em
+        )
+        # Each kind is named at least once; after that, only where a label hides nothing.
+        most = _MOST_INK if mark.name in {name for name, _ in named} else math.inf
+        is_due = (mark.name, value) not in named and len(named) < _MOST_NAMED
+        if is_due and any(
+            labels.put(x, y, option, leads=2, most_ink=most) for option in [*whole, lines]
+        ):
+            named.add((mark.name, value))
+    spots = np.array([spot[1:] for spot in charted.marks]).reshape(-1, 2)
+    diamonds(canvas, spots, theme.ink, 6 if len(spots) < 6 else 4)
     notes = diagram.warnings or ["no equilibrium lies in this range"] * (not diagram.branches)
     if notes:
         text = " ".join(map(sentence, notes[:2]))

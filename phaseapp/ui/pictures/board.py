@@ -32,7 +32,7 @@ class Column:
         for label, value in facts:
             if self.box.height < 1.3 * em:
                 return
-            label += " =" if len(label) < 4 else ":" * (" = " in label)
+            label += " =" if len(label) < 4 else ":"
             y = self.box.top + 0.65 * em
             room = self.box.width - canvas.width_of(value, BOLD) - em / 2
             taken = canvas.text(self.box.left, y, canvas.elided(label, room), canvas.theme.muted)

@@ -9,7 +9,7 @@ from ...analysis.results import Cycle
 from ...scene.frame import ChanceRuns, Frame
 from ...solve.arrays import Floats, stretches
 from ...solve.runs import Run
-from ..paint.canvas import Canvas, joined
+from ..paint.canvas import Canvas, joined, separate
 from ..paint.marks import DASH, Arrowheads, dash_for, diamonds, symbol
 from .projection import Projection
 
@@ -32,9 +32,14 @@ def draw_run(
         return []
     lines = [*map(where.plot.trace, runs, steps)] if steps else [*map(where.path, runs)]
     if is_map and where.diagram == "plane":
-        canvas.line(joined(line[:40] for line in lines), color, 1, 0.25 * opacity)
+        canvas.line(joined(line for line in lines if len(line) <= 100), color, 1, 0.25 * opacity)
         canvas.dots(np.vstack(lines), color, width * (2.2 if len(lines[0]) < 500 else 1), opacity)
         return []
+    for line in (
+        line for run, line in zip(runs, lines, strict=True) if len(run.changes) > 1 and not is_map
+    ):
+        jumps = np.flatnonzero(np.isnan(line[1:-1, 0])) + 1
+        canvas.line(separate(line[jumps - 1], line[jumps + 1]), color, 0.7 * width, opacity, 3)
     draw = canvas.crowd if len(lines) > CROWD and not is_map else canvas.line
     draw(joined(lines), color, width * (0.7 if is_map else 1), opacity)
     return lines
@@ -128,7 +133,12 @@ def draw_cycles(canvas: Canvas, where: Projection, frame: Frame) -> list[Floats]
     for cycle in frame.findings.cycles or ():
         is_chosen = cycle is frame.chosen
         # A chaotic map has dozens of unstable orbits.
-        if is_map and cycle.stability != "stable" and cycle.period > 2 and not is_chosen:
+        if (
+            where.diagram == "cobweb"
+            and cycle.stability != "stable"
+            and cycle.period > 2
+            and not is_chosen
+        ):
             continue
         line = _loop(where, frame, cycle)
         if is_chosen:
@@ -136,13 +146,13 @@ def draw_cycles(canvas: Canvas, where: Projection, frame: Frame) -> list[Floats]
         if where.diagram == "cobweb" or not is_map:
             width = (2.6 if cycle.stability == "stable" else 1.6) if is_map else _CYCLE_WIDTH
             canvas.line(line, color, width, dash=dash_for(cycle.stability) * (1 if is_map else 1.3))
+        drawn.append(line)
         if not is_map:
-            drawn.append(line)
             continue
         for x, y in line[1 :: 2 if where.diagram == "cobweb" else 1].tolist():
             if where.area.holds(x, y):
                 symbol(canvas, x, y, cycle.stability, color, 0.7)
-    Arrowheads(canvas, where.area).along(drawn, color, 1.4, 2)
+    Arrowheads(canvas, where.area).along(drawn * (not is_map), color, 1.4, 2)
     return drawn
 
 

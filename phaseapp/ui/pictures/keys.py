@@ -61,7 +61,8 @@ def _portrait(frame: Frame, theme: Theme) -> Iterator[Key]:
                 yield Key(text, "line", theme.ink, 3.4, dash)
     if "cycles" in layers:
         for stability in sorted({cycle.stability for cycle in found.cycles or ()}):
-            yield Key(f"{stability} cycle", "line", theme.cycle, 3.2, dash_for(stability))
+            sample = stability if scene.model.kind == "map" else "line"
+            yield Key(f"{stability} cycle", sample, theme.cycle, 3.2, dash_for(stability))
     if "separatrices" in layers and found.separatrices:
         yield Key("into saddle", "line", theme.separatrix, 2.6)
         yield Key("out of saddle", "line", theme.separatrix, 1.9, DASH)

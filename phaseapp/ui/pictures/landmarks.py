@@ -40,17 +40,28 @@ def draw_equilibria(canvas: Canvas, placed: Placed, frame: Frame) -> None:
 
 def label_equilibria(labels: Labels, placed: Placed, frame: Frame) -> None:
     theme = labels.canvas.theme
+    is_plane = frame.scene.diagram == "plane"
     for _, x, y in placed:
         labels.avoid(x, y)
     for point, x, y in sorted(
-        placed, key=lambda item: (item[0] is not frame.chosen, item[0].type == "saddle")
+        placed,
+        key=lambda item: (
+            item[0] is not frame.chosen,
+            item[0].stability != "stable",
+            item[0].type == "saddle",
+        ),
     ):
         if len(placed) > _MOST_LABELLED and point is not frame.chosen:
             continue
-        put = partial(labels.put, x, y, leads=3 if point.type in ("focus", "center") else 0)
+        put = partial(labels.put, x, y, leads=3)
         if frame.scene.diagram == "phase line":
-            put = partial(labels.put, x, y, sides=((0, -1), (1, -1), (-1, -1)))
-        elif point.stability == "unstable" and point.type != "focus" and point is not frame.chosen:
+            put = partial(labels.put, x, y, sides=((0, -1),), leads=3)
+        elif (
+            is_plane
+            and point.stability == "unstable"
+            and point.type != "focus"
+            and point is not frame.chosen
+        ):
             # Its symbol says enough, where words would hide a run.
             put = partial(labels.put, x, y, most_ink=_MOST_INK)
         kind: Line = (point.label, theme.muted if point.name else theme.ink, PLAIN)

@@ -176,6 +176,8 @@ def _draw_comparisons(canvas: Canvas, plot: Plot, frame: Frame, series: Series) 
             plot.pixels(np.column_stack([chance.times, states[:, series.number]]))
             for states in (*chance.band, *chance.states[:MOST_CHANCE_DRAWN])
         )
+        for line in runs if plot.up.log else ():
+            line[line[:, 1] > plot.box.bottom + plot.box.height] = np.nan  # at 0
         canvas.fill([np.vstack([low, high[::-1]])], color, 0.17)
         canvas.line(joined(runs), color, 0.9, 0.35)
     if frame.ghost:

@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 
 from ...analysis.diagram import Bifurcation, Diagram
+from ...model.typeset import figure
 from ...scene.scene import Varied
 from ...scene.sweeps import Sweep
 from ..context import Context
@@ -17,15 +18,13 @@ from ..pictures.bifurcations import Charted, draw_bifurcations, draw_present_val
 from ..studio import Picture
 from .view import Drag, View, moved
 
+_HELP = "Drag to set the parameter, or click a point.\nThe wheel zooms; a double click shows all."
+
 
 class DiagramView(View):
     def __init__(self, context: Context) -> None:
         super().__init__(context, "Bifurcation diagram")
         self.setMinimumSize(200, 130)
-        self.setToolTip(
-            "Drag to set the parameter, click a point to jump to it.\n"
-            "The wheel zooms; double-click shows all."
-        )
         self._painter = self.session.crew.hire("diagram")
         self._asked: object = None
         self._shown: tuple[Sweep, Varied] | None = None
@@ -105,11 +104,9 @@ class DiagramView(View):
         return partial(self._slide, object())
 
     def hovered(self, x: float, y: float) -> None:
-        self.setCursor(
-            Qt.CursorShape.PointingHandCursor
-            if self._mark_at(x, y)
-            else Qt.CursorShape.SplitHCursor
-        )
+        mark = self._mark_at(x, y)
+        self.setCursor(Qt.CursorShape.PointingHandCursor if mark else Qt.CursorShape.SplitHCursor)
+        self.setToolTip(f"{mark.label} at {figure(mark.value, 6)}" if mark else _HELP)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if varied := self.session.scene.varied:

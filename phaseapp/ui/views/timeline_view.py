@@ -7,7 +7,6 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
 
-from ...model.typeset import figure
 from ...scene.frame import Frame
 from ...scene.scene import is_showable
 from ...scene.staging import seeded_through
@@ -119,5 +118,5 @@ class TimelineView(FrameView):
             )
             if box.top <= y <= box.bottom:
                 canvas.disc(x, y, 5, theme.color(series.number), theme.paper, 1.5)
-        text = f"{'n' if frame.scene.model.kind == 'map' else 't'} = {figure(moment, 3)}"
+        text = frame.scene.time_text(moment)
         canvas.text(box.left, canvas.box.bottom - 0.95 * canvas.em, text, theme.accent, BOLD, 0.3)
