@@ -19,7 +19,7 @@ from .model.errors import ModelError
 from .model.functions import evaluate
 from .model.model import Model, Range, Values
 from .model.names import canonical
-from .solve.arrays import Floats, floats
+from .solve.arrays import Floats, floats, quietly
 from .solve.batch import solve_many
 from .solve.runs import Run
 from .solve.system import TOLERANCE, System
@@ -84,6 +84,7 @@ def system_for(model: Model, values: Values, starts: Floats) -> System:
     return System(model, values, np.where(sizes > 0, sizes, sizes[sizes > 0].min(initial=1.0)))
 
 
+@quietly
 def simulate(
     model: Model,
     starts: Any,
@@ -114,6 +115,7 @@ def _survey(
     return Survey(System(model, values, box.size), box, span)
 
 
+@quietly
 def analyze(
     model: Model,
     parameters: Values | None = None,
@@ -151,6 +153,7 @@ def analyze(
     )
 
 
+@quietly
 def sweep(
     model: Model,
     parameter: str,

@@ -71,7 +71,7 @@ def classify(family: Family, point: Floats, before: Floats, after: Floats) -> Bi
     if _is_flat(family, zeros, point):
         return f"stability changes {where}, where the equilibria form a whole curve"
     scale = family.window.size
-    matrix = zeros.linear([state])[1][0] * scale / scale[:, None]
+    matrix = np.nan_to_num(zeros.linear([state])[1][0] * scale / scale[:, None], posinf=0, neginf=0)
     if (np.linalg.svd(matrix, compute_uv=False) < 1e-6 * typical).sum() > 1:
         return Bifurcation("branch-point", value, state)
     sides = center_flow(zeros, state, scale, Linearization(matrix, 0 * matrix, 2e-4))

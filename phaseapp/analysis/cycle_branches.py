@@ -1,6 +1,7 @@
 """Cycles as one parameter varies: their branches, and where these fold or end."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -127,7 +128,22 @@ class CycleSweep:
             fresh = [[(value, c)] for j, c in enumerate(self.found[value]) if j not in heirs]
             chains += fresh
             growing = [*heirs.values(), *fresh]
-        return [self._branch(chain) for chain in chains if len(chain) > 1]
+        return [self._branch(self._joined(chain, chains)) for chain in chains if len(chain) > 1]
+
+    def _joined(self, chain: list[Point], chains: list[list[Point]]) -> list[Point]:
+        """At a fold the unstable branch runs on to the stable one, however steeply (a canard)."""
+        folds = [mark.value for mark in self.marks if mark.type == "cycle-fold"]
+        ends: dict[int, list[Point]] = {0: [], -1: []}
+        for end, found in ends.items():
+            value, cycle = chain[end]
+            if cycle.stability == "unstable" and any(
+                abs(value - fold) < 1e-4 * self.width for fold in folds
+            ):
+                stable = (other[end] for other in chains if other[end][1].stability == "stable")
+                found += [
+                    (at, replace(twin, stability="unstable")) for at, twin in stable if at == value
+                ][:1]
+        return [*ends[0], *chain, *ends[-1]]
 
     def _branch(self, chain: list[Point]) -> Branch:
         rows = [(value, cycle.low, cycle.high, cycle.period) for value, cycle in chain]

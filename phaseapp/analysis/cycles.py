@@ -127,10 +127,11 @@ class _Scan:
 
     def cycles(self) -> Iterator[tuple[float, Cycle]]:
         samples = self._signed()
+        samples = sorted([*samples, *self._behind_plateaus(samples)])
         candidates: list[tuple[float, Stability]] = []
         for a, b, c in zip(samples, samples[1:], samples[2:], strict=False):
             rates = [drift / radius * math.copysign(1, b[1]) for radius, drift in (a, b, c)]
-            if rates[0] > rates[1] < rates[2] and rates[1] < 0.7 * max(rates):
+            if rates[0] > rates[1] < rates[2] and rates[1] < 0.9 * max(rates):
                 radius, drift = self._least_drift(a[0], b, c[0])
                 if abs(drift) <= self.ray.noise(radius) and abs(b[1]) > 0:
                     candidates.append((radius, "semi-stable"))
@@ -146,6 +147,20 @@ class _Scan:
         for radius, stability in candidates:
             if cycle := self._cycle(radius, stability):
                 yield radius, cycle
+
+    def _behind_plateaus(self, samples: list[tuple[float, float]]) -> Iterator[tuple[float, float]]:
+        """Where two samples come back to one place, a cycle may draw them there, with a repelling
+        one so close behind it that the next sample drifts the same way as they do.
+        """
+        for three in zip(samples, samples[1:], samples[2:], strict=False):
+            (behind, drift), near, far = three if three[1][1] < 0 else three[::-1]
+            place, gap = near[0] + near[1], abs(far[0] + far[1] - near[0] - near[1])
+            is_between = (place - behind) * near[1] < 0 < drift * near[1]
+            if is_between and gap < 0.2 * abs(far[0] - near[0]):
+                radii = place + (behind - place) * np.geomspace(0.5, 1e-4, 7)
+                drifts = self.ray.drifts(radii)[0]
+                opposed = np.flatnonzero(drifts * np.sign(near[1]) < -self.ray.noise(radii))
+                yield from ((float(radii[k]), float(drifts[k])) for k in opposed[:1])
 
     def _is_sure(self, sample: tuple[float, float]) -> bool:
         radius, drift = sample
@@ -202,7 +217,9 @@ class _Scan:
                 return math.nan
             low, high = (radius, high) if drift > 0 else (low, radius)
             slope = (gap - before[1]) / (radius - before[0])
-            before, step = (radius, gap), -gap / slope if slope < 0 else gap
+            # One lap gives the first step. After that, a slope of the wrong sign calls for halving.
+            step = -gap / slope if slope < 0 else gap if math.isnan(before[0]) else math.inf
+            before = radius, gap
             if abs(step) < 1e-10 * radius or high - low < 1e-10 * radius:
                 break
             radius = radius + step if low < radius + step < high else (low + high) / 2

@@ -11,7 +11,7 @@ from ..model.calculus import derivatives
 from ..model.errors import ModelError
 from ..model.expr import symbol
 from ..model.model import Model, Range, Values
-from ..solve.arrays import Flags, Floats, floats
+from ..solve.arrays import Flags, Floats, floats, quietly
 from ..solve.program import program_of
 from ..solve.runs import Run
 from ..solve.solving import solve
@@ -57,9 +57,9 @@ def span_for(model: Model, values: Values, preset: str | None = None) -> float:
     return model.setup(preset).span or guess(model, values).span
 
 
+@quietly
 def guess(model: Model, values: Values) -> Guess:
-    with np.errstate(all="ignore"):
-        return _guess(model, tuple(values.items()))
+    return _guess(model, tuple(values.items()))
 
 
 def _nearest_roots(system: System, equations: Exprs, positive: Flags) -> Floats:

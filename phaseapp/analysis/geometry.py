@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..solve.arrays import Floats, stretches
+from ..solve.cancel import checkpoint
 
 
 def distances(points: Floats, lines: Sequence[Floats]) -> Floats:
@@ -16,6 +17,7 @@ def distances(points: Floats, lines: Sequence[Floats]) -> Floats:
         lengths = (along**2).sum(axis=1) + 1e-300
         chunk = max(1, 200_000 // len(starts))
         for first in range(0, len(points), chunk):
+            checkpoint()
             offsets = points[first : first + chunk, None] - starts
             shares = np.clip(np.einsum("psn,sn->ps", offsets, along) / lengths, 0, 1)
             offsets -= shares[..., None] * along

@@ -11,6 +11,7 @@ from ..model.expr import ZERO, Expr, names_in
 from ..model.factors import vanishing_factors
 from ..model.model import Values
 from ..solve.arrays import Flags, Floats, floats
+from ..solve.cancel import checkpoint
 from ..solve.tape import Exprs, symbols
 from ..solve.zeros import Zeros
 from .geometry import clipped, distances, length, pieces
@@ -21,6 +22,7 @@ from .window import Window
 _LINE = np.linspace(-0.0137, 1.0171, 112)
 _CELL = float(_LINE[1] - _LINE[0])
 _FLAT = 1e-4
+_MOST_LINES, _MOST_REFINED = 300, 60
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,7 @@ def _straight(factor: Expr, plane: Plane) -> list[Floats]:
 
 
 def _projected(zeros: Zeros, window: Window, shares: Floats) -> tuple[Floats, Flags]:
+    checkpoint()
     points = window.point(shares)
     points, solved = zeros.polish(points, window.scale_at(points), _CELL)
     points[abs(points) < 1e-15 * window.scale_at(points)] = 0
@@ -91,14 +94,22 @@ def _curved(factor: Expr, gradient: Exprs, plane: Plane) -> list[Floats]:
     window, zeros = plane.window, plane.zeros(factor)
     heights = plane.sampled(factor, _LINE)
     lines: list[Floats] = []
-    for shares in contours(heights, _LINE, 0.0):
+    for shares in _longest(contours(heights, _LINE, 0.0)):
         lines += pieces(*_projected(zeros, window, shares))
+    if len(lines) > _MOST_REFINED:  # finer than the grid, so that care would be wasted
+        return _longest(lines)
     lines = [_extended(zeros, window, line) for line in lines]
     for axis, slope in enumerate(gradient):
         if slope is not ZERO and _has_valley(heights.T if axis == 0 else heights):
-            for shares in contours(plane.sampled(slope, _LINE), _LINE, 0.0):
+            for shares in _longest(
+                contours(plane.sampled(slope, _LINE), _LINE, 0.0), _MOST_REFINED
+            ):
                 lines += _along_valley(zeros, window, shares, np.eye(2)[axis], lines)
     return [_refined(zeros, window, line) for line in lines]
+
+
+def _longest(lines: list[Floats], most: int = _MOST_LINES) -> list[Floats]:
+    return lines if len(lines) <= most else sorted(lines, key=len, reverse=True)[:most]
 
 
 def _has_valley(heights: Floats) -> bool:

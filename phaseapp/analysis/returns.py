@@ -41,7 +41,7 @@ class Ray:
         state, work = self.system.stepper(
             self.box,
             rtol=rtol,
-            budget=40_000,
+            budget=20_000,
             direction=direction,
             stop=direction * self._patience,
             most_turning=5 * math.pi,

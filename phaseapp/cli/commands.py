@@ -9,7 +9,7 @@ from ..analysis.framing import window_for
 from ..model.errors import ModelError
 from ..model.model import Model
 from ..scene.table import write_runs
-from ..solve.arrays import floats
+from ..solve.arrays import floats, quietly
 from ..solve.batch import solve_many
 from ..solve.chance import chance_runs, check_events
 from ..solve.runs import Run
@@ -20,6 +20,7 @@ _MOST_EVENTS = 400_000_000
 _MOST_CELLS = 50_000_000
 
 
+@quietly
 def run(options: Namespace) -> None:
     if options.command == "models":
         print(*report.catalog_text(), sep="\n")

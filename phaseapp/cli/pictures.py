@@ -10,8 +10,9 @@ from ..model.catalog import is_built_in_id, load
 from ..model.errors import ModelError
 from ..model.names import canonical
 from ..scene.lecture_files import lecture_path, lecture_table, read_lecture
-from ..scene.scene import Scene, Varied, is_showable
+from ..scene.scene import Scene, is_showable
 from ..scene.staging import first_scene, opening_source
+from ..solve.arrays import quietly
 from .arguments import starts_from
 from .machine import platform_problem
 
@@ -67,6 +68,7 @@ def _open(options: Namespace) -> int:
     return launch(opening, options.present)
 
 
+@quietly
 def _render(options: Namespace) -> int:
     _check_machine(needs_display=False)
     from ..ui.export import LECTURE_SIZE, USUAL_SIZE, export, lecture_pages, start_without_display
@@ -96,6 +98,6 @@ def _adjusted(scene: Scene, options: Namespace) -> Scene:
         scene.model.values({name: 0})
         if not is_showable(*ends):
             raise ModelError(f"the range of {name} must run from a number to a higher one")
-        variable = scene.axes[0]
-        scene = replace(scene, varied=Varied(canonical(name), variable, ends, scene.home[variable]))
+        varied = scene.varying(canonical(name)).varied
+        scene = replace(scene, varied=varied and varied._replace(across=ends))
     return scene

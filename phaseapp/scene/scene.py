@@ -12,6 +12,7 @@ from ..model.model import Model, Range, Start, Values
 from ..model.typeset import figure
 from ..solve.fixed_step import Method
 from ..solve.interventions import Intervention
+from ..solve.program import program_of
 from ..solve.runs import Axis
 
 Diagram = Literal["plane", "phase line", "cobweb", "lagged"]
@@ -186,7 +187,11 @@ class Scene:
         return replace(self, varied=None) if is_shown else self.varying(name)
 
     def varying(self, name: str) -> "Scene":
-        variable = self.varied.variable if self.varied else self.axes[0]
+        """Unless one was chosen, the diagram is of a variable that can die out."""
+        is_mortal = dict(zip(self.model.variables, program_of(self.model).logarithmic, strict=True))
+        variable = (
+            self.varied.variable if self.varied else max(self.axes, key=is_mortal.__getitem__)
+        )
         return replace(
             self, varied=Varied(name, variable, self.slider_range(name), self.home[variable])
         )

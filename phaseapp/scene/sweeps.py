@@ -29,6 +29,10 @@ class Sweep(NamedTuple):
     def of(cls, scene: Scene, parameter: str, ends: Range) -> "Sweep":
         others = tuple((k, v) for k, v in scene.values.items() if k != parameter)
         ranges, varied = dict(scene.home), scene.varied
+        # A map keeps its window, which also places the starts of its orbit diagram.
+        for name, (low, high) in ranges.items() if scene.model.kind != "map" else ():
+            # A branch must not break off because a variable that is not drawn has left its range.
+            ranges[name] = low * (2 if low < 0 else 1), high + (high - low)
         if varied and varied.parameter == parameter:
             low, high = ranges[varied.variable]
             ranges[varied.variable] = min(low, varied.up[0]), max(high, varied.up[1])
@@ -54,7 +58,7 @@ class Sweep(NamedTuple):
         """The cells, by column and row, that the late generations of a map fall in."""
         values = np.interp((np.arange(columns) + 0.5) / columns, [0, 1], varied.across)
         i, (low, high) = self.model.variables.index(varied.variable), varied.up
-        count = int(rows * np.clip(0.35 * self.window.size[i] / (high - low), 0.35, 12))
+        count = int(rows * np.clip(0.4 * self.window.size[i] / (high - low), 0.4, 12))
         cells = np.zeros((columns, rows + 2), dtype=bool)
         for first in range(0, columns, 32):
             part = floats(values[first : first + 32])

@@ -1,6 +1,7 @@
 """Names for the array types."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,13 @@ Complexes = NDArray[np.complex128]
 Flags = NDArray[np.bool_]
 Integers = NDArray[np.integer[Any]]
 
+F = TypeVar("F", bound=Callable[..., Any])
 EPSILON = 2.0**-52
+
+
+def quietly(function: F) -> F:
+    """Users' formulas overflow and divide by zero. Results are checked for that, not warned of."""
+    return np.errstate(all="ignore")(function)
 
 
 def floats(values: Any) -> Floats:

@@ -8,6 +8,7 @@ import sys
 from contextlib import suppress
 from logging.handlers import RotatingFileHandler
 
+import numpy as np
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
@@ -45,6 +46,7 @@ class Collector(QObject):
 def prepare() -> QApplication:
     application = QApplication.instance() or QApplication(["phaseapp"])
     assert isinstance(application, QApplication)
+    np.seterr(all="ignore")  # as `quietly` does on the workers
     application.setStyle("Fusion")
     application.setWindowIcon(QIcon(str(resource("icon.svg"))))
     # A thread that comes back from a kernel waits this long for the GIL.

@@ -2,11 +2,12 @@
 
 import math
 
-from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QGuiApplication, QScreen
 from PySide6.QtWidgets import QApplication, QMainWindow
 
 from .context import Context
+from .paint.canvas import PLAIN, font_for
 from .paint.theme import THEMES, Look
 from .style import palette, style_sheet
 
@@ -22,6 +23,7 @@ class Appearance(QObject):
         self._before = window.geometry(), False
         self._pending = QTimer(self, singleShot=True, interval=40)
         self._pending.timeout.connect(self.apply)
+        QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseStyleSheetPropagationInWidgetStyles)
         window.installEventFilter(self)
         application = QGuiApplication.instance()
         if isinstance(application, QGuiApplication):
@@ -46,8 +48,10 @@ class Appearance(QObject):
         if (look, context.is_presenting) != self._applied:
             if not self._applied or look.theme != self._applied[0].theme:
                 QApplication.setPalette(palette(look.theme))
-            if not self._applied or look != self._applied[0]:
-                self._window.setStyleSheet(style_sheet(look))
+                self._window.setStyleSheet(style_sheet(look.theme))
+            # The application's font is that of widgets yet to be made.
+            QApplication.setFont(font_for(PLAIN, look.em))
+            self._window.setFont(font_for(PLAIN, look.em))
             self._applied, context.look = (look, context.is_presenting), look
             context.restyled.emit()
 

@@ -12,7 +12,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, Protocol
 
-import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QImage
 
@@ -21,6 +20,7 @@ from ..scene.frame import Findings, Frame, quick_frame
 from ..scene.memo import Memo
 from ..scene.scene import Scene
 from ..scene.summary import summarize
+from ..solve.arrays import quietly
 from .clock import Clock
 from .paint.canvas import Box, Canvas, blank_image, on_image
 from .paint.theme import Look
@@ -60,9 +60,9 @@ class Sitter(Protocol):
 Hung = list[tuple[Sitter, Picture]]
 
 
+@quietly
 def _painted(frame: Frame, orders: Sequence[tuple[Sitter, Order]]) -> Hung:
-    with np.errstate(all="ignore"):
-        return [(view, order.paint(partial(view.draw, frame=frame))) for view, order in orders]
+    return [(view, order.paint(partial(view.draw, frame=frame))) for view, order in orders]
 
 
 class _Analysis:

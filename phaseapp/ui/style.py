@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 
 from ..model.files import read_text, resource
-from .paint.theme import Look, Theme
+from .paint.theme import Theme
 
 # Paths on a grid of 16; a leading * fills one.
 _ICONS = {
@@ -60,16 +60,10 @@ def palette(theme: Theme) -> QPalette:
     return result
 
 
-def style_sheet(look: Look) -> str:
-    (theme, em), pad = look, round(0.25 * look.em)
+def style_sheet(theme: Theme) -> str:
+    """It sets no size of text: setting a sheet anew is too slow for a window that is resized."""
     return Template(read_text(resource("controls.qss"))).substitute(
         theme._asdict(),
-        em=em,
-        large=round(1.15 * em),
-        pad=pad,
-        pad2=2 * pad,
-        pad3=3 * pad,
-        wide=2 * pad + 2,
         lit=mixed(theme.panel, theme.accent, 0.16),
         rim=mixed(theme.panel, theme.accent, 0.55),
         hover=mixed(theme.panel, theme.ink, 0.08),

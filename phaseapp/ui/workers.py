@@ -7,9 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import TypeVar
 
-import numpy as np
 from PySide6.QtCore import QObject, Qt, Signal
 
+from ..solve.arrays import quietly
 from ..solve.cancel import Superseded, giving_way
 
 T = TypeVar("T")
@@ -113,9 +113,8 @@ class Worker:
             if job is None or self._crew.is_closed:
                 return
             try:
-                # Users' formulas overflow and divide by zero; results are checked, not warned of.
-                with giving_way(is_stale), np.errstate(all="ignore"):
-                    job()
+                with giving_way(is_stale):
+                    quietly(job)()
             except Superseded:
                 pass
             except Exception as error:

@@ -51,6 +51,14 @@ def test_circles(growth, wanted):
         np.testing.assert_allclose(np.hypot(*cycle.points.T), radius, rtol=3e-3)
 
 
+@settings(max_examples=60)
+@given(st.floats(0.1, 1.5), st.floats(1.03, 1.9), st.floats(0.05, 30), st.floats(3, 9))
+def test_a_close_pair_is_found_wherever_the_samples_fall(inner, ratio, strength, reach):
+    growth = f"{strength} (r - {inner})({inner * ratio} - r); r = sqrt(s + 1e-300)"
+    found = cycles(polar(growth), (-reach, reach))
+    assert [cycle.high[0] for cycle in found] == pytest.approx([inner, inner * ratio], rel=1e-3)
+
+
 def test_floquet_multiplier():
     (cycle,) = cycles(polar("0.1 (1 - s)"), (-2, 2))
     assert cycle.multiplier == pytest.approx(math.exp(-0.2 * TURN), rel=1e-6)
@@ -110,6 +118,13 @@ def test_a_cycle_closes_under_scipy(text, ranges):
     start = cycle.points[0]
     end = solve_ivp(rates, (0, cycle.period), start, "DOP853", rtol=1e-10, atol=1e-60).y[:, -1]
     assert (abs(end - start) < 1e-4 * (cycle.high - cycle.low)).all()
+
+
+@pytest.mark.parametrize("reach", [2.6, 4, 6, 7.8, 11, 30])
+def test_a_canard_pair_is_found_in_any_window(reach):
+    for current in (0.3243, 0.3255, 0.328):
+        text = f"v' = v - v^3/3 - w + {current}; w' = 0.08 (v + 0.7 - 0.8w)"
+        assert [c.stability for c in cycles(text, (-reach, reach))] == ["unstable", "stable"]
 
 
 def test_chaos_is_no_cycle():

@@ -80,7 +80,9 @@ class Walk:
         self.moves, self.weights = list(weights), list(weights.values())
 
     def step(self):
-        self.dice.choices(self.moves, self.weights)[0]()
+        (move,) = self.dice.choices(self.moves, self.weights)
+        self.last = move.__name__
+        move()
         if dialog := QApplication.activeModalWidget():
             self.app.press(
                 "Return"
@@ -102,7 +104,8 @@ class Walk:
 
     def key(self):
         self.app.window.setFocus()
-        self.app.press(self.dice.choice(KEYS))
+        self.last = self.dice.choice(KEYS)
+        self.app.press(self.last)
 
     def click(self):
         self.app.click(view := self._view(), *self._place(view))
@@ -117,6 +120,7 @@ class Walk:
         view, turns = self._view(), self.dice.choice([-10, -1, 1, 10])
         for _ in range(self.dice.choice([1, 1, 1, 14])):
             self.app.wheel(view, *self._place(view), turns)
+            wait(0)
 
     def slide(self):
         knobs = self.app.context.knobs
@@ -183,6 +187,8 @@ def main(steps, seed):
 
     def beat():
         stalls.append(time.perf_counter() - beats[0])
+        if stalls[-1] > 0.1:
+            print(f"a stall of {1000 * stalls[-1]:.0f} ms after {walk.last}")
         beats[0] = time.perf_counter()
 
     pulse = QTimer(application, interval=4)

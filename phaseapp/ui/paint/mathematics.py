@@ -39,6 +39,8 @@ def _typeset(latex: str) -> Formula:
         ziamath.config.svg2 = False  # Qt draws no glyphs otherwise
         svg = ziamath.Latex(latex, size=_SIZE, color=INK).svg()
     _, top, width, height = map(float, svg.split('viewBox="')[1].split('"')[0].split())
+    # Without this, Qt would outline each glyph in a PDF.
+    svg = svg.replace(" fill=", ' stroke-width="0" fill=')
     return Formula(svg, width / _SIZE, -top / _SIZE, (top + height) / _SIZE)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtGui import QColor, QFontDatabase, QTextCharFormat, QTextCursor
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import (
     QLineEdit,
     QMenu,
@@ -84,7 +84,9 @@ class Editor(QWidget):
     def _text(self, name: str) -> QPlainTextEdit:
         text = QPlainTextEdit(tabChangesFocus=True)
         text.setAccessibleName(name)
-        text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        font = QFont()  # only the family is set, so that the size follows the window's
+        font.setFamilies(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont).families())
+        text.setFont(font)
         text.textChanged.connect(partial(self._typed, text))
         return text
 

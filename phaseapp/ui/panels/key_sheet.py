@@ -7,6 +7,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QDialog, QGridLayout, QMenu, QWidget
 
 from ..context import Context
+from ..paint.canvas import PLAIN, font_for
 from .controls import column, label, row, scrolling
 
 _MOUSE = [
@@ -38,7 +39,7 @@ class KeySheet(QDialog):
             *((menu.title().replace("&", ""), _keys_of(menu)) for menu in menus),
         ]
         em = min(context.look.em, max(13, window.height() // 60))
-        self.setStyleSheet(f"* {{ font-size: {em}px; }}")
+        self.setFont(font_for(PLAIN, em))
         grids = [QGridLayout() for _ in range(max(1, min(4, window.width() // (23 * em))))]
         for title, lines in sorted(groups, key=lambda group: (group[0] != "Mouse", -len(group[1]))):
             grid = min(grids, key=QGridLayout.rowCount)

@@ -4,7 +4,9 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QGridLayout, QProgressBar, QWidget
 
 from ..context import Context
+from ..paint.canvas import font_for
 from ..pictures.board import draw_board
+from ..pictures.page import CAPTION
 from ..views.diagram_view import DiagramView
 from ..views.plane_view import PlaneView
 from ..views.small_views import Inset
@@ -46,7 +48,11 @@ class Stage(QWidget):
         context.session.said.connect(self._say)
         context.session.changed.connect(self._follow)
         context.rearranged.connect(self._follow)
+        context.restyled.connect(self._restyle)
         self._follow()
+
+    def _restyle(self) -> None:
+        self.caption.setFont(font_for(CAPTION, self._context.look.em))
 
     def _follow(self) -> None:
         context, work = self._context, self._context.session.work

@@ -68,6 +68,7 @@ def draw_bifurcations(
                     if (branch.kind, branch.stability) == (kind, stability)
                     for states in ((branch.low, branch.high) if kind == "cycle" else (branch.low,))
                 ]
+                lines = [*map(_smoothed, lines)] if kind == "cycle" else lines
                 labels.mind(lines, 2)
                 canvas.line(
                     joined(_without_twins(lines)),
@@ -83,11 +84,22 @@ def draw_bifurcations(
     for mark, x, y in spots:
         # A cascade of doublings is marked only as far as the eye can part it.
         is_crowded = is_map and (
-            len(charted.marks) >= _MOST_NAMED or any(abs(x - a) < em for _, a, _ in charted.marks)
+            len(charted.marks) >= 3 or any(abs(x - a) < 2.5 * em for _, a, _ in charted.marks)
         )
         charted.marks.extend([(mark, x, y)] * bool(room.holds(x, y) and not is_crowded))
     _annotate(canvas, labels, charted, diagram)
     return charted
+
+
+def _smoothed(line: Floats) -> Floats:
+    """Cycles are known at few values. A monotone cubic through them invents no bumps."""
+    from scipy.interpolate import PchipInterpolator  # slow to import
+
+    gone = np.cumsum(np.hypot(*np.diff(line, axis=0, prepend=line[:1]).T) + 1e-3)
+    if not gone[-1] < 1e7:
+        return line
+    marks = np.interp(np.arange(6 * len(line) - 5) / 6, range(len(line)), gone)
+    return np.asarray(PchipInterpolator(gone, line)(marks))
 
 
 def _without_twins(lines: list[Floats]) -> list[Floats]:

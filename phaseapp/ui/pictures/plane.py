@@ -52,7 +52,7 @@ def draw_plane(canvas: Canvas, area: Box, frame: Frame, memory: Memory | None = 
     labels.mind(under.curves, 0.8)
     with canvas.clipping(where.area):
         if shows_runs:
-            labels.mind(courses.draw_selected(canvas, where, frame), 1.3)
+            labels.mind(courses.draw_selected(canvas, where, frame), 2)
             labels.mind([*map(where.path, others[:4])], 0.5)
             labels.mind(list(where.seeds(scene)[:8, None]), 25)
         if "cycles" in layers:
