@@ -10,7 +10,7 @@ import numpy as np
 from ..model.expr import ONE, Expr
 from ..model.factors import vanishing_factors
 from ..model.model import Values
-from ..solve.arrays import EPSILON, Flags, Floats
+from ..solve.arrays import EPSILON, Flags, Floats, floats
 from ..solve.cancel import checkpoint
 from ..solve.zeros import Zeros
 from .window import Window
@@ -132,7 +132,19 @@ def _merged(zeros: Zeros, points: Floats, scale: Floats) -> Floats:
             middle = (shares[group].min(axis=0) + shares[group].max(axis=0)) / 2
             off = abs(shares[group] - middle).max(axis=1) - (points[group] == 0).sum(axis=1)
             kept.append(group[off.argmin()])
-    return points[sorted(kept)]
+    return floats([_roundest(zeros, points[i], scale, radii[i]) for i in sorted(kept)]).reshape(
+        -1, zeros.n
+    )
+
+
+def _roundest(zeros: Zeros, point: Floats, scale: Floats, blur: float) -> Floats:
+    """Rounding blurs a multiple root. If a round number in the blur is a root too, it is taken."""
+    if blur < 1e-9:
+        return point
+    units = 10 ** (np.floor(np.log10(scale)) - np.arange(5)[:, None])
+    rounded = floats([[float(f"{x:.12g}") for x in row] for row in np.round(point / units) * units])
+    fits = zeros.hold(rounded) & (abs((rounded - point) / scale).max(axis=1) < 3 * blur)
+    return rounded[fits.argmax()] if fits.any() else point
 
 
 def find_roots(
