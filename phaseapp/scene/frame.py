@@ -15,13 +15,14 @@ from ..solve.batch import easy_runs, lanes_are_compiled
 from ..solve.cancel import checkpoint
 from ..solve.fixed_step import fixed_step_run
 from ..solve.flows import solve_flow
-from ..solve.runs import Run
+from ..solve.runs import Outcome, Run
 from ..solve.solving import solve
 from ..solve.system import TOLERANCE, System
 from .memo import Memo
 from .scene import Scene, Seed
 
-_STEPS, _STEPS_IN_A_CROWD, _STEPS_IN_LANES, _CROWD = 60_000, 6000, 3000, 24
+# Every step is kept, so these also bound the memory.
+_STEPS, _STEPS_UNSELECTED, _STEPS_IN_ALL, _STEPS_IN_LANES = 60_000, 15_000, 240_000, 1500
 
 
 class Track(NamedTuple):
@@ -121,7 +122,9 @@ def growth_curve(scene: Scene, system: System, time: float) -> Floats:
 
 
 def _budget(scene: Scene, seed: Seed) -> int:
-    return _STEPS if len(scene.seeds) <= _CROWD or seed is scene.seed else _STEPS_IN_A_CROWD
+    return (
+        _STEPS if seed is scene.seed else min(_STEPS_UNSELECTED, _STEPS_IN_ALL // len(scene.seeds))
+    )
 
 
 def _track_key(scene: Scene, seed: Seed, system: System) -> tuple[Any, ...]:
@@ -136,7 +139,14 @@ def _solve_together(scene: Scene, memo: Memo) -> None:
     plain = (seed for seed in scene.seeds if not (seed.interventions or seed.backward))
     keys = [key for seed in plain if (key := _track_key(scene, seed, system)) not in memo]
     starts = floats([key[0] for key in keys]).reshape(-1, system.n)
-    runs = easy_runs(system, starts, scene.span, TOLERANCE, True, _STEPS_IN_LANES)
+    runs = easy_runs(
+        system,
+        starts,
+        scene.span,
+        TOLERANCE,
+        True,
+        min(_STEPS_IN_LANES, _STEPS_IN_ALL // max(len(keys), 1)),
+    )
     for key, run in zip(keys, runs, strict=True):
         if run:
             memo(key, partial(Track, run))
@@ -153,15 +163,12 @@ def track_of(scene: Scene, seed: Seed, memo: Memo) -> Track:
         if seed.interventions:
             track = track._replace(untouched=solve(system, start, span, budget=budget))
         if seed.backward and scene.model.kind == "flow" and not scene.model.resets:
-            track = track._replace(
-                before=solve_flow(system, start, -span, budget=_STEPS_IN_A_CROWD)
-            )
+            track = track._replace(before=solve_flow(system, start, -span, budget=budget // 4))
         return track
 
     track = memo(key, solved)
-    return (
-        memo((key, budget), solved) if len(track.run.t) == _STEPS_IN_A_CROWD + 1 < budget else track
-    )
+    had_less = track.run.outcome is Outcome.EXHAUSTED and len(track.run.t) < budget
+    return memo((key, budget), solved) if had_less else track
 
 
 def quick_frame(scene: Scene, time: float, memo: Memo) -> Frame:

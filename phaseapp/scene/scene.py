@@ -16,6 +16,7 @@ from ..solve.program import program_of
 from ..solve.runs import Axis
 
 Diagram = Literal["plane", "phase line", "cobweb", "lagged"]
+UNSAVED = "unsaved:"
 MOST_SEEDS = 500
 MOST_CHANCE_RUNS = 2000
 
@@ -64,7 +65,7 @@ class Varied(NamedTuple):
 @dataclass(frozen=True)
 class Scene:
     model: Model
-    source: str  # a built-in id, a path, or nothing
+    source: str  # a built-in id, a path, UNSAVED and the path or a token, or nothing
     preset: str
     values: Values
     home: Mapping[str, Range]  # the first view, which also sets the scale of each variable

@@ -11,7 +11,8 @@ from PySide6.QtSvg import QSvgGenerator
 from ..model.errors import ModelError
 from ..model.files import write_atomically
 from ..scene.history import Lecture
-from .paint.canvas import Box, Canvas, blank_image, on_image
+from .paint.canvas import Box, Canvas
+from .paint.images import blank_image, on_image
 from .paint.theme import Look, Theme
 from .pictures.page import Figure, Page, text_size
 

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from ..model.catalog import is_built_in_id, load
+from ..model.catalog import Entry, is_built_in_id, load
 from ..model.errors import ModelError
 from ..scene.history import History, Lecture, Work
-from ..scene.scene import Scene
+from ..scene.scene import UNSAVED, Scene
 from ..scene.staging import first_scene
 from ..scene.storage import Settings
 from .workers import Crew
@@ -111,6 +111,8 @@ class Session(QObject):
         known = self.remembered.get(source)
 
         def opened() -> Scene:
+            if known and source.startswith(UNSAVED):
+                return known
             model = load(source)
             if known and known.model.document == model.document:
                 return known
@@ -136,10 +138,19 @@ class Session(QObject):
             if len(self.remembered) > _MOST_REMEMBERED:
                 del self.remembered[next(iter(self.remembered))]
 
+    def unsaved_models(self) -> list[Entry]:
+        self._remember()
+        return [
+            Entry(0, source, scene.model.title, "Not saved", scene.model.document["equations"])
+            for source, scene in reversed(self.remembered.items())
+            if source.startswith(UNSAVED)
+        ]
+
     @property
     def model_file(self) -> Path | None:
         source = self.scene.source
-        return Path(source) if source and not is_built_in_id(source) else None
+        is_file = source and not (is_built_in_id(source) or source.startswith(UNSAVED))
+        return Path(source) if is_file else None
 
     def save_settings(self) -> None:
         try:

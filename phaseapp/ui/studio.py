@@ -22,7 +22,8 @@ from ..scene.scene import Scene
 from ..scene.summary import summarize
 from ..solve.arrays import quietly
 from .clock import Clock
-from .paint.canvas import Box, Canvas, blank_image, on_image
+from .paint.canvas import Box, Canvas
+from .paint.images import blank_image, on_image
 from .paint.theme import Look
 from .session import Session
 

@@ -9,7 +9,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget
 
 from ..model.catalog import load
-from ..scene.history import Work
+from ..scene.history import Lecture, Work
 from ..scene.staging import first_scene, opening_source
 from ..scene.storage import Kept
 from .appearance import Appearance
@@ -52,7 +52,7 @@ class Window(QMainWindow):
         self.setFocusProxy(self.stage.plane)
         self.setAcceptDrops(True)
         self.setMinimumSize(640, 480)
-        self.has_stopped = self._may_close = False
+        self.has_stopped = False
         for signal in (
             self.stage.timeline.intervention_clicked,
             self.inspector.intervention_clicked,
@@ -167,7 +167,7 @@ class Window(QMainWindow):
             event.acceptProposedAction()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.context.session.is_modified and not self._may_close:
+        if self.context.session.is_modified:
             event.ignore()
             self.files.unless_unsaved(self.close_anyway)
             return
@@ -177,5 +177,9 @@ class Window(QMainWindow):
         self.has_stopped = self.context.session.crew.dismiss(0.3)
 
     def close_anyway(self) -> None:
-        self._may_close = True
+        """Changes to the lecture that were not saved do not come back."""
+        session = self.context.session
+        if session.is_modified:
+            session.saved_lecture = Lecture()
+            session.amend(Work(session.scene))
         self.close()

@@ -73,3 +73,21 @@ def test_a_file_reloads_when_it_changes(app, tmp_path):
     path.write_text("x' = (")
     app.until(lambda: app.problems)
     assert app.frame.findings.equilibria[0].state == pytest.approx([30])
+
+
+def test_a_model_that_was_not_saved_is_still_in_the_picker(app, editor):
+    app.press("Ctrl+N")
+    app.settle()
+    app.type("wolves' = 3 - wolves")
+    typed = app.frame.scene
+    app.open("sir")
+    assert not editor.is_open
+    app.press("M")
+    app.type("wolves\r")
+    assert app.frame.scene == typed
+    editor.save()
+    app.press("Ctrl+E", "End")
+    app.type("^2")
+    app.settle()
+    editor.save()
+    assert (len(my_models()), app.session.unsaved_models()) == (1, [])

@@ -3,7 +3,8 @@ import pytest
 from PySide6.QtGui import QPainter
 from walk import Walk
 
-from phaseapp.ui.paint.canvas import Box, Canvas, blank_image, on_image
+from phaseapp.ui.paint.canvas import Box, Canvas
+from phaseapp.ui.paint.images import blank_image, on_image
 from phaseapp.ui.paint.theme import THEMES, Look
 
 

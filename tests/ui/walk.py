@@ -194,11 +194,13 @@ def main(steps, seed):
     pulse = QTimer(application, interval=4)
     pulse.timeout.connect(beat)
     pulse.start()
-    walk = Walk(app, seed)
+    walk, told = Walk(app, seed), 0
     for step in range(1, steps + 1):
         walk.step()
         faults += ["".join(traceback.format_exception(error)) for error in app.failures]
         app.failures.clear()
+        print(*(f"after {walk.last}: {fault}\n" for fault in faults[told:]), sep="", end="")
+        told = len(faults)
         if step % max(steps // 10, 1) == 0:
             peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
             long = sum(stall > 0.1 for stall in stalls)
@@ -215,7 +217,6 @@ def main(steps, seed):
     began = time.process_time()
     wait(3000)
     print(f"CPU in 3 s of rest: {1000 * (time.process_time() - began):.1f} ms")
-    print(*dict.fromkeys(faults), sep="\n")
     walk.model()
     app.close()
     return bool(faults)

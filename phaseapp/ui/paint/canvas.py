@@ -1,6 +1,5 @@
 """A surface to draw on, in pixels from its upper left corner."""
 
-import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
@@ -13,7 +12,6 @@ from PySide6.QtGui import (
     QColor,
     QFont,
     QFontMetricsF,
-    QImage,
     QPainter,
     QPainterPath,
     QPen,
@@ -23,13 +21,11 @@ from PySide6.QtSvg import QSvgRenderer
 
 from ...analysis.geometry import clipped, pieces
 from ...solve.arrays import Flags, Floats, floats
-from ...solve.kernels.strokes import strands, stroke
 from .theme import Look
 
 INK = "#123456"  # in an SVG, stands for the color of text
 _BREAK = np.full((1, 2), np.nan)
 _WRAPPED = Qt.TextFlag.TextWordWrap.value
-_scratch = threading.local()
 
 
 class Box(NamedTuple):
@@ -100,18 +96,8 @@ def _width(text: str, style: Style, em: int) -> float:
     return QFontMetricsF(font_for(style, em)).horizontalAdvance(text)
 
 
-def _render(svg: str, ink: str, painter: QPainter, place: QRectF) -> None:
+def render_svg(svg: str, ink: str, painter: QPainter, place: QRectF) -> None:
     QSvgRenderer(QByteArray(svg.replace(INK, ink).encode())).render(painter, place)
-
-
-@lru_cache(maxsize=32)
-def _rendered(
-    svg: str, ink: str, zoom: float, x: float, y: float, width: float, height: float
-) -> QImage:
-    image = blank_image(int(width) + 2, int(height) + 2, zoom, "")
-    with QPainter(image) as painter:
-        _render(svg, ink, painter, QRectF(x, y, width, height))
-    return image
 
 
 def _polygon(points: Floats) -> QPolygonF:
@@ -213,7 +199,7 @@ class Canvas:
         self.painter.drawEllipse(QPointF(x, y), radius * self.point, radius * self.point)
 
     def drawing(self, svg: str, place: QRectF) -> None:
-        _render(svg, self.theme.ink, self.painter, place)
+        render_svg(svg, self.theme.ink, self.painter, place)
 
     def _font(self, style: Style) -> tuple[QFont, QFontMetricsF]:
         if style not in self._fonts:
@@ -256,77 +242,3 @@ class Canvas:
         self.painter.setFont(self._font(style)[0])
         self.painter.setPen(QColor(color))
         self.painter.drawText(box.rect, _WRAPPED, text)
-
-
-class ImageCanvas(Canvas):
-    """Draws its lines into the pixels that the painter is working on."""
-
-    def __init__(self, painter: QPainter, box: Box, look: Look, pixels: Any, zoom: float) -> None:
-        super().__init__(painter, box, look)
-        self.pixels, self._zoom = pixels, zoom
-
-    def line(
-        self, points: Any, color: str, width: float, opacity: float = 1, dash: float = 0
-    ) -> None:
-        marks, stamp = _fresh_marks(self.pixels.size)
-        pen, points = self._pen(width, opacity, dash), np.ascontiguousarray(points, dtype=float)
-        stroke(
-            self.pixels,
-            marks.reshape(self.pixels.shape),
-            stamp,
-            QColor(color).rgba(),
-            pen,
-            points,
-        )
-
-    def crowd(self, points: Floats, color: str, width: float, opacity: float = 1) -> None:
-        pixels, pen = self.pixels, self._pen(width, opacity, 0)
-        strands(pixels.ravel(), pixels.shape[1], QColor(color).rgba(), pen, points)
-
-    def _pen(self, width: float, opacity: float, dash: float) -> Floats:
-        (rows, columns), zoom = self.pixels.shape, self._zoom
-        limits = zip(self.clip, (columns, rows) * 2, strict=True)
-        edges = [min(max(int(edge * zoom), 0), most) for edge, most in limits]
-        return floats(
-            [zoom, width * zoom * self.point / 2, opacity, dash * zoom * self.point, *edges]
-        )
-
-    def drawing(self, svg: str, place: QRectF) -> None:
-        (x, dx), (y, dy) = divmod(place.x(), 1), divmod(place.y(), 1)
-        image = _rendered(svg, self.theme.ink, self._zoom, dx, dy, place.width(), place.height())
-        self.painter.drawImage(QPointF(x, y), image)
-
-    def hidden_under(self, line: Floats, width: float, points: Floats) -> Flags:
-        self.line(line, "#000000", width, opacity=0)
-        seen: Flags = self.clip.grown(-1).holds(*points.T)
-        columns, rows = (points[seen] * self._zoom).astype(int).T
-        marks = _scratch.marks[rows * self.pixels.shape[1] + columns]
-        seen[seen] = marks >= (_scratch.stamp << 8) + 128
-        return seen
-
-
-def _fresh_marks(count: int) -> tuple[Any, int]:
-    """Each thread keeps one array, which needs clearing only when its stamps run out."""
-    if len(getattr(_scratch, "marks", ())) < count or _scratch.stamp == 255:
-        _scratch.marks, _scratch.stamp = np.zeros(count, np.uint16), 0
-    _scratch.stamp += 1
-    return _scratch.marks[:count], _scratch.stamp
-
-
-@contextmanager
-def on_image(image: QImage, look: Look) -> Iterator[Canvas]:
-    size = image.deviceIndependentSize()
-    pixels = np.frombuffer(image.bits(), np.uint32).reshape(image.height(), image.width())
-    with QPainter(image) as painter:
-        yield ImageCanvas(
-            painter, Box(0, 0, size.width(), size.height()), look, pixels, image.devicePixelRatio()
-        )
-
-
-def blank_image(width: int, height: int, zoom: float, color: str) -> QImage:
-    """Transparent if there is no color."""
-    layout = QImage.Format.Format_RGB32 if color else QImage.Format.Format_ARGB32_Premultiplied
-    image = QImage(max(round(width * zoom), 1), max(round(height * zoom), 1), layout)
-    image.setDevicePixelRatio(zoom)
-    image.fill(QColor(color or "transparent"))
-    return image

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QLineEdit,
+    QMenu,
     QPushButton,
     QScrollArea,
     QToolButton,
@@ -56,6 +57,19 @@ def button(text: str, explanation: str, action: Callable[[], object]) -> QPushBu
     result.setToolTip(explanation)
     result.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     result.clicked.connect(lambda: action())
+    return result
+
+
+def menu_button(
+    text: str, explanation: str, menu: QMenu, fill: Callable[[], object]
+) -> QToolButton:
+    """Its menu is filled each time that it opens."""
+    result = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+    result.setText(f"{text} ▾")
+    result.setToolTip(explanation)
+    result.setMenu(menu)
+    menu.aboutToShow.connect(menu.clear)
+    menu.aboutToShow.connect(fill)
     return result
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import zip_longest
 from pathlib import Path
+from secrets import token_hex
 from typing import Any, cast
 
 from PySide6.QtCore import QTimer, Signal
@@ -15,7 +16,6 @@ from PySide6.QtWidgets import (
     QPlainTextEdit,
     QTabWidget,
     QTextEdit,
-    QToolButton,
     QWidget,
 )
 
@@ -25,12 +25,12 @@ from ...model.files import write_atomically
 from ...model.model import Model
 from ...model.tables import parse_toml
 from ...scene import editing
-from ...scene.scene import Scene
+from ...scene.scene import UNSAVED, Scene
 from ...scene.staging import first_scene, revised
 from ...scene.storage import folder, unused_path
 from ..context import Context
 from ..paint.canvas import tinted
-from .controls import button, column, label, row, show_text
+from .controls import button, column, label, menu_button, row, show_text
 
 Outcome = tuple[Scene, list[str]] | ModelError
 
@@ -54,11 +54,9 @@ class Editor(QWidget):
         self.tabs.addTab(self.details, "Details")
         self.tabs.setTabToolTip(1, "Labels, slider ranges, readouts, events and the rest")
         self.samples = QMenu(self)
-        self.samples.aboutToShow.connect(self._offer_samples)
-        adder = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
-        adder.setText("Add ▾")
-        adder.setToolTip("Add labels, ranges, a readout, an event and so on to the details")
-        adder.setMenu(self.samples)
+        adder = menu_button(
+            "Add", "Add labels, ranges, a readout and so on", self.samples, self._offer_samples
+        )
         self.tabs.setCornerWidget(adder)
         self.save_button = button("Save to My models", "Keep it, in the list of models", self.save)
         self.done = button("Done", "Close the editor; the model stays open", self.finish)
@@ -192,7 +190,6 @@ class Editor(QWidget):
         self._change_details(lambda details: {**details, "title": title})
 
     def _offer_samples(self) -> None:
-        self.samples.clear()
         for name, sample in editing.samples(self._session.scene).items():
             self.samples.addAction(name, partial(self._add, sample))
 
@@ -237,9 +234,9 @@ class Editor(QWidget):
                 self.details.hasFocus(),
             )
             self.title.setText(scene.model.title)
-        self._session.change(
-            scene if self._session.model_file else replace(scene, source=""), self._gesture
-        )
+        if not scene.source.startswith(UNSAVED):
+            scene = replace(scene, source=f"{UNSAVED}{self._session.model_file or token_hex(4)}")
+        self._session.change(scene, self._gesture)
         notes = [f"Details that no longer fit are left out: {', '.join(left_out)}"] * bool(left_out)
         self._show_outcome(None, [*scene.model.warnings, *notes])
 
@@ -277,10 +274,10 @@ class Editor(QWidget):
         return cast(QTextEdit.ExtraSelection, selection)
 
     def save(self) -> None:
-        own = self._session.model_file
-        is_mine = own and own.parent == folder("models")
+        own = Path(self._session.scene.source.removeprefix(UNSAVED))
+        is_mine = own.parent.resolve() == folder("models").resolve()
         title = self.title.text() if self.is_open else self._session.scene.model.title
-        self.save_as(own if own and is_mine else unused_path("models", title, ".toml"))
+        self.save_as(own if is_mine else unused_path("models", title, ".toml"))
 
     def save_as(self, path: Path) -> None:
         scene = self._session.scene
@@ -297,4 +294,5 @@ class Editor(QWidget):
         self._session.change(
             replace(scene, model=model, source=str(path), home=scene.view, ghost=ghost)
         )
+        self._session.remembered.pop(scene.source, None)
         self._session.say(f"Saved {model.title} as {path}")

@@ -55,7 +55,7 @@ class Picker(QFrame):
 
     def open_at(self, corner: QPoint, window: QWidget) -> None:
         em = self._context.look.em
-        self._entries = [*my_models(), *built_in_entries()]
+        self._entries = [*self._context.session.unsaved_models(), *my_models(), *built_in_entries()]
         self.search.clear()
         self._fill()
         self._about.setFixedHeight(round(6.2 * em))

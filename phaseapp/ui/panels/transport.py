@@ -3,14 +3,14 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from ...model.model import Quantity, Variable
 from ...model.names import pretty
 from ...scene.scene import is_showable
 from ..clock import SPEEDS
 from ..context import Context
-from .controls import Chooser, IconButton, NumberBox, button, label, literal, row
+from .controls import Chooser, IconButton, NumberBox, button, label, literal, menu_button, row
 from .forms import ask_intervention
 
 
@@ -27,11 +27,7 @@ class Transport(QWidget):
         self.span = NumberBox(context, "The time span")
         self.span.entered.connect(self._set_span)
         self.series = QMenu(self)
-        self.series.aboutToShow.connect(self._offer_series)
-        shows = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
-        shows.setText("Curves ▾")
-        shows.setToolTip("Which variables and derived quantities the timeline shows")
-        shows.setMenu(self.series)
+        shows = menu_button("Curves", "What the timeline shows", self.series, self._offer_series)
         self.intervene = button(
             "Intervene…",
             "Vaccinate, cull or change a parameter at the time cursor (I)",
@@ -92,7 +88,6 @@ class Transport(QWidget):
 
     def _offer_series(self) -> None:
         scene, model = self._context.scene, self._context.scene.model
-        self.series.clear()
         items: list[Variable | Quantity] = [*model.variable_info.values(), *model.derived]
         for item in items:
             action = self.series.addAction(literal(f"{item.label} {pretty(item.name)}".strip()))

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...scene.frame import Frame
 from ...solve.runs import Run
-from ..paint.canvas import Canvas, ImageCanvas
+from ..paint.canvas import Canvas
+from ..paint.images import ImageCanvas
 
 T = TypeVar("T")
 

@@ -15,7 +15,6 @@ from .board import draw_board
 from .plane import draw_plane
 from .timeline import draw_timeline
 
-VIEWS = ("all", "plane", "timeline", "bifurcations")
 CAPTION = Style(1.15)
 
 

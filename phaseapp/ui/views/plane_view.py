@@ -206,7 +206,7 @@ class PlaneView(FrameView):
                 partial(self._show_preview, scene, order._replace(color="").paint(sketch))
             )
 
-        # In the hall, a preview would give away what the students are asked to predict.
+        # While runs are hidden, a preview would give away what the room is asked to predict.
         if "trajectories" in scene.layers:
             self._previewer.submit(job)
         self.update()
