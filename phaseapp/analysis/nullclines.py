@@ -95,7 +95,8 @@ def _curved(factor: Expr, gradient: Exprs, plane: Plane) -> list[Floats]:
     heights = plane.sampled(factor, _LINE)
     lines: list[Floats] = []
     for shares in _longest(contours(heights, _LINE, 0.0)):
-        lines += pieces(*_projected(zeros, window, shares))
+        if length(shares) > 1e-6:  # or else a grid point that happens to be a zero
+            lines += pieces(*_projected(zeros, window, shares))
     if len(lines) > _MOST_REFINED:  # finer than the grid, so that care would be wasted
         return _longest(lines)
     lines = [_extended(zeros, window, line) for line in lines]

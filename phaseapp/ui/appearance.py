@@ -8,21 +8,25 @@ from PySide6.QtWidgets import QApplication, QMainWindow
 
 from .context import Context
 from .paint.canvas import PLAIN, font_for
-from .paint.theme import THEMES, Look
+from .paint.theme import THEMES, Look, Theme
 from .style import palette, style_sheet
 
 _LINES_ON_SCREEN = 45
 _LEAST, _MOST = 0.6, 2.0
+_RESIZING_MS = 40
 
 
 class Appearance(QObject):
     def __init__(self, context: Context, window: QMainWindow) -> None:
         super().__init__(window)
         self._context, self._window, self._settings = context, window, context.session.settings
-        self._applied: tuple[Look, bool] | None = None
+        self._theme: Theme | None = None
+        self._em = 0
+        self._told: tuple[Look, bool] | None = None
+        self._arranged = self._told
         self._before = window.geometry(), False
-        self._pending = QTimer(self, singleShot=True, interval=40)
-        self._pending.timeout.connect(self.apply)
+        self._pending = QTimer(self, singleShot=True)
+        self._pending.timeout.connect(self._go_on)
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseStyleSheetPropagationInWidgetStyles)
         window.installEventFilter(self)
         application = QGuiApplication.instance()
@@ -35,28 +39,50 @@ class Appearance(QObject):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
-            self._pending.start()
+            self._pending.start(_RESIZING_MS)
         return False
 
-    def apply(self) -> None:
-        context, size, factor = self._context, self._window.size(), self._settings.magnification
-        if context.is_presenting:
+    def _wanted(self) -> Look:
+        size, factor = self._window.size(), self._settings.magnification
+        if self._context.is_presenting:
             em = math.ceil(factor * size.height() / _LINES_ON_SCREEN)
         else:
             em = round(factor * max(13, min(size.height() / 66, size.width() / 118)))
-        look = Look(THEMES.get(self._settings.theme, THEMES["light"]), max(em, 7))
-        if (look, context.is_presenting) != self._applied:
-            if not self._applied or look.theme != self._applied[0].theme:
-                QApplication.setPalette(palette(look.theme))
-                self._window.setStyleSheet(style_sheet(look.theme))
+        return Look(THEMES.get(self._settings.theme, THEMES["light"]), max(em, 7))
+
+    def _step(self) -> bool:
+        """Does the next part of a change, if one is left. All at once would stall the window."""
+        context, (theme, em) = self._context, self._wanted()
+        if theme != self._theme:
+            self._theme = theme
+            QApplication.setPalette(palette(theme))
+            self._window.setStyleSheet(style_sheet(theme))
+        elif em != self._em:
+            self._em = em
             # The application's font is that of widgets yet to be made.
-            QApplication.setFont(font_for(PLAIN, look.em))
-            self._window.setFont(font_for(PLAIN, look.em))
-            self._applied, context.look = (look, context.is_presenting), look
+            QApplication.setFont(font_for(PLAIN, em))
+            self._window.setFont(font_for(PLAIN, em))
+        elif (Look(theme, em), context.is_presenting) != self._told:
+            context.look = Look(theme, em)
+            self._told = context.look, context.is_presenting
             context.restyled.emit()
+        elif self._told != self._arranged:
+            self._arranged = self._told
+            context.rearranged.emit()
+        else:
+            return False
+        return True
+
+    def _go_on(self) -> None:
+        if self._step():
+            self._pending.start(1)
+
+    def apply(self) -> None:
+        while self._step():
+            pass
 
     def _keep(self) -> None:
-        self.apply()
+        self._pending.start(0)
         self._context.session.save_settings()
 
     def set_theme(self, name: str) -> None:
@@ -64,10 +90,8 @@ class Appearance(QObject):
         self._keep()
 
     def next_theme(self) -> None:
-        titles = [theme.title for theme in THEMES.values()]
-        self.set_theme(
-            list(THEMES)[(titles.index(self._context.look.theme.title) + 1) % len(THEMES)]
-        )
+        names = list(THEMES)
+        self.set_theme(names[(list(THEMES.values()).index(self._wanted().theme) + 1) % len(names)])
 
     def magnify(self, steps: int) -> None:
         """0 steps gives the usual size."""
@@ -106,9 +130,7 @@ class Appearance(QObject):
             window.setGeometry(geometry)
             if was_maximized:
                 window.showMaximized()
-            self.apply()
-            context.rearranged.emit()
-        self._pending.start()
+        self._pending.start(_RESIZING_MS)
         window.setFocus()
 
     def _fill(self, screen: QScreen) -> None:

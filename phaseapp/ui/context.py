@@ -13,7 +13,7 @@ from .sweeper import Sweeper
 
 class Context(QObject):
     restyled = Signal()
-    rearranged = Signal()  # presenting has begun or ended
+    rearranged = Signal()  # after that, or when presenting begins
 
     def __init__(self, parent: QObject, first: Scene) -> None:
         super().__init__(parent)

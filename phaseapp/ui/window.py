@@ -60,7 +60,6 @@ class Window(QMainWindow):
             signal.connect(partial(ask_intervention, context, self))
         self.model_panel.picker.file_wanted.connect(self.files.ask_open)
         self.model_panel.editor.toggled.connect(self._make_room_for_editor)
-        context.restyled.connect(self._arrange)
         context.rearranged.connect(self._arrange)
         context.session.changed.connect(self._follow)
         self._slides = 0
@@ -119,9 +118,10 @@ class Window(QMainWindow):
         return self.context.is_settled and not any(waiting)
 
     def _make_room_for_editor(self) -> None:
-        if self.model_panel.editor.is_open:
+        if self.model_panel.editor.is_open and self.context.is_presenting:
             self.appearance.present(False)
-        self._arrange()
+        else:
+            self._arrange()
 
     def _arrange(self) -> None:
         context = self.context

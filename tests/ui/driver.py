@@ -76,7 +76,10 @@ class Driver:
 
     def _at(self, widget, x=None, y=None):
         point = widget.rect().center() if x is None else QPoint(round(x), round(y))
-        return widget.mapTo(widget.window(), point)
+        place, window = widget.mapTo(widget.window(), point), widget.window()
+        return QPoint(
+            min(max(place.x(), 1), window.width() - 1), min(max(place.y(), 1), window.height() - 1)
+        )
 
     def click(self, widget, x=None, y=None, button=LEFT):
         QTest.mouseClick(

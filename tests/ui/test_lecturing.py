@@ -56,10 +56,12 @@ def test_presenting_on_a_chosen_display_that_is_then_lost(app):
     app.settle()
     assert (app.window.size().toTuple(), app.context.look.em) == ((1920, 1080), 24)
     app.press("+")
+    app.settle()
     assert app.context.look.em == 27
     app.slide("K", 5)
     assert app.scene.values["K"] == pytest.approx(5, abs=0.05)
     app.press("Esc")
+    app.settle()
     assert app.window.model_panel.isVisible()
 
 

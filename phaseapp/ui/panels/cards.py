@@ -1,6 +1,7 @@
 """The lists of the inspector. They change with every frame, so they paint themselves."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QFontMetricsF, QPainter, QPaintEvent
@@ -13,6 +14,7 @@ from ..paint.marks import symbol
 from .controls import column
 
 
+@lru_cache(maxsize=1024)
 def _height(text: str, room: float, em: int, style: Style = PLAIN) -> float:
     metrics = QFontMetricsF(font_for(style, em))
     return metrics.boundingRect(
@@ -26,6 +28,7 @@ class Card(QAbstractButton):
         self._context, self.entry = context, Entry("", "", ())
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
+        context.restyled.connect(self._fit)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
     def show_entry(self, entry: Entry) -> None:
