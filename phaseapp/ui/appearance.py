@@ -23,7 +23,7 @@ class Appearance(QObject):
         self._theme: Theme | None = None
         self._em = 0
         self._told: tuple[Look, bool] | None = None
-        self._arranged = self._told
+        self._arranged: tuple[Look, bool] | None = None
         self._before = window.geometry(), False
         self._pending = QTimer(self, singleShot=True)
         self._pending.timeout.connect(self._go_on)

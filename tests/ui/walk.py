@@ -17,6 +17,7 @@ from PySide6.QtWidgets import QApplication
 
 from phaseapp.model.catalog import built_in_entries
 from phaseapp.scene.lecture_files import shipped_lectures
+from phaseapp.ui.panels.sliders import Slider
 
 KEYS = [
     *"1234567890ABCDEFGIKLNPRRRSUVWXZ[],.<>+-",
@@ -123,12 +124,8 @@ class Walk:
             wait(0)
 
     def slide(self):
-        knobs = self.app.context.knobs
-        for name in self.dice.sample(names := knobs.names(knobs.only_pinned), min(len(names), 1)):
-            sliders = (
-                self.app.stage.strip if knobs.only_pinned else self.app.window.model_panel.sliders
-            )
-            slider = sliders.row_of(name).slider
+        sliders = [slider for slider in self.app.window.findChildren(Slider) if slider.isVisible()]
+        for slider in self.dice.sample(sliders, min(len(sliders), 1)):
             end = self.dice.choice([-9, slider.width() + 9, self.dice.uniform(0, slider.width())])
             if slider.visibleRegion().contains(slider.rect().center()):
                 self.app.drag(slider, (slider.width() / 2, slider.height() / 2), (end, 8), 4, 3)
@@ -201,7 +198,7 @@ def main(steps, seed):
         app.failures.clear()
         print(*(f"after {walk.last}: {fault}\n" for fault in faults[told:]), sep="", end="")
         told = len(faults)
-        if step % max(steps // 10, 1) == 0:
+        if step % max(steps // 20, 1) == 0:
             peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
             long = sum(stall > 0.1 for stall in stalls)
             print(
