@@ -58,13 +58,17 @@ def nullcline(expr: Expr, plane: Plane) -> list[Floats]:
     window, rate = plane.window, plane.zeros(expr)
     if not rate.at(window.grid(_LINE[3::13], _LINE[5::11]).reshape(-1, 2)).any():
         return []
-    found = []
+    lines = []
     for factor, gradient in _factors(expr, plane.names):
         straight = window.is_linear and not names_in(*gradient) & set(plane.names)
-        lines = _straight(factor, plane) if straight else _curved(factor, gradient, plane)
-        for line in lines:
-            found += pieces(line, vanishes(rate, line, window.scale_at(line)))
-    return found
+        lines += _straight(factor, plane) if straight else _curved(factor, gradient, plane)
+    if not lines:
+        return []
+    points = np.concatenate(lines)
+    true = np.split(
+        vanishes(rate, points, window.scale_at(points)), np.cumsum([*map(len, lines)])[:-1]
+    )
+    return [piece for line, kept in zip(lines, true, strict=True) for piece in pieces(line, kept)]
 
 
 def _straight(factor: Expr, plane: Plane) -> list[Floats]:

@@ -31,7 +31,7 @@ class Stage(NamedTuple):
     is_whole: bool  # every layer is there; later stages only refine
 
 
-def stages(scene: Scene, memo: Memo) -> Iterator[Stage]:
+def stages(scene: Scene, memo: Memo, all_fates: bool = True) -> Iterator[Stage]:
     system, window = system_of(scene), scene.surveyed
     survey = memo(
         ("survey", system, window, scene.span), lambda: Survey(system, window, scene.span)
@@ -67,7 +67,7 @@ def stages(scene: Scene, memo: Memo) -> Iterator[Stage]:
                 found, lyapunov=lyapunov_exponent(system, floats(scene.state(scene.seed)))
             )
     yield Stage(found, True)
-    if len(scene.seeds) > 1:
+    if all_fates and len(scene.seeds) > 1:
         fates = {i: _fate(scene, seed, survey, memo) for i, seed in enumerate(scene.seeds)}
         found = replace(found, fates=fates)
         yield Stage(found, True)

@@ -49,8 +49,8 @@ def prepare() -> QApplication:
     np.seterr(all="ignore")  # as `quietly` does on the workers
     application.setStyle("Fusion")
     application.setWindowIcon(QIcon(str(resource("icon.svg"))))
-    # A thread that comes back from a kernel waits this long for the GIL.
-    sys.setswitchinterval(0.0005)
+    # The GUI thread waits this long for the GIL, each time that Qt calls back into Python.
+    sys.setswitchinterval(0.0001)
     return application
 
 

@@ -67,15 +67,15 @@ def _painted(frame: Frame, orders: Sequence[tuple[Sitter, Order]]) -> Hung:
 
 
 class _Analysis:
-    def __init__(self, scene: Scene) -> None:
-        self.scene = scene
+    def __init__(self, scene: Scene, all_fates: bool) -> None:
+        self.scene, self.all_fates = scene, all_fates
         self.stages: list[Stage] = []
         self._grown = threading.Condition()
         self._has_ended = False
 
     def run(self, memo: Memo, on_stage: Callable[[], None]) -> None:
         try:
-            for stage in stages(self.scene, memo):
+            for stage in stages(self.scene, memo, self.all_fates):
                 with self._grown:
                     self.stages.append(stage)
                     self._grown.notify_all()
@@ -98,6 +98,7 @@ class _Analysis:
 class Studio(QObject):
     framed = Signal(object, object)  # a Frame, and its Summary if one is wanted
     rested = Signal()
+    lagged = Signal()  # the picture on show is no longer that of the scene
 
     def __init__(self, session: Session, clock: Clock) -> None:
         super().__init__(session)
@@ -109,7 +110,7 @@ class Studio(QObject):
         self._painter = session.crew.hire("painting", patience=0.4)
         self._analyst = session.crew.hire("analysis")
         self._helper = session.crew.helper
-        self._memo, self._analysis = Memo(), _Analysis(replace(session.scene))
+        self._memo, self._analysis = Memo(), _Analysis(replace(session.scene), False)
         self._depth: int | None = None  # how many stages keep up with the present drag
         self._shown = 0
         self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
@@ -135,10 +136,10 @@ class Studio(QObject):
             self.repaint()
 
     def _at_rest(self) -> None:
-        if not self._painter.is_idle and not (
-            self.frame and self.frame.scene is self._session.scene
-        ):
+        is_shown = self.frame and self.frame.scene is self._session.scene
+        if not (is_shown or self._painter.is_idle):
             self._rest.start()
+            self.lagged.emit()
             return
         self._depth = None
         self.repaint()  # even if nothing has changed: views keep their backdrops at a repeat
@@ -159,15 +160,12 @@ class Studio(QObject):
 
     def _paint(self, scene: Scene, moment: float, orders: Sequence[tuple[Sitter, Order]]) -> None:
         crew, deadline = self._session.crew, time.monotonic()
-        if scene is not self._analysis.scene:
+        if scene is not self._analysis.scene or self.wants_summary > self._analysis.all_fates:
             self._memo.age()
-            self._analysis, deadline = (
-                _Analysis(scene),
-                deadline + (_GRACE if self.frame else _FIRST_GRACE),
-            )
-            self._analyst.submit(
-                partial(self._analysis.run, self._memo, partial(crew.post, self._catch_up))
-            )
+            self._analysis = _Analysis(scene, self.wants_summary)
+            deadline += _GRACE if self.frame else _FIRST_GRACE
+            on_stage = partial(crew.post, self._catch_up)
+            self._analyst.submit(partial(self._analysis.run, self._memo, on_stage))
         frame = with_ghost(quick_frame(scene, moment, self._memo), self._memo)
 
         if frame.cut and "nullclines" in scene.layers:

@@ -126,6 +126,7 @@ class Window(QMainWindow):
     def _arrange(self) -> None:
         context = self.context
         context.studio.wants_summary = not context.is_presenting
+        context.studio.repaint()
         for part in (self.model_panel, self.tabs, self.menuBar(), self.menus.tools):
             part.setVisible(not context.is_presenting)
         left = (_LEFT_EDITING if self.model_panel.editor.is_open else _LEFT) * context.look.em

@@ -76,6 +76,7 @@ def separate(*corners: Floats) -> Floats:
     return np.stack([*corners, np.full_like(corners[0], np.nan)], axis=1).reshape(-1, 2)
 
 
+@lru_cache(maxsize=256)
 def tinted(color: str, opacity: float = 1.0) -> QColor:
     result = QColor(color)
     result.setAlphaF(opacity)
@@ -211,15 +212,17 @@ class Canvas:
         return _width(text, style, self.em)
 
     def elided(self, text: str, room: float, style: Style = PLAIN) -> str:
+        if self.width_of(text, style) <= room + 1:
+            return text
         return self._font(style)[1].elidedText(text, Qt.TextElideMode.ElideRight, room + 1)
 
     def text(
         self, x: float, y: float, text: str, color: str, style: Style = PLAIN, align: float = 0
     ) -> float:
         """Centered on y, and from x (`align` 0), round it (0.5) or up to it (1). Gives a width."""
-        font, width = self._font(style)[0], self.width_of(text, style)
-        self.painter.setFont(font)
-        self.painter.setPen(QColor(color))
+        width = self.width_of(text, style)
+        self.painter.setFont(self._font(style)[0])
+        self.painter.setPen(tinted(color))
         self.painter.drawText(QPointF(x - align * width, y + 0.35 * style.size * self.em), text)
         return width
 

@@ -133,11 +133,12 @@ def _draw_trace_plane(canvas: Canvas, box: Box, point: Equilibrium) -> None:
     traces = np.linspace(-2.75, 2.75, 60)
     canvas.line(plot.pixels(np.column_stack([traces, traces**2 / 4])), theme.muted, 1)
     _cross(canvas, plot, "trace", "det")
+    side = 1 if (a + b).real < 0 else -1  # away from the point
     for text, x, y in (
-        ("focus", -1.15, 1.45),
+        ("focus", -1.15, 1.55),
         ("node", -2.55, 0.3),
         ("node", 2.55, 0.3),
-        ("saddle", -2.3, -0.85),
+        ("saddle", 2.3 * side, -0.85),
     ):
         canvas.text(float(plot.x(x)), float(plot.y(y)), text, theme.muted, align=0.5)
     place = plot.pixels(floats([[(a + b).real / size, (a / size * (b / size)).real]]))[0]

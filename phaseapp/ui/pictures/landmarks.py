@@ -71,7 +71,7 @@ def label_equilibria(labels: Labels, placed: Placed, frame: Frame) -> None:
 
 
 def draw_eigenvectors(
-    canvas: Canvas, where: Projection, frame: Frame
+    canvas: Canvas, where: Projection, frame: Frame, labels: Labels
 ) -> list[tuple[float, float, str]]:
     """Of the chosen equilibrium. Gives the places for their labels, and the labels."""
     point, model, found = frame.chosen, frame.scene.model, []
@@ -90,6 +90,7 @@ def draw_eigenvectors(
                 abs(value) - 1 if model.kind == "map" else value,
             )
             canvas.line(ends, color, 3)
+            labels.mind([ends], 6)
             if abs(growth) > 1e-9 * abs(point.jacobian).max():
                 heads(canvas, middle + 3.6 * em * ways, ways * np.sign(growth), color, 1.35)
             nearest = min(point.eigenvalues, key=lambda known: abs(known - value), default=value)

@@ -57,7 +57,7 @@ def draw_plane(canvas: Canvas, area: Box, frame: Frame, memory: Memory | None = 
             labels.mind(list(where.seeds(scene)[:8, None]), 25)
         if "cycles" in layers:
             labels.mind(courses.draw_cycles(canvas, where, frame), 2.5)
-        vectors = landmarks.draw_eigenvectors(canvas, where, frame)
+        vectors = landmarks.draw_eigenvectors(canvas, where, frame, labels)
     placed = landmarks.visible_equilibria(where, frame)
     for x, y in under.signs:
         labels.avoid(x, y, 1.2)

@@ -31,6 +31,7 @@ class View(QWidget):
         super().__init__()
         self.context, self.session = context, context.session
         self.picture: Picture | None = None
+        self.is_late = False
         self._press: QPointF | None = None
         self._drag: Drag | None = None
         self._rings: list[tuple[QPointF, float]] = []
@@ -87,6 +88,8 @@ class View(QWidget):
             if image is not None:
                 painter.drawImage(QPointF(), image)
             canvas = Canvas(painter, Box(0, 0, self.width(), self.height()), self.look)
+            if self.is_late:
+                canvas.plate(canvas.box, self.background, 0.6, 0)
             self.overlay(canvas)
             for place, born in self._rings:
                 age = min((time.monotonic() - born) / _RING_SECONDS, 1)
@@ -141,6 +144,11 @@ class FrameView(View):
         super().__init__(context, name)
         self.frame: Frame | None = None
         context.studio.sitters.append(self)
+        context.studio.lagged.connect(self._fade)
+
+    def _fade(self) -> None:
+        self.is_late = True
+        self.update()
 
     @property
     def is_current(self) -> bool:
@@ -155,5 +163,5 @@ class FrameView(View):
         raise NotImplementedError
 
     def hang(self, picture: Picture, frame: Frame) -> None:
-        self.picture, self.frame = picture, frame
+        self.picture, self.frame, self.is_late = picture, frame, False
         self.update()
