@@ -3,6 +3,7 @@
 import tempfile
 import tracemalloc
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -120,29 +121,28 @@ def basins():
 def growth():
     model = phaseapp.parse(TEXT)
 
-    def cost(starts, until):
-        time = milliseconds(lambda: phaseapp.simulate(model, starts, until), 21)
+    def peak(work):
         tracemalloc.start()
-        phaseapp.simulate(model, starts, until)
-        peak = tracemalloc.get_traced_memory()[1]
+        work()
+        found = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        return time, peak
+        return found
 
-    usual = cost(STARTS, UNTIL)
+    usual = partial(phaseapp.simulate, model, STARTS, UNTIL)
     many = np.random.default_rng(1).uniform(0.2, 3, (1000, 2))
-    for name, (time, peak) in (
-        ("trajectories", cost(many, UNTIL)),
-        ("span", cost(STARTS, 10 * UNTIL)),
-    ):
-        met = time <= 12 * usual[0] and peak <= 12 * usual[1]
+    for name, starts, until in (("trajectories", many, UNTIL), ("span", STARTS, 10 * UNTIL)):
+        large = partial(phaseapp.simulate, model, starts, until)
+        pairs = [(milliseconds(large, 1), milliseconds(usual, 3)) for _ in range(21)]
+        (time, base), memory = np.median(pairs, axis=0), peak(large) / peak(usual)
+        met = time <= 12 * base and memory <= 12
         yield row(
             f"ten times the {name}",
             time,
-            usual[0],
+            base,
             "the usual size",
             "at most 12 times",
             met,
-            memory_ratio=peak / usual[1],
+            memory_ratio=memory,
         )
 
 

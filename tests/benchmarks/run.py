@@ -1,5 +1,6 @@
 """`make bench`: prints the table, and writes build/bench.json. Times are in milliseconds."""
 
+import compileall
 import json
 import os
 import subprocess
@@ -50,6 +51,8 @@ def launched(which, **environment):
 
 
 def launch_rows():
+    # As pip does for an installed package, and so for the baseline.
+    compileall.compile_dir(HERE.parents[1] / "phaseapp", quiet=1)
     times = np.array([[launched(which)[1] for which in ("ours", "empty")] for _ in range(7)])
     ours, empty = np.median(times, axis=0)
     yield row(

@@ -23,10 +23,11 @@ def _key(canvas: ImageCanvas, frame: Frame, extra: object) -> tuple[object, ...]
 
 
 class Backdrop(Generic[T]):
-    """It is kept only once it has been asked for twice, so that a drag does not pay for copies."""
+    """It is kept only once it has been asked for twice, so that no gesture pays for a copy."""
 
     def __init__(self) -> None:
         self._key: object = None
+        self._runs: set[Run] = set()
         self._kept: tuple[Any, T, set[Run]] | None = None
 
     def lay(
@@ -42,17 +43,16 @@ class Backdrop(Generic[T]):
         if not isinstance(canvas, ImageCanvas):
             add(result := ground(), runs)
             return result
-        key = _key(canvas, frame, extra)
-        is_repeat, self._key = key == self._key, key
-        if is_repeat and self._kept and self._kept[2] <= set(runs):
-            pixels, result, drawn = self._kept
-            canvas.pixels[:] = pixels
-            if missing := [run for run in runs if run not in drawn]:
-                self._kept = None
-                add(result, missing)
-        else:
+        key, wanted = _key(canvas, frame, extra), set(runs)
+        if key != self._key or (self._kept and not self._kept[2] <= wanted):
             self._kept = None
-            add(result := ground(), runs)
-        if is_repeat and not self._kept:
-            self._kept = np.array(canvas.pixels), result, set(runs)
+        if self._kept:
+            canvas.pixels[:], result, drawn = self._kept
+        else:
+            result, drawn = ground(), set()
+        if missing := [run for run in runs if run not in drawn]:
+            add(result, missing)
+        if (key, wanted) == (self._key, self._runs) and (missing or not self._kept):
+            self._kept = np.array(canvas.pixels), result, wanted
+        self._key, self._runs = key, wanted
         return result
