@@ -43,10 +43,11 @@ class Order(NamedTuple):
     zoom: float
     look: Look
     color: str
+    make_way: Callable[[], None]
 
     def paint(self, draw: Callable[[Canvas, Box], Any]) -> Picture:
         image = blank_image(self.width, self.height, self.zoom, self.color)
-        with on_image(image, self.look) as canvas:
+        with on_image(image, self.look, self.make_way) as canvas:
             return Picture(image, draw(canvas, canvas.box))
 
 

@@ -14,6 +14,7 @@ from ..solve.cancel import Superseded, giving_way
 
 T = TypeVar("T")
 Job = Callable[[], object]
+_KNOCK_EVERY, _BUSY_AFTER, _LONGEST_WAIT = 0.01, 0.012, 0.15
 
 
 class Crew(QObject):
@@ -27,6 +28,8 @@ class Crew(QObject):
         self._workers: list[Worker] = []
         self._in_transit: list[Job] = []
         self.is_closed = False
+        self._knocked, self._answered = 0.0, threading.Event()
+        self._answered.set()
         self.helper = ThreadPoolExecutor(1, "helper")  # for a worker to share its job with
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
@@ -43,6 +46,17 @@ class Crew(QObject):
         self._in_transit.remove(action)
         if not self.is_closed:
             action()
+
+    def make_way(self) -> None:
+        """Holds a worker back while the GUI thread is slow to answer, to leave it the GIL."""
+        since = time.monotonic() - self._knocked
+        if not self._answered.is_set():
+            if _BUSY_AFTER < since < _LONGEST_WAIT:
+                self._answered.wait(_LONGEST_WAIT - since)
+        elif since > _KNOCK_EVERY:
+            self._knocked = time.monotonic()
+            self._answered.clear()
+            self.post(self._answered.set)
 
     @property
     def is_idle(self) -> bool:
@@ -101,6 +115,7 @@ class Worker:
         return not (self._thread and self._thread.is_alive())
 
     def _is_stale(self, number: int, safe_until: float) -> bool:
+        self._crew.make_way()
         return self._crew.is_closed or (number != self._number and time.monotonic() >= safe_until)
 
     def _serve(self) -> None:

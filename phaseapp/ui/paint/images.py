@@ -1,7 +1,7 @@
 """The canvas of the screen and of PNG files, which draws its lines straight into the pixels."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 
 from ...solve.arrays import Flags, Floats, floats
 from ...solve.kernels.strokes import strands, stroke
-from .canvas import Box, Canvas, render_svg
+from .canvas import PLAIN, Box, Canvas, Style, render_svg
 from .theme import Look
 
 _scratch = threading.local()
@@ -29,13 +29,24 @@ def _rendered(
 
 
 class ImageCanvas(Canvas):
-    def __init__(self, painter: QPainter, box: Box, look: Look, pixels: Any, zoom: float) -> None:
-        super().__init__(painter, box, look)
-        self.pixels, self._zoom = pixels, zoom
+    def __init__(
+        self, painter: QPainter, image: QImage, look: Look, make_way: Callable[[], None]
+    ) -> None:
+        size = image.deviceIndependentSize()
+        super().__init__(painter, Box(0, 0, size.width(), size.height()), look)
+        self.pixels = np.frombuffer(image.bits(), np.uint32).reshape(image.height(), image.width())
+        self._zoom, self._make_way = image.devicePixelRatio(), make_way
+
+    def text(
+        self, x: float, y: float, text: str, color: str, style: Style = PLAIN, align: float = 0
+    ) -> float:
+        self._make_way()
+        return super().text(x, y, text, color, style, align)
 
     def line(
         self, points: Any, color: str, width: float, opacity: float = 1, dash: float = 0
     ) -> None:
+        self._make_way()
         marks, stamp = _fresh_marks(self.pixels.size)
         pen, points = self._pen(width, opacity, dash), np.ascontiguousarray(points, dtype=float)
         stroke(
@@ -60,6 +71,7 @@ class ImageCanvas(Canvas):
         )
 
     def drawing(self, svg: str, place: QRectF) -> None:
+        self._make_way()
         (x, dx), (y, dy) = divmod(place.x(), 1), divmod(place.y(), 1)
         image = _rendered(svg, self.theme.ink, self._zoom, dx, dy, place.width(), place.height())
         self.painter.drawImage(QPointF(x, y), image)
@@ -82,13 +94,12 @@ def _fresh_marks(count: int) -> tuple[Any, int]:
 
 
 @contextmanager
-def on_image(image: QImage, look: Look) -> Iterator[Canvas]:
-    size = image.deviceIndependentSize()
-    pixels = np.frombuffer(image.bits(), np.uint32).reshape(image.height(), image.width())
+def on_image(
+    image: QImage, look: Look, make_way: Callable[[], None] = lambda: None
+) -> Iterator[Canvas]:
+    """`make_way` is called between strokes, and may wait."""
     with QPainter(image) as painter:
-        yield ImageCanvas(
-            painter, Box(0, 0, size.width(), size.height()), look, pixels, image.devicePixelRatio()
-        )
+        yield ImageCanvas(painter, image, look, make_way)
 
 
 def blank_image(width: int, height: int, zoom: float, color: str) -> QImage:

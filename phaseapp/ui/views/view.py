@@ -55,9 +55,8 @@ class View(QWidget):
     def order(self) -> Order | None:
         if not self.isVisible():
             return None
-        return Order(
-            self.width(), self.height(), self.devicePixelRatioF(), self.look, self.background
-        )
+        size = self.width(), self.height(), self.devicePixelRatioF()
+        return Order(*size, self.look, self.background, self.session.crew.make_way)
 
     def refresh(self) -> None:
         """Asks for a new picture."""
