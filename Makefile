@@ -8,7 +8,7 @@ run: setup
 	$(BIN)/phaseapp
 
 test: setup
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 lint: setup
 	$(BIN)/ruff check .
