@@ -1,8 +1,12 @@
+import threading
+
 import numpy as np
 import pytest
+from PySide6.QtCore import QObject
 from PySide6.QtGui import QPainter
 from walk import Walk
 
+from phaseapp.ui import workers
 from phaseapp.ui.paint.canvas import Box, Canvas
 from phaseapp.ui.paint.images import blank_image, on_image
 from phaseapp.ui.paint.theme import THEMES, Look
@@ -19,6 +23,18 @@ def test_a_short_random_walk_that_closes_while_busy(app):
     walk.model()
     app.close()
     assert app.failures == []
+
+
+def test_a_worker_waits_until_the_gui_thread_answers(qtbot, monkeypatch):
+    monkeypatch.setattr(workers, "_BUSY_AFTER", -1)
+    monkeypatch.setattr(workers, "_LONGEST_WAIT", 600)
+    crew = workers.Crew(owner := QObject())
+    worker = threading.Thread(target=lambda: [crew.make_way() for _ in range(2)])
+    worker.start()
+    worker.join(0.1)
+    assert worker.is_alive()
+    qtbot.waitUntil(lambda: not worker.is_alive(), timeout=60_000)
+    owner.deleteLater()
 
 
 @pytest.mark.parametrize("draw", ["line", "crowd"])

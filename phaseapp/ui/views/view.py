@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
+from PySide6.QtCore import QPointF, Qt, QTimer
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -17,7 +17,7 @@ from ..paint.theme import Look
 from ..studio import Order, Picture
 
 Drag = Callable[[float, float], None]
-_RING_SECONDS = 0.7
+_RING_SECONDS, _RING_EMS = 0.7, 2.3
 
 
 def moved(axis: Axis, about: float, factor: float, shift: float = 0) -> tuple[float, float]:
@@ -92,18 +92,18 @@ class View(QWidget):
             self.overlay(canvas)
             for place, born in self._rings:
                 age = min((time.monotonic() - born) / _RING_SECONDS, 1)
-                reach = canvas.em * (0.5 + 1.8 * age**0.6)
+                reach = canvas.em * (0.5 + (_RING_EMS - 0.5) * age**0.6)
                 painter.setPen(canvas.pen(canvas.theme.accent, 3, 1 - age**2))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
-                painter.drawEllipse(
-                    QRectF(place.x() - reach, place.y() - reach, 2 * reach, 2 * reach)
-                )
+                painter.drawEllipse(place, reach, reach)
 
     def _fade_rings(self) -> None:
+        for place, _ in self._rings:
+            spot = Box(place.x(), place.y(), place.x(), place.y())
+            self.update(spot.grown((_RING_EMS + 0.3) * self.look.em).rect.toAlignedRect())
         self._rings = [ring for ring in self._rings if time.monotonic() - ring[1] < _RING_SECONDS]
         if not self._rings:
             self._ring_timer.stop()
-        self.update()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
