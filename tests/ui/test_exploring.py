@@ -159,6 +159,18 @@ def test_the_diagram_sets_the_parameter_and_sliders_get_ticks(app):
     assert view.charted.marks[1][0].value == pytest.approx(3 * app.scene.values["H"])
 
 
+def test_a_diagram_is_never_drawn_for_another_model(app):
+    app.press("B")
+    app.open("sirs")
+    app.press("B", "Down")
+    app.settle()
+    # As when a strip of sliders appears, and resizes it before the sweeper has heard of the change.
+    app.context.knobs.switched.connect(lambda: (app.stage.diagram.refresh(), app.settle()))
+    app.open("holling-ii")
+    assert app.failures == []
+    assert app.stage.diagram.charted
+
+
 def test_a_parameter_plays_by_itself(app):
     app.press("A")
     app.until(lambda: app.scene.values["r"] > 1.05)

@@ -11,7 +11,7 @@ from PySide6.QtGui import QMouseEvent, QWheelEvent
 from ...analysis.diagram import Bifurcation, Diagram
 from ...model.typeset import figure
 from ...scene.scene import Varied
-from ...scene.sweeps import Sweep
+from ...scene.sweeps import Sweep, shown_sweep
 from ..context import Context
 from ..paint.canvas import Box, Canvas
 from ..pictures.bifurcations import Charted, draw_bifurcations, draw_present_value
@@ -46,7 +46,8 @@ class DiagramView(View):
         sweeper, scene, order = self.context.sweeper, self.session.scene, self.order()
         sweep, diagram, varied = sweeper.sweep, sweeper.diagram, scene.varied
         self.update()
-        if not (order and sweep and diagram and varied):
+        # A resize can come in the middle of a change, before the sweeper has followed it.
+        if not (order and sweep and diagram and varied) or sweep != shown_sweep(scene):
             return
         log = varied.variable in scene.log
         asked: tuple[object, Diagram, Varied, bool] = (order, diagram, varied, log)
