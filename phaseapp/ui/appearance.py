@@ -55,8 +55,12 @@ class Appearance(QObject):
         context, (theme, em) = self._context, self._wanted()
         if theme != self._theme:
             self._theme = theme
+            self._window.setUpdatesEnabled(False)  # so that painting is a step of its own
             QApplication.setPalette(palette(theme))
             self._window.setStyleSheet(style_sheet(theme))
+        elif not self._window.updatesEnabled():
+            context.look = context.look._replace(theme=theme)
+            self._window.setUpdatesEnabled(True)
         elif em != self._em:
             self._em = em
             # The application's font is that of widgets yet to be made.
