@@ -49,11 +49,7 @@ def legend(canvas: Canvas, area: Box, keys: Sequence[Key], rows: int) -> Box:
         elif key.sample != "none":
             symbol(canvas, x + em / 2, y, key.sample, key.color, 0.85)
         x += lead + canvas.text(x + lead, y, text, canvas.theme.muted) + em
-    return below_legend(canvas, area, rows)
-
-
-def below_legend(canvas: Canvas, area: Box, rows: int) -> Box:
-    return area._replace(top=area.top + (0.55 + 1.45 * rows) * canvas.em)
+    return area._replace(top=area.top + (0.55 + 1.45 * rows) * em)
 
 
 class Labels:

@@ -8,7 +8,7 @@ from ...scene.summary import symbol_of
 from ...solve.arrays import Floats
 from ...solve.runs import Run
 from ..paint.canvas import Box, Canvas
-from ..paint.labels import Habits, Labels, below_legend, legend
+from ..paint.labels import Habits, Labels, legend
 from ..paint.marks import symbol
 from . import courses, ground, landmarks, single
 from .backdrop import Backdrop
@@ -38,16 +38,15 @@ def draw_plane(canvas: Canvas, area: Box, frame: Frame, memory: Memory | None = 
     scene, layers, memory = frame.scene, frame.scene.layers, memory or Memory()
     rows, shows_runs = legend_rows(scene, area.width / canvas.em), "trajectories" in layers
     others = [track.run for track in frame.tracks if track is not frame.track and shows_runs]
-    rest = below_legend(canvas, area, rows)
+    keys = legend_keys(frame, canvas.theme)
     under = memory.backdrop.lay(
         canvas,
         frame,
         others,
-        partial(_ground, canvas, rest, frame),
+        lambda: _ground(canvas, legend(canvas, area, keys, rows), frame),
         partial(_add_runs, canvas, frame),
-        rows,
+        (keys, rows),
     )
-    legend(canvas, area, legend_keys(frame, canvas.theme), rows)
     where, labels = under.where, Labels(canvas, under.where.area, memory.habits)
     labels.mind(under.curves, 0.8)
     with canvas.clipping(where.area):
