@@ -31,16 +31,18 @@ class Stage(NamedTuple):
     is_whole: bool  # every layer is there; later stages only refine
 
 
+def _survey(scene: Scene, memo: Memo) -> Survey:
+    subject = system_of(scene), scene.surveyed, scene.span
+    return memo(("survey", *subject), partial(Survey, *subject))
+
+
 def stages(scene: Scene, memo: Memo, all_fates: bool = True) -> Iterator[Stage]:
-    system, window = system_of(scene), scene.surveyed
-    survey = memo(
-        ("survey", system, window, scene.span), lambda: Survey(system, window, scene.span)
-    )
+    system, survey = system_of(scene), _survey(scene, memo)
     found = Findings(survey.equilibria, survey.curves, survey.notes)
     if survey.has_surface and scene.model.kind == "flow":
         cut = slice_of(scene, system, 0.0)
         lines = [cut.states(line) for lines in cut.nullclines for line in lines]
-        found = replace(found, curves=tuple(curves_among(survey.system, lines, window)))
+        found = replace(found, curves=tuple(curves_among(survey.system, lines, survey.window)))
     if "separatrices" in scene.layers:
         found = replace(found, separatrices=survey.separatrices)
     yield Stage(found, False)
@@ -111,7 +113,7 @@ def _basins(scene: Scene, survey: Survey, memo: Memo) -> Iterator[tuple[Basin, .
     traps = survey.traps if "basins" in scene.layers else None
     if traps is None:
         return
-    view = Window(tuple(map(scene.axis, scene.model.variables)))
+    view = scene.space
     known = [
         level for level in range(_COARSE, _FINEST + 1) if ("basins", traps, view, level) in memo
     ]
@@ -145,10 +147,7 @@ def with_ghost(frame: Frame, memo: Memo) -> Frame:
         span=scene.span,
         per_capita=scene.per_capita,
     )
-    system, window = system_of(frozen), frozen.surveyed
-    survey = memo(
-        ("survey", system, window, frozen.span), lambda: Survey(system, window, frozen.span)
-    )
+    survey = _survey(frozen, memo)
     found = Findings(survey.equilibria, survey.curves, cycles=survey.cycles)
     return replace(frame, ghost=quick_frame(seen, frame.time, memo).having(found))
 

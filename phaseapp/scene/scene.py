@@ -114,10 +114,14 @@ class Scene:
         return Window(tuple(map(self.axis, self.axes)))
 
     @property
+    def space(self) -> Window:
+        """The view in all variables."""
+        return Window(tuple(map(self.axis, self.model.variables)))
+
+    @property
     def surveyed(self) -> Window:
         """Zooming in must not lose a cycle whose equilibrium has left the view."""
-        names = self.model.variables
-        return Window(tuple(map(self.axis, names))).hull(Window.of(self.home[n] for n in names))
+        return self.space.hull(Window.of(self.home[name] for name in self.model.variables))
 
     def slider_range(self, name: str) -> Range:
         low, high = self.model.parameter_info[name].range
@@ -129,11 +133,8 @@ class Scene:
     def with_seeds(self, *seeds: Seed) -> "Scene":
         """Adds them, and selects the last."""
         kept = (*self.seeds, *seeds)[-MOST_SEEDS:]
-        chosen = self.chosen if self.chosen and self.chosen.kind != "cycle" else None
         layers = self.layers | {"trajectories"}
-        return replace(
-            self, seeds=kept, selected=max(len(kept) - 1, 0), layers=layers, chosen=chosen
-        )
+        return replace(self, seeds=kept, layers=layers).selecting(max(len(kept) - 1, 0))
 
     def selecting(self, index: int) -> "Scene":
         chosen = self.chosen if self.chosen and self.chosen.kind != "cycle" else None

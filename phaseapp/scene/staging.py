@@ -40,6 +40,10 @@ def usual_layers(model: Model, preset: str | None) -> frozenset[str]:
     return frozenset(model.setup(preset).layers or _LAYERS).intersection(layers_of(model))
 
 
+def usual_log(model: Model, preset: str | None, home: Mapping[str, Range]) -> frozenset[str]:
+    return frozenset(name for name in model.setup(preset).log if home[name][0] > 0)
+
+
 def first_scene(
     model: Model,
     source: str = "",
@@ -70,7 +74,7 @@ def first_scene(
         home,
         setup.axes or model.variables[:2],
         span_for(model, values, preset),
-        log=frozenset(name for name in setup.log if home[name][0] > 0),
+        log=usual_log(model, preset, home),
         layers=usual_layers(model, preset),
         series=frozenset([*model.variables[:8], *(q.name for q in model.derived if q.timeline)]),
         seeds=tuple(map(Seed, starts)),

@@ -65,6 +65,10 @@ def set_aside(path: Path) -> Path:
     return kept
 
 
+def allowed_magnification(factor: float) -> float:
+    return min(max(factor, 0.6), 2.0)
+
+
 @dataclass
 class Settings:
     theme: str = "light"
@@ -80,7 +84,7 @@ class Settings:
         try:
             top = Table(parse_toml(read_text(path)))
             top.check_format(SETTINGS_FORMAT)
-            magnification = min(max(top.number("magnification", 1), 0.6), 2.0)
+            magnification = allowed_magnification(top.number("magnification", 1))
             return cls(
                 top.text("theme", "light"),
                 magnification,

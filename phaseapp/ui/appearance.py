@@ -6,13 +6,13 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QGuiApplication, QScreen
 from PySide6.QtWidgets import QApplication, QMainWindow
 
+from ..scene.storage import allowed_magnification
 from .context import Context
 from .paint.canvas import PLAIN, font_for
 from .paint.theme import THEMES, Look, Theme
 from .style import palette, style_sheet
 
 _LINES_ON_SCREEN = 45
-_LEAST, _MOST = 0.6, 2.0
 _RESIZING_MS = 40
 
 
@@ -100,7 +100,7 @@ class Appearance(QObject):
     def magnify(self, steps: int) -> None:
         """0 steps gives the usual size."""
         factor = round(self._settings.magnification + 0.1 * steps, 1) if steps else 1.0
-        self._settings.magnification = min(max(factor, _LEAST), _MOST)
+        self._settings.magnification = allowed_magnification(factor)
         self._keep()
 
     def set_display(self, name: str) -> None:

@@ -51,6 +51,9 @@ class Clock(QObject):
             self._timer.stop()
         self.switched.emit()
 
+    def toggle_play(self) -> None:
+        self.play(not self.is_playing)
+
     def set_speed(self, speed: float) -> None:
         self.speed = min(max(speed, SPEEDS[0]), SPEEDS[-1])
         self.switched.emit()

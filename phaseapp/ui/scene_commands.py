@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from ..model.document import LAYERS
 from ..scene.scene import Chance, Choice, FixedStep, Scene, has_chance, layers_of
-from ..scene.staging import filled, fitted, usual_layers, with_rates_in_view
+from ..scene.staging import filled, fitted, usual_layers, usual_log, with_rates_in_view
 from .commands import Command
 from .context import Context
 from .knobs import STEP, knob
@@ -262,7 +262,7 @@ class SceneCommands:
     def time(self) -> Menu:
         clock, stretch = self._context.clock, self._stage.timeline.stretch
         return [
-            Command("&Play or pause\tSpace", lambda: clock.play(not clock.is_playing)),
+            Command("&Play or pause\tSpace", clock.toggle_play),
             Command("Back to &0", clock.rewind, "Home"),
             Command("Step on", partial(clock.nudge, 1), "."),
             Command("Step back", partial(clock.nudge, -1), ","),
@@ -275,5 +275,5 @@ class SceneCommands:
 
 
 def _first_view(scene: Scene) -> Scene:
-    log = frozenset(name for name in scene.model.setup(scene.preset).log if scene.home[name][0] > 0)
+    log = usual_log(scene.model, scene.preset, scene.home)
     return with_rates_in_view(replace(scene, view=scene.home, log=log))

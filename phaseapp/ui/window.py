@@ -153,7 +153,7 @@ class Window(QMainWindow):
         elif key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
             knobs.choose_next(1 if key == Qt.Key.Key_Down else -1)
         elif key == Qt.Key.Key_Space:
-            clock.play(not clock.is_playing)
+            clock.toggle_play()
         elif key == Qt.Key.Key_Escape:
             self.appearance.present(False)
             self.setFocus()

@@ -19,9 +19,7 @@ class Transport(QWidget):
         super().__init__()
         self._context, clock = context, context.clock
         rewind = IconButton(context, "rewind", "Back to time 0 (Home)", clock.rewind)
-        self.play = IconButton(
-            context, "play", "Play or pause (Space)", lambda: clock.play(not clock.is_playing)
-        )
+        self.play = IconButton(context, "play", "Play or pause (Space)", clock.toggle_play)
         self.speed = Chooser("Speed of playing ([ and ])")
         self.speed.chosen.connect(clock.set_speed)
         self.span = NumberBox(context, "The time span")

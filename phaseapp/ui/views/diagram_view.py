@@ -16,7 +16,7 @@ from ..context import Context
 from ..paint.canvas import Box, Canvas
 from ..pictures.bifurcations import Charted, draw_bifurcations, draw_present_value
 from ..studio import Picture
-from .view import Drag, View, moved
+from .view import Drag, View, moved, wheel_turns
 
 _HELP = "Drag to set the parameter, or click a point.\nThe wheel zooms; a double click shows all."
 
@@ -116,7 +116,7 @@ class DiagramView(View):
     def wheelEvent(self, event: QWheelEvent) -> None:
         scene, charted = self.session.scene, self.charted
         if charted and scene.varied:
-            factor = 1.25 ** -min(max(event.angleDelta().y() / 120, -10), 10)
+            factor = 1.25 ** -wheel_turns(event)
             shares = charted.plot.shares(event.position().x(), event.position().y())
             across, up = (
                 moved(

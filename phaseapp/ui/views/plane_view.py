@@ -22,7 +22,7 @@ from ..pictures.landmarks import visible_equilibria
 from ..pictures.plane import Memory, draw_plane
 from ..pictures.projection import Projection
 from ..studio import Picture
-from .view import Drag, FrameView, moved
+from .view import Drag, FrameView, moved, wheel_turns
 
 _HINT = "Click to start a trajectory"
 
@@ -168,7 +168,7 @@ class PlaneView(FrameView):
             a, b = np.clip(
                 where.plot.shares(event.position().x(), event.position().y()), 0, 1
             ).tolist()
-            self.move_view(1.2 ** -min(max(event.angleDelta().y() / 120, -10), 10), about=(a, b))
+            self.move_view(1.2 ** -wheel_turns(event), about=(a, b))
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self._drop_preview()

@@ -15,7 +15,7 @@ from ..context import Context
 from ..paint.canvas import BOLD, Box, Canvas
 from ..pictures.backdrop import Backdrop
 from ..pictures.timeline import Timeline, draw_timeline
-from .view import Drag, FrameView
+from .view import Drag, FrameView, wheel_turns
 
 
 class TimelineView(FrameView):
@@ -86,7 +86,7 @@ class TimelineView(FrameView):
         self.setCursor(Qt.CursorShape.SplitHCursor if is_on_one else Qt.CursorShape.ArrowCursor)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        self.stretch(1.2 ** -min(max(event.angleDelta().y() / 120, -10), 10))
+        self.stretch(1.2 ** -wheel_turns(event))
 
     def stretch(self, factor: float) -> None:
         scene = self.session.scene
@@ -110,13 +110,10 @@ class TimelineView(FrameView):
             0.8,
             0,
         )
-        for series in timeline.series if frame.lead and moment <= frame.lead.t[-1] else ():
-            y = (
-                float(timeline.plot_of(series).y(series.at(frame, frame.lead, floats([moment]))[0]))
-                if frame.lead
-                else 0
-            )
-            if box.top <= y <= box.bottom:
-                canvas.disc(x, y, 5, theme.color(series.number), theme.paper, 1.5)
+        if (lead := frame.lead) and moment <= lead.t[-1]:
+            for series in timeline.series:
+                y = float(timeline.plot_of(series).y(series.at(frame, lead, floats([moment]))[0]))
+                if box.top <= y <= box.bottom:
+                    canvas.disc(x, y, 5, theme.color(series.number), theme.paper, 1.5)
         text = frame.scene.time_text(moment)
         canvas.text(box.left, canvas.box.bottom - 0.95 * canvas.em, text, theme.accent, BOLD, 0.3)

@@ -5,7 +5,15 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QPointF, Qt, QTimer
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QShowEvent
+from PySide6.QtGui import (
+    QColor,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QShowEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QApplication, QWidget
 
 from ...scene.frame import Frame
@@ -24,6 +32,10 @@ def moved(axis: Axis, about: float, factor: float, shift: float = 0) -> tuple[fl
     """The range, zoomed about a share of it and shifted, unless that could not be drawn."""
     low, high = (float(axis.value(about + (end - about) * factor + shift)) for end in (0, 1))
     return (low, high) if is_showable(low, high, axis.log) else (axis.low, axis.high)
+
+
+def wheel_turns(event: QWheelEvent) -> float:
+    return min(max(event.angleDelta().y() / 120, -10), 10)
 
 
 class View(QWidget):
