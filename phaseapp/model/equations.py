@@ -8,12 +8,12 @@ from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
+from .assumptions import Answer, Assumption, replacing
 from .errors import ModelError
 from .expr import ONE, Expr, fold, names_in, number, rebuilt, substitute, symbol, walk
 from .functions import evaluate
 from .heads import DERIVATIVE, Role, Statement, read_statements
 from .parser import parse_formula
-from .questions import Answer, Question, replacing
 from .scope import Scope
 from .tokens import MAX_OPERATIONS, statements, too_many_operations
 
@@ -76,7 +76,7 @@ class Equations:
     written: tuple[Written, ...]
     definitions: tuple[Written, ...]  # the named terms and functions, each after those it needs
     warnings: tuple[str, ...]
-    questions: tuple[Question, ...]
+    assumptions: tuple[Assumption, ...]
     places: Mapping[str, tuple[int, int]]  # in the text, of each parameter's number
     implied_starts: Mapping[str, str]  # such as S0, with its variable
     _scope: Scope
@@ -88,7 +88,7 @@ class Equations:
         if len(found) != 1:
             raise ModelError("one formula is expected")
         return parse_formula(
-            found[0], replace(self._scope, guessing=False, warnings={}, questions={})
+            found[0], replace(self._scope, guessing=False, warnings={}, assumptions={})
         )
 
     def formula(self, text: str) -> Expr:
@@ -184,7 +184,7 @@ def parse_equations(text: str) -> Equations:
         tuple(item for item, _ in written if item.role != "start"),
         tuple(item for item, _ in definitions),
         tuple(scope.warnings),
-        tuple(scope.questions.values()),
+        tuple(scope.assumptions.values()),
         places,
         implied,
         scope,

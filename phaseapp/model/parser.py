@@ -3,9 +3,9 @@
 import math
 from functools import reduce
 
+from .assumptions import replacing
 from .expr import COMPARISONS, ONE, TIME, Expr, names_in, node, number, symbol
 from .functions import ALIASES, ARITY, FUNCTION_NAMES, RECIPROCALS
-from .questions import replacing
 from .scope import Scope
 from .tokens import (
     AMBIGUOUS_COMMA,

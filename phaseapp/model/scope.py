@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from .assumptions import Answer, Assumption, replacing
 from .errors import nearest, unknown
 from .functions import CAPITALIZED, FUNCTION_NAMES
 from .names import GREEK, pretty
-from .questions import Answer, Question, replacing
 from .tokens import KEYWORDS, Token, within_limit
 
 _LONGEST_RUN = 40
@@ -30,7 +30,7 @@ class Scope:
     guessing: bool = True
     guessed: list[str] = field(default_factory=list)
     warnings: dict[str, None] = field(default_factory=dict)
-    questions: dict[str, Question] = field(default_factory=dict)
+    assumptions: dict[str, Assumption] = field(default_factory=dict)
 
     def defines(self, name: str) -> bool:
         return name in self.values or name in self.variables or name in self.functions
@@ -40,7 +40,8 @@ class Scope:
 
     def ask(self, token: Token, reading: str, text: str, *answers: Answer) -> None:
         self.warn(token, reading)
-        self.questions.setdefault(reading, Question(f"line {token.line}: {reading}", text, answers))
+        sentence = f"line {token.line}: {reading}"
+        self.assumptions.setdefault(reading, Assumption("form", token.text, sentence, answers))
 
     def resolve(self, tokens: list[Token], arguments: tuple[str, ...] = ()) -> list[Token]:
         """The tokens with every name known: undefined ones are split, or made parameters."""

@@ -8,11 +8,11 @@ from pathlib import Path
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QLineEdit, QMenu, QTabWidget, QWidget
 
+from ...model.assumptions import Answer
 from ...model.document import parse_text
 from ...model.errors import ModelError
 from ...model.model import Model
 from ...model.pasting.reading import translate
-from ...model.questions import Answer
 from ...model.tables import parse_toml
 from ...scene import editing
 from ...scene.building import first_scene, revised
@@ -285,8 +285,8 @@ class Editor(QWidget):
     def _show_outcome(self, error: ModelError | None, left_out: list[str]) -> None:
         model = self._session.scene.model
         is_current = not error and self.equations.toPlainText() == self._agreed
-        questions = model.equations.questions if is_current else ()
-        asked = {question.warning for question in questions}
+        questions = model.assumptions if is_current else ()
+        asked = {question.text for question in questions}
         notes = [] if error else [note for note in model.warnings if note not in asked]
         notes = [
             *self._paste_notes,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame
 
-from ...model.questions import Question
+from ...model.assumptions import Assumption
 from .controls import button, column, label, literal, row
 
 
@@ -17,7 +17,7 @@ class QuestionBox(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("banner")
-        self._question: Question | None = None
+        self._question: Assumption | None = None
         self.text = label()
         self.buttons = (
             button("", "This is how it is read now", lambda: self._answer(0)),
@@ -27,7 +27,7 @@ class QuestionBox(QFrame):
         self.setLayout(column(self.text, row(*self.buttons, None), margin=6, spacing=4))
         self.hide()
 
-    def ask(self, questions: Sequence[Question]) -> None:
+    def ask(self, questions: Sequence[Assumption]) -> None:
         self._question = next(iter(questions), None)
         self.setVisible(bool(questions))
         if self._question:
