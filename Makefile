@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4
 SUDO := $(shell [ "$$(id -u)" = 0 ] || echo sudo)
 
-.PHONY: run test lint bench pictures wheel setup libraries
+.PHONY: run test test-all lint bench pictures wheel setup libraries
 
 run: setup
 	$(BIN)/phaseapp
 
 test: setup
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+	$(PYTEST) -m "not exhaustive"
+
+test-all: test
+	$(PYTEST) -m exhaustive
 
 lint: setup
 	$(BIN)/ruff check .
