@@ -14,6 +14,7 @@ class Answer(NamedTuple):
     label: str
     text: str
     place: tuple[int, int] | None = None
+    option: str = ""  # if given, no text is edited: this option of a table gets `text` as its value
 
     def applied(self, equations: str) -> str:
         if self.place is None:
