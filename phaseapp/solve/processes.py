@@ -13,7 +13,8 @@ _PROTOCOL = 4  # later ones give arrays that kernels would be compiled anew for
 def start_python(module: str, *arguments: str, **options: Any) -> "subprocess.Popen[bytes]":
     """Whatever the present folder holds."""
     paths = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
+    # A fixed seed orders sets alike in every run, so that SymPy takes the same steps.
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths), "PYTHONHASHSEED": "0"}
     command = [sys.executable, "-P", "-m", module, *arguments]
     return subprocess.Popen(command, stderr=subprocess.DEVNULL, env=environment, **options)
 

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from phaseapp.analysis.algebra import deriving
 from phaseapp.analysis.algebra.checking import Checker
 from phaseapp.analysis.algebra.epidemics import infected_compartments
 from phaseapp.analysis.algebra.results import ClosedForm
+from phaseapp.analysis.algebra.symbolic.effort import within_effort
 from phaseapp.cli import main
 from phaseapp.model.catalog import built_in_entries
 from phaseapp.model.expr import TWO
@@ -129,9 +131,22 @@ def test_a_wrong_formula_is_never_shown():
     assert len(checked.warnings) == 2
 
 
-def test_slow_algebra_is_stopped(monkeypatch):
-    monkeypatch.setattr(deriving, "_SECONDS", 0)
-    found = phaseapp.derive(phaseapp.parse("x' = a - x^2"))
+def test_only_work_counts_against_the_limit():
+    def spin():
+        while True:
+            pass
+
+    assert within_effort(lambda: time.sleep(0.4), 0.2)
+    assert not within_effort(spin, 0.05)
+
+
+def test_stopped_algebra_is_said_and_tried_again(monkeypatch):
+    model = phaseapp.parse("x' = a - x^2")
+    with monkeypatch.context() as patch:
+        patch.setattr(deriving, "_SECONDS", 0)
+        found = phaseapp.derive(model)
+    again = phaseapp.derive(model)
+    assert (len(again.equilibria), again.warnings) == (2, [])
     assert "stopped" in found.warnings[0]
     assert found.jacobian == [["-(2*x)"]]
 

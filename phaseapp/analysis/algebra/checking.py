@@ -16,6 +16,7 @@ from ...solve.zeros import Zeros
 from ..equilibria.roots import find_roots
 from ..window import Window
 from .results import (
+    LEFT_OUT,
     PI,
     ClosedForm,
     Condition,
@@ -263,7 +264,7 @@ class Checker:
         ]
         polynomials = [x for x in working.polynomials if any(self._solves(x, p) for p in others)]
         if not all(any(self._solves(x, p) for x in polynomials) for p in others):
-            warnings.append("there are equilibria with no short formula")
+            warnings.append(LEFT_OUT)
         return Working(
             jacobian,
             tuple(lines),
@@ -271,5 +272,6 @@ class Checker:
             tuple(polynomials),
             anywhere,
             found,
-            tuple(warnings),
+            tuple(dict.fromkeys(warnings)),
+            working.is_finished,
         )

@@ -29,7 +29,8 @@ from .checking import Checker
 from .epidemics import infected_compartments
 from .results import Formulas, Task, Working
 
-_SECONDS = 12  # for all steps, and for SymPy's import on a slow disk
+# Only for a process that hangs. It limits its own work, by a measure that ignores other programs.
+_SECONDS = 600
 _LONGEST_RATES = 400  # operations
 _MOST_KEPT = 32
 _WORKER = f"{__package__}.symbolic.worker"
@@ -159,7 +160,9 @@ def _asked_of_sympy(task: Task) -> Working:
         while not is_whole:
             working, is_whole = receive(stream)
     late = "the algebra was stopped before its end, so some of it is missing"
-    return working if is_whole else replace(working, warnings=(*working.warnings, late))
+    if is_whole:
+        return working
+    return replace(working, warnings=(*working.warnings, late), is_finished=False)
 
 
 def _obstacle(model: Model) -> str:
@@ -172,12 +175,14 @@ def _obstacle(model: Model) -> str:
 
 
 def known_working(subject: Subject) -> Working | None:
+    """The latest that was derived, to be shown; it may be unfinished."""
     return _known.get(subject)
 
 
 @quietly
 def working_of(subject: Subject) -> Working:
-    if known := _known.get(subject):
+    """Derived anew, unless a finished one is known."""
+    if (known := _known.get(subject)) and known.is_finished:
         return known
     model, n = subject.model, len(subject.model.variables)
     if obstacle := _obstacle(model):

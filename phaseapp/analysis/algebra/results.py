@@ -9,6 +9,7 @@ from ...model.expr import Expr
 Formulas = tuple[Expr, ...]
 Matrix = tuple[Formulas, ...]
 PI = "pi"  # as a name in a formula, so that it prints as one
+LEFT_OUT = "no short formula for some equilibria was found"
 
 
 class Task(NamedTuple):
@@ -80,3 +81,4 @@ class Working:
     anywhere: Linearized | None = None  # in the variables, for any equilibrium
     next_generation: NextGeneration | None = None
     warnings: tuple[str, ...] = ()
+    is_finished: bool = True  # if not, it ran out of time, and another try may find more

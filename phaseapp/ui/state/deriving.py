@@ -17,7 +17,7 @@ class Deriving(QObject):
         super().__init__(session)
         self._frames, self._worker = frames, session.pool.add_worker("algebra")
         self.is_panel_open = False
-        self._asked: object = None
+        self._asked: tuple[object, ...] = ()
         frames.came_to_rest.connect(self.begin)
 
     def begin(self) -> None:
@@ -27,17 +27,20 @@ class Deriving(QObject):
         is_shown = self.is_panel_open or bool(scene.working)
         seed = scene.seed.start if scene.seed else None
         if (asked := (scene.model, scene.infected, seed, scene.values, is_shown)) != self._asked:
+            is_opened = is_shown and not (self._asked and self._asked[-1])
             self._asked = asked
-            self._worker.compute(lambda: _derive(frame, is_shown), self._finish)
+            self._worker.compute(lambda: _derive(frame, is_shown, is_opened), self._finish)
 
     def _finish(self, is_new: bool) -> None:
         if is_new:
             self._frames.repaint()
 
 
-def _derive(frame: Frame, is_shown: bool) -> bool:
-    """Whether there is anything new."""
-    if not (is_shown or wants_r0(frame.scene)) or known_working(subject_for(frame.scene)):
+def _derive(frame: Frame, is_shown: bool, is_opened: bool) -> bool:
+    """Whether there is anything new. What ran out of time is tried again when the tab is opened."""
+    if not (is_shown or wants_r0(frame.scene)):
+        return False
+    if (known := known_working(subject_for(frame.scene))) and (known.is_finished or not is_opened):
         return False
     working_of(subject_for(frame.scene))
     for step in steps_of(frame) or () if is_shown else ():

@@ -1,12 +1,10 @@
 """Run as a module, this reads a task, and writes ever more of its working until it is stopped."""
 
-import _thread
 import os
 import signal
 import sys
-import threading
+import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -15,13 +13,15 @@ import sympy
 from ....model.expr import ZERO, symbol
 from ....model.factors import per_capita
 from ....solve.processes import receive, send
-from ..results import ClosedForm, Nullcline, Task, Working
+from ..results import LEFT_OUT, ClosedForm, Nullcline, Task, Working
 from .converting import NoFormulaError, Sym, Symbols, tidy
+from .effort import within_effort
 from .next_generation import next_generation
 from .solving import factors, linear_solution, solutions
 from .stability import Inequalities
 
-_PATIENCE = 4.0  # seconds, for each step
+_EFFORT = 5.0  # seconds of processor time, for each step
+_WHOLE_EFFORT = 20.0  # and for all of them
 _MOST_EQUILIBRIA = 16
 
 
@@ -33,19 +33,23 @@ class _Steps:
         self._states: list[list[Sym]] = []
 
     def all(self) -> Iterator[tuple[Callable[[], None], str]]:
-        """Each with what to say if it fails, the quick ones first."""
+        """Each with the name of what it derives, the quick ones first."""
         task = self.task
         if task.kind != "delay":
-            yield self._jacobian, ""
+            yield self._jacobian, "the Jacobian in factors"
         if task.infected:
-            yield self._next_generation, "no short formula for R₀ was found"
+            yield self._next_generation, "R₀"
         if task.kind == "flow" or len(task.variables) > 1:
-            yield self._nullclines, "the nullclines have no short formulas"
-        yield self._equilibria, "the search for formulas of equilibria was not finished"
+            yield self._nullclines, "the nullclines"
+        yield self._equilibria, "some equilibria"
         for k in range(len(self._states)):
-            yield partial(self._linearize, k), ""
+            yield partial(self._linearize, k), "the stability of some equilibria"
         if task.kind != "delay":
-            yield self._linearize_anywhere, ""
+            yield self._linearize_anywhere, "stability in general"
+
+    def say(self, warning: str) -> None:
+        warnings = tuple(dict.fromkeys([*self.working.warnings, warning]))
+        self.working = replace(self.working, warnings=warnings)
 
     def _free(self) -> tuple[list[Sym], list[Sym]]:
         """The variables that no total determines, and their steady equations."""
@@ -94,15 +98,17 @@ class _Steps:
                 continue
             if len(self._states) == _MOST_EQUILIBRIA:
                 raise NoFormulaError
-            with suppress(NoFormulaError):  # the check against the numbers then misses it
+            try:
                 form = ClosedForm(tuple(map(symbols.short, state)))
                 self.working = replace(self.working, equilibria=(*self.working.equilibria, form))
                 self._states.append(state)
+            except NoFormulaError:
+                self.say(LEFT_OUT)
 
     def _add_polynomial(self, poly: Sym) -> None:
         """From its highest power down."""
         poly, total = -poly if self.symbols.usual(poly.LC()) < 0 else poly, ZERO
-        with suppress(NoFormulaError):
+        try:
             for (power,), coefficient in poly.terms():
                 size = self.symbols.short(tidy(coefficient))
                 is_loss = size.op == "neg" or size.value < 0
@@ -110,6 +116,8 @@ class _Steps:
                 total = total - term if is_loss else total + term
             polynomials = tuple(dict.fromkeys([*self.working.polynomials, total]))
             self.working = replace(self.working, polynomials=polynomials)
+        except NoFormulaError:
+            self.say(LEFT_OUT)
 
     def _linearize(self, k: int) -> None:
         def change(form: ClosedForm) -> None:
@@ -130,19 +138,24 @@ class _Steps:
         self.working = replace(self.working, anywhere=Inequalities(self.symbols).linearized(matrix))
 
 
+def _attempt(steps: _Steps, step: Callable[[], None], subject: str, seconds: float) -> None:
+    """Takes a step, and if that fails, says in the working what is missing and why."""
+    sympy.core.random.seed(0)  # factoring tries random points, and some take far longer
+    try:
+        if seconds > 0 and within_effort(step, seconds):
+            return
+        steps.working = replace(steps.working, is_finished=False)
+        steps.say(f"the search for a formula for {subject} took too long, and was stopped")
+    except Exception:  # SymPy gives up with errors of many kinds
+        steps.say(f"no short formula for {subject} was found")
+
+
 def _serve() -> None:
     """Each message also says whether it is the last."""
     steps = _Steps(receive(sys.stdin.buffer))
-    for step, excuse in steps.all():
-        alarm = threading.Timer(_PATIENCE, _thread.interrupt_main)
-        try:
-            alarm.start()
-            step()
-            alarm.cancel()
-        except (Exception, KeyboardInterrupt):  # SymPy gives up with errors of many kinds
-            alarm.cancel()
-            warnings = (*steps.working.warnings, *filter(None, [excuse]))
-            steps.working = replace(steps.working, warnings=warnings)
+    limit = time.process_time() + _WHOLE_EFFORT
+    for step, subject in steps.all():
+        _attempt(steps, step, subject, min(_EFFORT, limit - time.process_time()))
         send(sys.stdout.buffer, (steps.working, False))
     send(sys.stdout.buffer, (steps.working, True))
 
