@@ -1,6 +1,6 @@
 """The record of a guess: what was not given, how it is read, and the edits that settle it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
 from .tokens import Token
@@ -14,12 +14,15 @@ class Answer(NamedTuple):
     label: str
     text: str
     place: tuple[int, int] | None = None
+    other_places: tuple[tuple[int, int], ...] = ()  # where the same words stand again
     option: str = ""  # if given, no text is edited: this option of a table gets `text` as its value
 
     def applied(self, equations: str) -> str:
         if self.place is None:
             return f"{equations.rstrip()}\n{self.text}\n"
-        return equations[: self.place[0]] + self.text + equations[self.place[1] :]
+        for start, end in sorted({self.place, *self.other_places}, reverse=True):
+            equations = equations[:start] + self.text + equations[end:]
+        return equations
 
 
 class Assumption(NamedTuple):
@@ -37,8 +40,18 @@ def replacing(token: Token, text: str, label: str = "") -> Answer:
 
 
 def distinct(assumptions: Iterable[Assumption]) -> tuple[Assumption, ...]:
-    """The assumptions in their order, with one for each sentence."""
+    """The assumptions in their order, with one for each sentence.
+
+    One sentence can speak of several names, and then each name has a record with that sentence.
+    """
     found: dict[str, Assumption] = {}
     for assumption in assumptions:
         found.setdefault(assumption.text, assumption)
     return tuple(found.values())
+
+
+def for_each(
+    kind: AssumptionKind, names: Sequence[str], text: str, *answers: Answer
+) -> list[Assumption]:
+    """A record for each name, all with one sentence and the same answers."""
+    return [Assumption(kind, name, text, answers) for name in names]

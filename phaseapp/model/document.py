@@ -28,8 +28,9 @@ from .names import canonical
 from .own_names import keeping_names
 from .pasting.reading import translate_if_needed
 from .tables import Table, parse_toml
+from .units import time_unit_of
 
-FORMAT = 2  # format 1 has fewer keys, and is read as it is
+FORMAT = 3  # earlier formats have fewer keys and statements, and are read as they are
 MOST_MAIN_READOUTS = 3
 _MOST_OFFERED = 12  # named terms, for the timeline
 LAYERS = (
@@ -95,7 +96,7 @@ def build_model(document: Mapping[str, Any]) -> Model:
         title=top.text("title", "Untitled"),
         theme=top.text("theme"),
         description=" ".join(top.text("description").split()),
-        time_unit=top.text("time_unit"),
+        time_unit=top.text("time_unit", time_unit_of(equations.units)),
         variable_info=read.variables(top.table("variables")),
         parameter_info=read.parameters(top.table("parameters")),
         default=default,
@@ -212,6 +213,11 @@ class Reader:
                 raise table.error("log", f"needs a window for {name} that begins above 0")
         return setup
 
+    def unit(self, table: Table, name: str) -> str:
+        """The unit that the table gives, or else the one typed after the value."""
+        typed = self.equations.units.get(name)
+        return table.text("unit", typed.text if typed else "")
+
     def variables(self, outer: Table) -> dict[str, Variable]:
         outer = self.by_variable(outer)
         found = {}
@@ -221,7 +227,9 @@ class Reader:
             if history and names_in(history) & set(self.equations.variables):
                 raise table.error("history", "can use only t and parameters")
             floor = table.number("floor") if "floor" in table.data else None
-            found[name] = Variable(name, table.text("label"), table.text("unit"), floor, history)
+            found[name] = Variable(
+                name, table.text("label"), self.unit(table, name), floor, history
+            )
         return found
 
     def parameters(self, outer: Table) -> dict[str, Parameter]:
@@ -233,7 +241,7 @@ class Reader:
             log = table.get("log", bool, False)
             if log and ends[0] <= 0:
                 raise table.error("log", "needs a range that begins above 0")
-            found[name] = Parameter(name, ends, table.text("meaning"), table.text("unit"), log)
+            found[name] = Parameter(name, ends, table.text("meaning"), self.unit(table, name), log)
         return found
 
     def readouts(self, top: Table) -> tuple[Quantity, ...]:

@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
 from .assumptions import Answer, Assumption, replacing
+from .declarations import noted_assumptions, read_declarations, without_declarations
 from .errors import ModelError
 from .expr import ONE, Expr, fold, names_in, number, rebuilt, substitute, symbol, walk
 from .functions import evaluate
@@ -16,6 +17,7 @@ from .heads import DERIVATIVE, Role, Statement, read_statements
 from .parser import parse_formula
 from .scope import Scope
 from .tokens import MAX_OPERATIONS, statements, too_many_operations
+from .units import Unit, split_units
 
 Kind = Literal["flow", "map", "delay"]
 MAX_VARIABLES = 50
@@ -76,7 +78,11 @@ class Equations:
     written: tuple[Written, ...]
     definitions: tuple[Written, ...]  # the named terms and functions, each after those it needs
     warnings: tuple[str, ...]
-    assumptions: tuple[Assumption, ...]
+    readings: tuple[Assumption, ...]  # how forms were read that could mean two things
+    unvalued: tuple[str, ...]  # the parameters that were given no value, and are 1
+    units: Mapping[str, Unit]  # typed after a value or a start
+    can_be_negative: Mapping[str, bool]  # for the variables of which the text says it
+    infected: tuple[str, ...] | None  # None if the text does not say
     places: Mapping[str, tuple[int, int]]  # in the text, of each parameter's number
     implied_starts: Mapping[str, str]  # such as S0, with its variable
     _scope: Scope
@@ -87,9 +93,7 @@ class Equations:
         found = statements(text)
         if len(found) != 1:
             raise ModelError("one formula is expected")
-        return parse_formula(
-            found[0], replace(self._scope, guessing=False, warnings={}, assumptions={})
-        )
+        return parse_formula(found[0], self._scope.strict(text))
 
     def formula(self, text: str) -> Expr:
         self._expander.work = 0
@@ -118,8 +122,9 @@ class Equations:
 
 @lru_cache(maxsize=4)
 def parse_equations(text: str) -> Equations:
-    found = read_statements(statements(text))
-    scope = _scope_of(found)
+    found = read_statements(statements(without_declarations(text)))
+    found, units, unit_readings = split_units(found, text)
+    scope = _scope_of(found, text)
     parameters: dict[str, float] = {}
     places: dict[str, tuple[int, int]] = {}
     written: list[tuple[Written, Statement]] = []
@@ -184,7 +189,10 @@ def parse_equations(text: str) -> Equations:
         tuple(item for item, _ in written if item.role != "start"),
         tuple(item for item, _ in definitions),
         tuple(scope.warnings),
-        tuple(scope.assumptions.values()),
+        (*noted_assumptions(text), *scope.readings(), *unit_readings),
+        tuple(scope.guessed),
+        units,
+        *read_declarations(text, scope.variables),
         places,
         implied,
         scope,
@@ -222,24 +230,20 @@ def _is_start(statement: Statement, value: Expr, scope: Scope) -> bool:
     is_start = value.op in ("name", "number", "+", "-")
     if is_start and [token.text for token in statement.body] != ["0"]:
         answers = Answer("The start of R", "R(0) = R0"), Answer("Something else", "R(0) = 0")
-        scope.ask(statement.head, "R0 is read as the start of R", "What is R₀ here?", *answers)
+        scope.assume(statement.head, "R0 is read as the start of R", *answers)
     return is_start
 
 
 def _ask_about_percent(statement: Statement, text: str, scope: Scope) -> None:
     number_token = statement.body[-1]
-    sign = re.compile(r" ?%(?= *(?:$|[,;#]))", re.MULTILINE).match(text, number_token.end)
+    sign = re.compile(
+        r" ?%(?= *(?:$|[,;#]|per\b|/|a (?:day|week|month|year)))", re.MULTILINE
+    ).match(text, number_token.end)
     if sign and len(statement.body) == 1:
         written, whole = number_token.text, number_token._replace(end=sign.end())
         share = f"{float(written.replace(',', '.')) / 100:g}"
         reading = f'"%" begins a comment, so {statement.name} is {written}, and not {share}'
-        scope.ask(
-            whole,
-            reading,
-            f"Which number is {written}%?",
-            replacing(whole, written),
-            replacing(whole, share),
-        )
+        scope.assume(whole, reading, replacing(whole, written), replacing(whole, share))
 
 
 def _is_number(body: Expr, scope: Scope) -> bool:
@@ -247,7 +251,7 @@ def _is_number(body: Expr, scope: Scope) -> bool:
     return all(e.op != "call" and (e.op != "name" or e.name in constants) for e in walk([body]))
 
 
-def _scope_of(found: list[Statement]) -> Scope:
+def _scope_of(found: list[Statement], text: str) -> Scope:
     first: dict[tuple[str, bool], Statement] = {}
     for statement in found:
         earlier = first.setdefault((statement.name, statement.role == "start"), statement)
@@ -278,6 +282,7 @@ def _scope_of(found: list[Statement]) -> Scope:
         {s.name: len(s.arguments) for s in found if s.role == "function"},
         index=dynamic[0].arguments[0] if dynamic[0].role == "map" else None,
         time=timed.time,
+        text=text,
     )
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
 
-from .assumptions import Assumption
 from .equations import Equations, Kind
 from .errors import ModelError, unknown
 from .expr import Expr, names_in
@@ -171,11 +170,6 @@ class Model:
     @property
     def presets(self) -> tuple[str, ...]:
         return tuple(self.setups)
-
-    @property
-    def assumptions(self) -> tuple[Assumption, ...]:
-        """What the text left open, and how it is read."""
-        return self.equations.assumptions
 
     @cached_property
     def depends_on_time(self) -> bool:

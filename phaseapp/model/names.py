@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
 _GREEK_WORDS = (
@@ -34,3 +35,10 @@ def pretty(name: str) -> str:
     lowered = index.isdigit() or (len(index) == 1 and ord(index) in _SUBSCRIPTS)
     tail = index.translate(_SUBSCRIPTS) if lowered or not index else f"_{index}"
     return GREEK.get(stem, stem) + tail
+
+
+def listed(words: Sequence[str], conjunction: str = "and") -> str:
+    """The words as a phrase: "S, I and R"."""
+    return (
+        f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else "".join(words)
+    )

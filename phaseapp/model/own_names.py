@@ -1,13 +1,15 @@
-"""Names that release 1 read otherwise: ahN as one parameter, and S0 as no start.
+"""Names that earlier releases read otherwise: ahN or a unit as a parameter, and S0 as no start.
 
-Whoever gave such a name a value meant that reading, so a line is added to the equations to keep it.
+Whoever gave such a name a value meant that reading, so the equations are changed to keep it.
 """
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from .declarations import without_declarations
 from .equations import parse_equations
+from .errors import ModelError
 from .functions import FUNCTION_NAMES
 from .names import canonical
 from .tokens import KEYWORDS, Token, statements
@@ -20,6 +22,7 @@ _PROSE = (
     "label",
     "meaning",
     "unit",
+    "time_unit",
     "text",
     "name",
 )
@@ -42,15 +45,36 @@ def keeping_names(document: Mapping[str, Any], given: Iterable[str] = ()) -> Map
     text, is_old = document.get("equations"), document.get("format") == 1
     if not isinstance(text, str):
         return document
+    given = set(given)
+    if document.get("format") in (1, 2) and (kept := _with_factors(text, document, given)) != text:
+        return keeping_names({**document, "equations": kept}, given)
     equations, names = parse_equations(text), {*given, *(_names_in(document) if is_old else ())}
     defined = {*equations.parameters, *equations.variables, *(w.name for w in equations.written)}
     defined |= {*FUNCTION_NAMES, *KEYWORDS, "t", "pi", "e", "n"}
-    tokens = (token for statement in statements(text) for token in _body(statement))
+    tokens = (
+        token for statement in statements(without_declarations(text)) for token in _body(statement)
+    )
     written = dict.fromkeys(name for token in tokens for name in (token.text, *token.pieces))
     lines = [f"{name} = 1" for name in written if name in names and name not in defined]
     starts = equations.implied_starts.items() if is_old else ()
     lines += [f"{variable}(0) = 1" for name, variable in starts if name in names]
     return {**document, "equations": "\n".join([text.rstrip(), *lines, ""])} if lines else document
+
+
+def _with_factors(text: str, document: Mapping[str, Any], given: set[str]) -> str:
+    """The text with each value and its unit in brackets, if the units' words were parameters."""
+    equations = parse_equations(text)
+    if not equations.units:
+        return text
+    kept = text
+    for unit in reversed([*equations.units.values()]):
+        start, end = unit.value[0], unit.place[1]
+        kept = f"{kept[:start]}({kept[start:end]}){kept[end:]}"
+    try:
+        words = parse_equations(kept).parameters.keys() - equations.parameters.keys()
+    except ModelError:
+        return text
+    return kept if words & {*given, *_names_in(document)} else text
 
 
 def _body(statement: list[Token]) -> list[Token]:

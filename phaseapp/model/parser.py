@@ -3,7 +3,7 @@
 import math
 from functools import reduce
 
-from .assumptions import replacing
+from .assumptions import Answer, replacing
 from .expr import COMPARISONS, ONE, TIME, Expr, names_in, node, number, symbol
 from .functions import ALIASES, ARITY, FUNCTION_NAMES, RECIPROCALS
 from .scope import Scope
@@ -88,6 +88,7 @@ class _Parser:
                 raise token.error("two numbers stand side by side, with no operator")
             if implied and previous == "/":
                 self._ask_about_division(token)
+            sign = self.at
             self.at += not implied
             self.nest(op == "^")
             right = self.expression(binding + (op != "^"))
@@ -96,6 +97,7 @@ class _Parser:
                 last = left.args[1] if left.op != "and" else left.args[1].args[1]
                 left = node("and", left, node(op, last, right))
             elif op == "^" and left is symbol("e") and not self.is_own("e"):
+                self._assume_exponential(sign)
                 left = node("exp", right)
             else:
                 left = node(op, left, right)
@@ -121,11 +123,33 @@ class _Parser:
                 replacing(whole, "*".join([before.text, *factors]), f"Only by {before.text}"),
                 replacing(whole, f"({before.text} {' '.join(factors)})", "By all of it"),
             )
-            self.scope.ask(
-                token, reading, f"Is this divided by {before.text} {' '.join(factors)}?", *answers
+            self.scope.assume(token, reading, *answers)
+        elif before.end <= token.start:
+            self.scope.assume(
+                token, reading, Answer("That is right", "*", (before.end, token.start))
             )
-        else:
-            self.scope.warn(token, reading)
+        else:  # inside one word, whose own reading is to be settled first
+            self.scope.assume(token, reading)
+
+    def _assume_exponential(self, sign: int) -> None:
+        """Records that e^x is read as exp(x). `sign` is the index of the "^"."""
+        base, first, last = self.tokens[sign - 1], self.tokens[sign + 1], self.tokens[self.at - 1]
+        answers = [Answer("A parameter", "e = 1")]
+        if self.next.start >= last.end or self.next.kind == "end":
+            power = self.scope.text[first.start : last.end]
+            power = power[1:-1] if first.kind in BRACKETS and "^" not in power else power
+            written = f"{self.scope.source(base)[:-1]} exp({power})".lstrip()
+            answers.insert(0, replacing(base._replace(end=last.end), written, "Write it as exp"))
+        reading = '"e" is read as 2.718…, the base of the natural logarithm'
+        self.scope.assume(base, reading, *answers * (len(answers) > 1))
+
+    def _assume_number(self, token: Token) -> None:
+        """Records how 5,000 or 1,500 is read, since the comma could part thousands or decimals."""
+        typed = self.scope.source(token)
+        small, large = f"{float(typed.replace(',', '.')):g}", typed.replace(",", "")
+        taken, other = (large, small) if token.text == large else (small, large)
+        reading = f"{typed} is read as {taken}; if {other} is meant, write that"
+        self.scope.assume(token, reading, replacing(token, taken), replacing(token, other))
 
     def is_own(self, name: str) -> bool:
         return name in self.arguments or self.scope.defines(name)
@@ -135,11 +159,8 @@ class _Parser:
         self.at += 1
         if token.kind == "number":
             value = float(token.text.replace(",", "."))
-            if AMBIGUOUS_COMMA.fullmatch(token.text):
-                small, large = f"{value:g}", token.text.replace(",", "")
-                reading = f"{token.text} is read as {small}; if {large} is meant, write that"
-                answers = replacing(token, small), replacing(token, large)
-                self.scope.ask(token, reading, f"Which number is {token.text}?", *answers)
+            if AMBIGUOUS_COMMA.fullmatch(self.scope.source(token)):
+                self._assume_number(token)
             if not math.isfinite(value):
                 raise token.error(f"{token.text[:20]} is too large a number")
             return number(value)
@@ -183,7 +204,9 @@ class _Parser:
         if name in FUNCTION_NAMES and not self.is_own(name):
             return self.builtin(token)
         if [later.text for later in self.tokens[self.at : self.at + 3]] == ["(", "t", ")"]:
-            self.scope.warn(token, f"{name}(t) is read as the product {name}·t")
+            bracket = token._replace(start=self.next.start, end=self.tokens[self.at + 2].end)
+            answers = replacing(bracket, "*t", "A product"), replacing(bracket, "", f"Only {name}")
+            self.scope.assume(token, f"{name}(t) is read as the product {name}·t", *answers)
         return (
             TIME
             if name in (self.scope.index, self.scope.time) and not self.is_own(name)

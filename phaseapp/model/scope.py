@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from .assumptions import Answer, Assumption, replacing
 from .errors import nearest, unknown
@@ -27,21 +27,43 @@ class Scope:
     functions: dict[str, int]  # with their numbers of arguments
     index: str | None = None  # of a map
     time: str = "t"  # another name for it, as in dx/dτ
+    text: str = ""  # of the equations, in which the tokens have their places
     guessing: bool = True
-    guessed: list[str] = field(default_factory=list)
+    guessed: list[str] = field(default_factory=list)  # the names that were given no value
     warnings: dict[str, None] = field(default_factory=dict)
-    assumptions: dict[str, Assumption] = field(default_factory=dict)
+    assumptions: dict[str, Assumption] = field(default_factory=dict)  # by what is read how
+    _places: dict[str, list[tuple[int, int]]] = field(default_factory=dict)  # of undefined words
 
     def defines(self, name: str) -> bool:
         return name in self.values or name in self.variables or name in self.functions
 
-    def warn(self, token: Token, text: str) -> None:
-        self.warnings[f"line {token.line}: {text}"] = None
+    def strict(self, text: str) -> "Scope":
+        """The same names for a further formula, in which nothing is guessed or recorded."""
+        return replace(self, text=text, guessing=False, warnings={}, assumptions={}, _places={})
 
-    def ask(self, token: Token, reading: str, text: str, *answers: Answer) -> None:
-        self.warn(token, reading)
+    def source(self, token: Token) -> str:
+        """The token as it was typed."""
+        return self.text[token.start : token.end]
+
+    def assume(self, token: Token, reading: str, *answers: Answer) -> None:
+        """Records how a token is read. Each line that has it gets a warning."""
         sentence = f"line {token.line}: {reading}"
-        self.assumptions.setdefault(reading, Assumption("form", token.text, sentence, answers))
+        self.warnings[sentence] = None
+        self.assumptions.setdefault(
+            reading, Assumption("form", self.source(token), sentence, answers)
+        )
+
+    def readings(self) -> list[Assumption]:
+        """The assumptions about forms. An answer that rewrites a word does so everywhere."""
+        same = {place: tuple(places) for places in self._places.values() for place in places}
+
+        def everywhere(answer: Answer) -> Answer:
+            return answer._replace(other_places=same.get(answer.place or (0, 0), ()))
+
+        return [
+            item._replace(answers=tuple(map(everywhere, item.answers)))
+            for item in self.assumptions.values()
+        ]
 
     def resolve(self, tokens: list[Token], arguments: tuple[str, ...] = ()) -> list[Token]:
         """The tokens with every name known: undefined ones are split, or made parameters."""
@@ -60,6 +82,7 @@ class Scope:
                 key = token.text, token.pieces, follower, len(self.guessed)
                 if key not in readings:
                     readings[key] = self._reading(token, arguments, follower)
+                self._places.setdefault(token.text, []).append((token.start, token.end))
                 yield from (token._replace(text=name) for name in readings[key])
 
     def _is_known(self, name: str, arguments: tuple[str, ...]) -> bool:
@@ -86,9 +109,8 @@ class Scope:
                 names += known or self._run_together(piece, arguments, follower) or [piece]
         self._question_reading(token, names, arguments)
         for position, name in enumerate(names, 1):
-            if (name, follower, position) == ("e", "^", len(names)) and not self.defines("e"):
-                self.warn(token, '"e" is read as 2.718…, the base of the natural logarithm')
-            elif not self._is_known(name, arguments):
+            is_exponential = (name, follower, position) == ("e", "^", len(names))
+            if not (is_exponential or self._is_known(name, arguments)):
                 self._new_parameter(token, name, follower == "(")
         return names
 
@@ -99,16 +121,10 @@ class Scope:
             return
         shown = "·".join(map(pretty, other))
         product = replacing(token, " ".join(other), shown)
-        question = f'Is "{text}" a product, or one name?'
-        is_plain = all(n in token.pieces or self._is_known(n, arguments) for n in names)
         if len(names) == 1:
-            self.ask(
-                token, f'"{text}" is read as one name, and not as {shown}', question, whole, product
-            )
-        elif is_plain:
-            self.warn(token, f'"{text}" is read as {"·".join(names)}')
+            self.assume(token, f'"{text}" is read as one name, and not as {shown}', whole, product)
         else:
-            self.ask(token, f'"{text}" is read as {"·".join(names)}', question, product, whole)
+            self.assume(token, f'"{text}" is read as {"·".join(names)}', product, whole)
 
     def _with_variables_apart(self, text: str) -> list[str]:
         """Another reading of a name that was kept whole, if it ends as a product would."""
@@ -164,8 +180,9 @@ class Scope:
         match = nearest(name, similar, cutoff=0.74)
         if match and name == token.text and not _are_siblings(name, match):
             reading = f'"{name}" is read as a new parameter; did you mean "{match}"?'
-            answers = Answer("A new parameter", f"{name} = 1"), replacing(token, match)
-            self.ask(token, reading, f'Is "{name}" new, or did you mean "{match}"?', *answers)
+            self.assume(
+                token, reading, Answer("A new parameter", f"{name} = 1"), replacing(token, match)
+            )
         self.values.add(name)
         self.guessed.append(name)
 

@@ -46,7 +46,7 @@ _TOKEN = re.compile(
   | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−–]?[0-9]+)?)
   | \\(?:mathrm|mathit|text|operatorname)\{{\s*(?P<upright>\w+)\s*\}}
   | (?P<command>\\[A-Za-z]+(?:{_INDEX}|_[0-9]+|_[A-Za-z])?)
-  | (?P<name>{_LETTER}(?:{_LETTER}|[0-9₀-₉]|_(?![{{\\]))*{_INDEX}?)
+  | (?P<name>°?{_LETTER}(?:{_LETTER}|[0-9₀-₉]|_(?![{{\\]))*{_INDEX}?)
   | (?P<power>[⁻⁺]?[{_SUPERSCRIPTS}]+)
   | (?P<operator>\*\*|\.[*/^]|<=|>=|==|!=|:=|&&|\|\||.)
     """,
@@ -72,7 +72,9 @@ _SAME_AS = {
 }
 _OPERATORS = {*"+-*/^()[]{},;='<>|_", "<=", ">=", "==", "!=", *_SAME_AS.values()}
 _GREEK_PIECE = re.compile(rf"([{''.join(GREEK_WORD)}](?:_?[0-9]+|_\w+)?)")
-_THOUSANDS = re.compile(r"(?<![\d,.])[1-9]\d{0,2}(?:(?:,\d{3}){2,}(?:\.\d+)?|,\d{3}\.\d+)(?!,?\d)")
+_THOUSANDS = re.compile(
+    r"(?<![\d,.])[1-9]\d{0,2}(?:(?:,\d{3}){2,}(?:\.\d+)?|,\d{3}\.\d+|,000)(?!,?\d)"
+)
 AMBIGUOUS_COMMA = re.compile(r"[1-9]\d{0,2},\d{3}")
 _DOTTED = re.compile("[\u1e00-\u1e8fȦȧĊċĖėĠġŻż]")
 
@@ -80,7 +82,7 @@ _DOTTED = re.compile("[\u1e00-\u1e8fȦȧĊċĖėĠġŻż]")
 @lru_cache(maxsize=1024)
 def _spelling(text: str) -> tuple[str, tuple[str, ...], int]:
     """The name, its pieces, and how many dots of a derivative it had."""
-    text = re.sub(r"\\(?:text|mathrm)|\\var(?=[a-z])", "", text)
+    text = re.sub(r"\\(?:text|mathrm)|\\var(?=[a-z])", "", text).replace("°", "deg")
     dotted = bool(_DOTTED.match(text)) and unicodedata.normalize("NFD", text)[1] == "\u0307"
     dots = 2 if text in ("ẍ", "ÿ") else int(dotted)
     if dots:
@@ -169,7 +171,7 @@ def _is_decimal_comma(before: list[Token], comma: Token, after: Token | None) ->
 
 
 def _with_thousands(tokens: list[Token], text: str) -> list[Token]:
-    """Makes one number of 1,000,000 and of 1,000.5, unless they could be a function's arguments."""
+    """Makes one number of 250,000, 1,234,567 or 1,000.5, unless they could be arguments."""
     if not _THOUSANDS.search(text):
         return tokens
     result: list[Token] = []
@@ -226,7 +228,12 @@ def statements(text: str) -> list[list[Token]]:
             if opened:
                 raise opened[-1].error(f'"{opened[-1].text}" is never closed')
             found.append([])
-        elif current and current[-1].kind == "number" and "," in current[-1].text:
+        elif (
+            current
+            and "," in current[-1].text
+            and current[-1].kind == "number"
+            and token.text != "per"
+        ):
             raise decimal_comma(current[-1])
         else:
             _match_bracket(token, opened)

@@ -52,7 +52,7 @@ def test_what_is_no_model_is_refused(tmp_path, data, words):
         ("parameters.r = { rnage = [0, 1] }", 'did you mean "range"'),
         ("readouts.a = { formula = 'x' }", "only numbers and parameters"),
         ("window = { x = [1, 0] }", "low below high"),
-        ("format = 3", "newer"),
+        ("format = 4", "newer"),
         ("title = ", "line 2"),
     ],
 )

@@ -222,7 +222,7 @@ def test_the_note_names_the_lines_that_were_passed_over():
 @pytest.mark.parametrize("text", ["K = 5,000", "K = 50%", "K = ahN", "K = 1/2N", "K = birthN"])
 def test_each_answer_settles_its_question(text):
     text = f"N' = K - N\n{text}"
-    (question,) = phaseapp.parse(text).assumptions
+    (question,) = phaseapp.parse(text).equations.readings
     models = [phaseapp.parse(answer.applied(text)) for answer in question.answers]
     assert [model.warnings for model in models] == [(), ()]
     assert len({(*m.equations.rates, *m.parameters.values()) for m in models}) == 2

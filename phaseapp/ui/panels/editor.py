@@ -285,7 +285,7 @@ class Editor(QWidget):
     def _show_outcome(self, error: ModelError | None, left_out: list[str]) -> None:
         model = self._session.scene.model
         is_current = not error and self.equations.toPlainText() == self._agreed
-        questions = model.assumptions if is_current else ()
+        questions = model.equations.readings if is_current else ()
         asked = {question.text for question in questions}
         notes = [] if error else [note for note in model.warnings if note not in asked]
         notes = [
