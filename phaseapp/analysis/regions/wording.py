@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ...model.model import Model
 from ...model.names import pretty
 from ...solve.arrays import Flags
-from ..algebra.epidemics import infected_compartments
+from ..algebra.epidemics import infected_compartments, is_epidemic
 from .attractors import LONGEST_NAMED, UNDECIDED, Absent, Attractors, Sample
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six")
@@ -36,7 +36,8 @@ def attractors_text(
     parts: list[str] = []
     if own and all(own) and len(set(own)) == len(own):
         parts += own
-    elif len(equilibria) == 1 and (infected := infected_compartments(model)):
+    elif len(equilibria) == 1 and is_epidemic(model):
+        infected = infected_compartments(model)
         is_free = set(infected) <= {model.variables[i] for i in equilibria[0]}
         is_endemic = not set(infected) & {model.variables[i] for i in equilibria[0]}
         state = "no disease" if is_free else "an endemic state"
