@@ -257,7 +257,8 @@ class Reader:
         )
 
     def derived(self, top: Table) -> tuple[Quantity, ...]:
-        tables = top.named("derived", ("formula", "label", "unit", "timeline", "against"))
+        keys = ("formula", "label", "unit", "timeline", "against", "at_start")
+        tables = top.named("derived", keys)
         terms = self.equations.varying_terms().items()
         offered = [Quantity(*term, is_named_term=True) for term in terms if term[0] not in tables]
         declared = tuple(
@@ -267,6 +268,7 @@ class Reader:
                 table.text("label"),
                 table.text("unit"),
                 timeline=table.get("timeline", bool, False),
+                at_start=table.get("at_start", bool, False),
                 against="".join(
                     self.variable_names(table, "against", filter(None, [table.text("against")]))
                 ),

@@ -53,6 +53,7 @@ class Quantity:
     timeline: bool = False
     against: str = ""
     is_named_term: bool = False  # of the equations; it is only offered on the timeline
+    at_start: bool = False  # it keeps the value that it has at the start of a run
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..model.expr import Expr, substitute, symbol, walk
+from ..model.expr import Expr, number, substitute, symbol, walk
 from ..model.functions import evaluate
 from ..model.model import Quantity, Tally
 from .arrays import Floats
@@ -43,7 +43,11 @@ def quantities_along(
     system: System, run: Run, quantities: Sequence[Quantity], times: Floats
 ) -> Floats:
     """As `along`, with what interventions have removed counted where the model says it belongs."""
-    table, model = along(system, run, [item.formula for item in quantities], times), system.model
+    model, formulas = system.model, [item.formula for item in quantities]
+    if held := [item.formula for item in model.derived if item.at_start]:
+        first = along(system, run, held, np.zeros(1))[0].tolist()
+        formulas = substitute(formulas, dict(zip(held, map(number, first), strict=True)))
+    table = along(system, run, formulas, times)
     for time, _ in run.changes[1:] if model.kind != "map" else ():
         before, after = run.at([np.nextafter(time, -np.inf), time])
         for named in model.interventions:

@@ -160,6 +160,13 @@ def disease_free(seen):
     return ends_at("100")(seen) or ends_at("10")(seen) or ends_at("00")(seen)
 
 
+def passing_epidemic(seen):
+    """The infectious, who come last, rise in some run and are gone at the end of all."""
+    rises = any(run.y[:, -1].max() > run.y[0, -1] for run in seen.runs)
+    gone = all(state[-1] < 1e-6 for state in rests(seen))
+    return rises and gone and fates_are(seen, "equilibrium")
+
+
 OUTCOMES = {
     "The population grows without limit.": unbounded,
     "The population dwindles away.": dwindles,
@@ -230,5 +237,7 @@ OUTCOMES = {
     "A few cases can start an epidemic.": outbreak(True),
     "A few cases fade out.": outbreak(False),
     "The disease becomes endemic.": lambda s: ends_at("1" * s.system.n)(s),
+    "An epidemic can break out, but with no births it ends.": passing_epidemic,
+    "An epidemic can break out, but with no loss of immunity it ends.": passing_epidemic,
     "The disease dies out.": disease_free,
 }

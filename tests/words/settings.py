@@ -85,6 +85,9 @@ SPECIAL = {
     "linear": [{"a": 0.3, "b": 0.9, "c": -0.1, "d": -0.3}],
     "logistic-map": [{"r": 2}],
     "shared-resource": [{"Q": 2.5, "c2": 0.4}],
+    "seir": [{"mu": 0}],
+    "sir-vital": [{"mu": 0}],
+    "sirs": [{"mu": 0}],
     "van-der-pol": [{"mu": 0}],
 }
 
