@@ -131,4 +131,5 @@ class ReducedAnalyzer:
 
     def _has_totals_of(self, state: Floats) -> bool:
         values = self.reduction.values
-        return bool((abs(self.reduction.sums @ state - values) <= _SAME_TOTAL * abs(values)).all())
+        sizes = np.abs(self.reduction.sums) @ abs(state)
+        return bool((abs(self.reduction.sums @ state - values) <= _SAME_TOTAL * sizes).all())

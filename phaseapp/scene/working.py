@@ -8,7 +8,7 @@ import numpy as np
 
 from ..analysis.algebra.checking import matrix_of, value_of, values_of
 from ..analysis.algebra.deriving import Subject, known_working, subject_of
-from ..analysis.algebra.epidemics import infected_compartments
+from ..analysis.algebra.epidemics import epidemic_assumptions, is_epidemic
 from ..analysis.algebra.results import PI, ClosedForm, Condition, Linearized, Matrix, Working
 from ..analysis.readouts import all_readouts
 from ..analysis.results import Equilibrium
@@ -26,6 +26,7 @@ _SAME_PLACE = 1e-5  # of the scale: rounding blurs a double root far less
 _NEGLIGIBLE = 1e-12  # of the largest entry of a matrix
 _LARGEST_MATRIX = 5
 _FILLS_A_LINE = 17  # operations; a longer state or condition is parted into lines
+_ASSUMED = " (assumed)"
 Numbers = tuple[tuple[str, ...], ...]
 
 
@@ -73,10 +74,14 @@ def _declares_r0(model: Model) -> bool:
 
 
 def wants_r0(scene: Scene) -> bool:
-    """Whether it is an epidemic whose model gives no R₀ of its own."""
+    """Whether it is said to be an epidemic, whose model gives no R₀ of its own."""
     if _declares_r0(scene.model):
         return False
-    return bool(infected_compartments(scene.model) if scene.infected is None else scene.infected)
+    return bool(is_epidemic(scene.model) if scene.infected is None else scene.infected)
+
+
+def _is_r0_assumed(scene: Scene) -> bool:
+    return scene.infected is None and bool(epidemic_assumptions(scene.model))
 
 
 def derived_r0(scene: Scene) -> list[tuple[str, str]]:
@@ -84,7 +89,13 @@ def derived_r0(scene: Scene) -> list[tuple[str, str]]:
     working = known_working(subject_for(scene)) if wants_r0(scene) else None
     if not (working and working.next_generation):
         return []
-    return [("R₀", figure(value_of(working.next_generation.radius, _values(scene))))]
+    return [
+        (
+            "R₀",
+            figure(value_of(working.next_generation.radius, _values(scene)))
+            + _ASSUMED * _is_r0_assumed(scene),
+        )
+    ]
 
 
 def _matrix(rows: Matrix) -> str:
@@ -140,13 +151,23 @@ def _state_latex(model: Model, state: Sequence[Expr]) -> list[str]:
     return parts if sum(x.size for x in state) > _FILLS_A_LINE else [r",\;\; ".join(parts)]
 
 
+def _steps_latex(model: Model, form: ClosedForm) -> list[str]:
+    """The constants and the forces of infection, and then each variable from those before it."""
+    forces, lines = dict(form.forces), []
+    for name, formula in form.steps:
+        left = f"{{{name_latex(name)}}}^*" if name in model.variables else name_latex(name)
+        meaning = f" = {to_latex(forces[name])}" if name in forces else ""
+        lines.append(f"{left}{meaning} = {to_latex(formula)}")
+    return lines
+
+
 def _equilibria(frame: Frame, working: Working) -> Iterator[Line]:
     model, tied = frame.scene.model, set[Equilibrium | None]()
     for form in working.equilibria:
         tied.add(point := _point_of(frame, form))
         if not point and any(c.larger.value < 0 and c.smaller is ZERO for c in form.exists):
             continue  # some population is negative there, whatever the parameters
-        first, *rest = _state_latex(model, form.state)
+        first, *rest = _steps_latex(model, form) if form.steps else _state_latex(model, form.state)
         if _is_curve(model, form):
             free = (
                 pretty(k) for k, x in zip(model.variables, form.state, strict=True) if x.name == k
@@ -263,11 +284,16 @@ def _form_named(forms: list[ClosedForm], choice: Choice) -> ClosedForm | None:
 
 def _reproduction(scene: Scene, working: Working) -> Iterator[Line]:
     if found := working.next_generation:
-        yield Line(text=f"Infected: {', '.join(map(pretty, found.infected))}. With no disease,")
+        names, is_assumed = ", ".join(map(pretty, found.infected)), _is_r0_assumed(scene)
+        yield Line(
+            text=f"Assumed to be infected: {names}. With none,"
+            if is_assumed
+            else f"Infected: {names}. With no disease,"
+        )
         yield from map(Line, _state_latex(scene.model, found.disease_free))
         yield from _matrix_lines("F", found.new_cases)
         yield from _matrix_lines("V", found.transitions)
-        value = figure(value_of(found.radius, _values(scene)))
+        value = figure(value_of(found.radius, _values(scene))) + _ASSUMED * is_assumed
         yield Line(rf"R_0 = \rho(F V^{{-1}}) = {to_latex(found.radius)}", f"= {value}")
 
 

@@ -10,17 +10,17 @@ import pytest
 import phaseapp
 from phaseapp.analysis.algebra import deriving
 from phaseapp.analysis.algebra.checking import Checker
-from phaseapp.analysis.algebra.epidemics import infected_compartments
 from phaseapp.analysis.algebra.results import ClosedForm
 from phaseapp.analysis.algebra.symbolic.effort import within_effort
 from phaseapp.cli import main
-from phaseapp.model.catalog import built_in_entries
 from phaseapp.model.expr import TWO
 from phaseapp.model.functions import evaluate
+from phaseapp.model.printing import to_text
 from phaseapp.scene.building import first_scene
 from phaseapp.scene.working import subject_for
 
 AT = {"b": 0.83, "g": 0.21, "s": 0.37, "m": 0.013, "p": 0.6, "k": 0.45, "N": 730}
+AT_TOTALS = {"Nh": 7, "Nv": 50, "Ih": 1, "Iv": 2}
 
 
 def value(model, text, values):
@@ -79,11 +79,64 @@ def test_r0(text, infected, expected):
     assert value(model, found.R0, AT) == pytest.approx(value(model, expected, AT))
 
 
-def test_only_epidemics_are_taken_for_epidemics():
-    for entry in built_in_entries():
-        assert bool(infected_compartments(phaseapp.load(entry.key))) == (entry.theme == "Epidemics")
-    assert infected_compartments(phaseapp.parse("x' = -k x y; y' = k x y - l y")) == ("y",)
-    assert not infected_compartments(phaseapp.parse("x' = x - x y; y' = x y - y"))
+def formulas_match_numbers(text, at):
+    """Each equilibrium that the numerics find at other values is given by a formula."""
+    model = phaseapp.parse(text)
+    found, portrait = phaseapp.derive(model), phaseapp.analyze(model, at)
+    states = [[value(model, x, model.values(at)) for x in e.state] for e in found.equilibria]
+    points = [*portrait.equilibria, *portrait.outside]
+    assert any(point.state.all() for point in points)
+    assert not found.warnings
+    return all(any(np.allclose(point.state, state) for state in states) for point in points)
+
+
+def test_an_endemic_state_by_the_force_of_infection():
+    assert formulas_match_numbers(
+        "S' = L - b S I - m S + w R; E' = b S I - (s + m) E; I' = s E - (g + q + m) I; "
+        "Q' = q I - (k + m) Q; R' = k Q + g I - (w + m) R; "
+        "L = 5, b = 0.01, m = 0.02, s = 0.2, g = 0.1, q = 0.1, k = 0.1, w = 0.01",
+        {"L": 7, "b": 0.03, "m": 0.04, "q": 0.15, "w": 0.02},
+    )
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(
+    "text",
+    [
+        "S' = L - b S I - (v + m) S; V' = v S - c b V I - m V; "
+        "E' = b S I + c b V I - (s + m) E; I' = s E - (g + m) I; R' = g I - m R; v = 0.05, c = 0.2",
+        "Sh' = L - b Sh Iv - m Sh; Ih' = b Sh Iv - (g + m) Ih; Sv' = L - b Sv Ih - u Sv; "
+        "Ev' = b Sv Ih - (s + u) Ev; Iv' = s Ev - u Iv; u = 0.1",
+    ],
+)
+def test_a_leaky_vaccine_and_a_vector(text):
+    values = "L = 5, b = 0.01, m = 0.02, s = 0.2, g = 0.1"
+    assert formulas_match_numbers(f"{text}; {values}", {"b": 0.03, "m": 0.04})
+
+
+def test_no_formula_freezes_a_parameter():
+    model = phaseapp.parse(
+        "S' = -b S I/N; I' = b S I/N - (g + d) I; R' = g I; D' = d I; "
+        "b = 0.3, g = 0.1, d = 0.01, N = 1000; S(0) = 999, I(0) = 1, R(0) = 0, D(0) = 0"
+    )
+    assert [e.state for e in phaseapp.derive(model).equilibria] == [["S", "0", "R", "N - S - R"]]
+    assert phaseapp.analyze(model).totals == [("S + I + R + D", 1000), ("R - 10*D", 0)]
+
+
+def test_the_totals_of_host_and_vector_keep_their_names():
+    model = phaseapp.parse(
+        "Sh' = g Ih - a Sh Iv/Nh; Ih' = a Sh Iv/Nh - g Ih; Sv' = u Iv - b Sv Ih/Nh; "
+        "Iv' = b Sv Ih/Nh - u Iv; Nh = 100, Nv = 100; Sh(0) = 99, Ih(0) = 1, Sv(0) = 100, Iv(0) = 0"
+    )
+    totals = dict(subject_for(first_scene(model)).following)
+    assert [value(model, to_text(totals[k]), AT_TOTALS) for k in ("Sh", "Sv")] == [6, 48]
+
+
+def test_r0_belongs_to_the_state_that_the_hosts_return_to():
+    model = phaseapp.parse(
+        "S' = r S (S/A - 1) (1 - S/K) - b S I; I' = b S I - d I; r = -0.5, A = 2, K = 12"
+    )
+    assert phaseapp.derive(model).R0 == "A*b/d"
 
 
 def test_a_cubic_is_given_as_a_polynomial():

@@ -153,7 +153,7 @@ class Checker:
     def _checked_form(self, form: ClosedForm) -> ClosedForm:
         linear = form.linearized
         if form.exists and not self._passes(lambda values: self._exists_when_said(form, values)):
-            return ClosedForm(form.state)
+            return replace(form, exists=(), linearized=None)
         if linear and not self._passes(
             lambda v: self._is_linearized(linear, form.exists, self._at(form.state, v))
         ):
@@ -221,8 +221,10 @@ class Checker:
         )
 
     def _lies_on(self, form: ClosedForm, curve: ClosedForm) -> bool:
+        """Whether it is a mere part of a line or surface of equilibria."""
+        own, other = (len(names_in(*x.state) & set(self._free)) for x in (form, curve))
         place = self._at(form.state, self._trials[0])
-        return place is not None and self._is_given_by(curve, place)
+        return own < other and place is not None and self._is_given_by(curve, place)
 
     def _solves(self, polynomial: Expr, place: Values) -> bool:
         unknowns = [name for name in self._free if name in names_in(polynomial)]
@@ -237,7 +239,7 @@ class Checker:
         passes, warnings = self._passes, list(working.warnings)
         jacobian, anywhere, found = working.jacobian, working.anywhere, working.next_generation
         if jacobian and not passes(partial(self._is_jacobian, jacobian, is_whole=True)):
-            jacobian = ()
+            jacobian = ()  # the plain derivatives take its place
         if anywhere and not passes(partial(self._is_linearized, anywhere, ())):
             anywhere = None
         if found and not passes(partial(self._is_threshold, found)):
@@ -253,12 +255,10 @@ class Checker:
             for form in working.equilibria
             if passes(partial(self._is_steady, form.state))
         ]
+        if sum(bool(f.steps) for f in forms) < sum(bool(f.steps) for f in working.equilibria):
+            warnings.append(LEFT_OUT)
         curves = [form for form in forms if names_in(*form.state) & set(self._free)]
-        forms = [
-            form
-            for form in forms
-            if form in curves or not any(self._lies_on(form, c) for c in curves)
-        ]
+        forms = [form for form in forms if not any(self._lies_on(form, curve) for curve in curves)]
         others = [
             p for p in self._root_places() if not any(self._is_given_by(form, p) for form in forms)
         ]

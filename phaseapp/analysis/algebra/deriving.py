@@ -21,10 +21,19 @@ from ...solve.cancel import checkpoint
 from ...solve.processes import packed, receive, start_python
 from ...solve.system import System, steady_equations
 from ...solve.tape import symbols
+from ...solve.tolerances import ROUNDING
 from ..equilibria.populations import populations
 from ..recent import keep_recent
 from ..totals.starts import named_total
-from ..totals.sums import Reduction, held_sums, start_formulas
+from ..totals.sums import (
+    Reduction,
+    Weights,
+    general_sums,
+    held_sums,
+    is_bounding,
+    rounded_total,
+    start_formulas,
+)
 from .checking import Checker
 from .epidemics import infected_compartments
 from .results import Formulas, Task, Working
@@ -53,20 +62,26 @@ class Subject(NamedTuple):
 _known: OrderedDict[Subject, Working] = OrderedDict()
 
 
-def _named(formula: Expr, system: System) -> Expr:
-    """The parameter that the model has for its total, if the formula has just that value."""
-    name = named_total(system.model, set(system.model.variables))
-    value = evaluate(formula, system.values)
-    is_same = name is not None and np.isclose(
-        evaluate(name, system.values), value, rtol=1e-9, atol=0
-    )
-    return (
-        name
-        if name and is_same
-        else formula
-        if names_in(formula)
-        else number(float(f"{value:.12g}"))
-    )
+def _named(formula: Expr, system: System, member: str = "") -> Expr:
+    """The parameter that the model has for a total, if the formula has just that value.
+
+    Of several, such as N_h and N_v, it is the one that ends like a member of the total.
+    """
+    model, value = system.model, evaluate(formula, system.values)
+    own = named_total(model, set(model.variables))
+    groups = [name for name in model.parameters if name[0] == "N"]
+    alike = [name for name in groups if name[1:].strip("_") == member[1:].strip("_")]
+    for names in (symbols(*alike), [own] if own else [], symbols(*groups)):
+        same = [x for x in names if np.isclose(evaluate(x, system.values), value, ROUNDING, 0)]
+        if len(same) == 1:
+            return same[0]
+    return formula if names_in(formula) else number(rounded_total(value))
+
+
+def _lasting_sums(system: System) -> Weights:
+    """The totals to hold. One whose weights depend on parameters would freeze them in formulas."""
+    sums = general_sums(system.model) if held_sums(system) else ()
+    return sums if sums and is_bounding(sums) else ()
 
 
 def _term_for(system: System, weights: list[float]) -> str:
@@ -83,12 +98,13 @@ def subject_of(system: System, start: Start, infected: Sequence[str] | None = No
     model = system.model
     infected = infected_compartments(model) if infected is None else tuple(infected)
     entries, following, totals = start_formulas(model, start), {}, {}
-    if (sums := held_sums(system)) and np.isfinite(model.state(start, system.values)).all():
+    if (sums := _lasting_sums(system)) and np.isfinite(model.state(start, system.values)).all():
         keep = [model.variables.index(name) for name in infected]
         reduction, state = Reduction(system, sums, start, keep), symbols(*model.variables)
         weights = np.linalg.solve(np.array(sums)[:, reduction.dependent], sums).round(12)
         for i, row in zip(reduction.dependent, weights.tolist(), strict=True):
-            whole = _named(total(number(w) * x for w, x in zip(row, entries, strict=True)), system)
+            whole = total(number(w) * x for w, x in zip(row, entries, strict=True))
+            whole = _named(whole, system, model.variables[i])
             if not names_in(whole) and (name := _term_for(system, row)):
                 totals[name], whole = whole.value, symbol(name)
             rest = total(number(row[k]) * state[k] for k in reduction.free)
@@ -186,16 +202,19 @@ def working_of(subject: Subject) -> Working:
         return known
     model, n = subject.model, len(subject.model.variables)
     if obstacle := _obstacle(model):
-        working = Working(warnings=(f"{obstacle}, so no equilibria or R₀ are derived",))
+        missing = (
+            "no nullclines, equilibria or R₀" if subject.infected else "no nullclines or equilibria"
+        )
+        working = Working(warnings=(f"{obstacle}, so {missing} are derived",))
     else:
         task = _task(subject)
         working = Checker(task).checked(_asked_of_sympy(task))
     if model.kind == "delay":
         note = "with a delay, no Jacobian decides stability; the characteristic roots do"
         working = replace(working, warnings=(*working.warnings, note))
-    elif (
-        not working.jacobian and sum(rate.size for rate in model.equations.rates) <= _LONGEST_RATES
-    ):
+    elif not working.jacobian and sum(rate.size for rate in model.equations.rates) > _LONGEST_RATES:
+        working = replace(working, warnings=(*working.warnings, "the Jacobian is too long to give"))
+    elif not working.jacobian:
         slopes = jacobian(model.equations.rates, symbols(*model.variables))
         working = replace(
             working, jacobian=tuple(tuple(slopes[k : k + n]) for k in range(0, n * n, n))

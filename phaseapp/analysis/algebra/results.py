@@ -53,11 +53,16 @@ class Linearized(NamedTuple):
 
 @dataclass(frozen=True)
 class ClosedForm:
-    """An equilibrium. A variable that is its own formula can have any value."""
+    """An equilibrium. A variable that is its own formula can have any value.
+
+    A long one is also given in `steps`: names with formulas, each of which may use those before.
+    """
 
     state: Formulas
     exists: tuple[Condition, ...] = ()
     linearized: Linearized | None = None
+    steps: tuple[tuple[str, Expr], ...] = ()
+    forces: tuple[tuple[str, Expr], ...] = ()  # of infection, among the steps: what each stands for
 
 
 class NextGeneration(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import combinations, islice
+from itertools import combinations, islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,8 @@ Weights = tuple[tuple[float, ...], ...]  # a row for each sum
 _CONSERVED = 1e-13
 _DIGITS = 10  # to which the weights are known, so that 1 is exactly 1
 _MOST_BASES = 200  # that are tried for one without a negative weight
+_MOST_COMBINED = 8  # sums, among whose combinations a plain total is sought
+_VALUES_TRIED = 3  # sets of parameters, at all of which a general sum must hold
 _LEFT_OVER = 1e-11  # relative: totals are kept to twelve digits, so less than this is nothing
 
 
@@ -40,14 +42,32 @@ class Total(NamedTuple):
 @lru_cache(maxsize=16)
 def conserved_sums(system: System) -> Weights:
     """At the present parameters, judged from the rates at scattered states."""
-    rates = _sampled_rates(system)
-    if system.model.resets or len(rates) < 2 * system.n:
+    return () if system.model.resets else _sums_of(_sampled_rates(system))
+
+
+@lru_cache(maxsize=64)
+def general_sums(model: Model) -> Weights:
+    """Those that are conserved, with the same weights, whatever the parameters."""
+    rates = [_sampled_rates(_at_random_values(model, seed)) for seed in range(_VALUES_TRIED)]
+    return () if model.resets else _sums_of(np.vstack(rates))
+
+
+def _at_random_values(model: Model, seed: int) -> System:
+    factors = np.random.default_rng(seed).uniform(1.1, 1.9, len(model.parameters)).tolist()
+    pairs = zip(model.parameters.items(), factors, strict=True)
+    values = {name: (value or 0.1) * factor for (name, value), factor in pairs}
+    return System(model, values, np.ones(len(model.variables)))
+
+
+def _sums_of(rates: Floats) -> Weights:
+    n = rates.shape[1]
+    if len(rates) < 2 * n:
         return ()
     sizes = abs(rates).max(axis=0)
     sizes[sizes == 0] = 1
     _, singular, right = np.linalg.svd(rates / sizes, full_matrices=False)
     sums = right[singular <= _CONSERVED * len(rates)]
-    return _plainest_basis(sums, sizes) if 0 < len(sums) < system.n else ()
+    return _plainest_basis(sums, sizes) if 0 < len(sums) < n else ()
 
 
 def _sampled_rates(system: System) -> Floats:
@@ -78,7 +98,36 @@ def _plainest_basis(sums: Floats, sizes: Floats) -> Weights:
             basis = np.linalg.solve(sums[:, pivots], sums)
             bases.append(np.where(abs(basis) > 10.0**-_DIGITS, basis, 0))
     best = min(bases, key=lambda rows: ((rows < 0).sum(), (rows != 0).sum()), default=sums)
-    return tuple(_normalized(row / sizes) for row in best)
+    rows = tuple(_normalized(row / sizes) for row in best)
+    plain = _independent(_head_counts(floats(rows)))
+    if len(plain) <= sum(set(row) <= {0, 1} for row in rows):
+        return rows
+    # Beside S + I + R + D, the other sum says most as R - 10 D: the dead are a tenth of the cured.
+    others = sorted((row for basis in bases for row in basis), key=np.count_nonzero)
+    signed = (row * np.sign(row[row != 0][0]) + 0.0 for row in others)
+    return _independent([*plain, *(_normalized(row / sizes) for row in signed)])
+
+
+def _head_counts(sums: Floats) -> list[tuple[float, ...]]:
+    """The combinations of the sums in which every weight is 0 or 1, the shortest first."""
+    if not 1 < len(sums) <= _MOST_COMBINED:
+        return []
+    pivots = [np.flatnonzero((row != 0) & (np.count_nonzero(sums, axis=0) == 1)) for row in sums]
+    if not all(map(len, pivots)):
+        return []
+    choices = floats([*product((0, 1), repeat=len(sums))][1:])
+    rows = choices @ floats([row / row[own[0]] for row, own in zip(sums, pivots, strict=True)])
+    plain = [row for row in rows.round(_DIGITS - 2) + 0.0 if set(row) <= {0, 1}]
+    return [tuple(row.tolist()) for row in sorted(plain, key=np.count_nonzero)]
+
+
+def _independent(rows: Sequence[tuple[float, ...]]) -> Weights:
+    """Those that are no combination of the ones before."""
+    kept: list[tuple[float, ...]] = []
+    for row in rows:
+        if np.linalg.matrix_rank([*kept, row], 10.0 ** (2 - _DIGITS)) > len(kept):
+            kept.append(row)
+    return tuple(kept)
 
 
 def _normalized(row: Floats) -> tuple[float, ...]:
@@ -87,6 +136,12 @@ def _normalized(row: Floats) -> tuple[float, ...]:
     if abs(whole - np.round(whole)).max() > 10.0**-_DIGITS * abs(whole).max():
         whole = row / abs(row).max()
     return tuple(float(f"{weight:.{_DIGITS + 2}g}") for weight in whole)
+
+
+def is_bounding(sums: Weights) -> bool:
+    """Whether each variable in the sums is in one with no negative weight, which limits it."""
+    weights = floats(sums)
+    return bool((weights[(weights >= 0).all(axis=1)].any(axis=0) == weights.any(axis=0)).all())
 
 
 def held_sums(system: System, varied: str = "", values: Sequence[float] = ()) -> Weights:
@@ -99,13 +154,13 @@ def held_sums(system: System, varied: str = "", values: Sequence[float] = ()) ->
     if not (sums := conserved_sums(system)):
         return ()
     weights = floats(sums)
-    if (weights < 0).any() or not stay_positive(system)[weights.any(axis=0)].all():
+    if not is_bounding(sums) or not stay_positive(system)[weights.any(axis=0)].all():
         return ()
     if system.n == 2 and not weights.all():
         return ()
     for value in values:
         rates = _sampled_rates(system.changed({varied: value}))
-        if (abs(rates @ weights.T) > 10.0**-_DIGITS * (abs(rates) @ weights.T)).any():
+        if (abs(rates @ weights.T) > 10.0**-_DIGITS * (abs(rates) @ abs(weights.T))).any():
             return ()
     return sums
 
@@ -121,10 +176,7 @@ def keeps_sum(system: System, size: float) -> bool:
 
 @lru_cache(maxsize=64)
 def _has_sums_in_general(model: Model) -> bool:
-    factors = np.random.default_rng(0).uniform(1.1, 1.9, len(model.parameters)).tolist()
-    pairs = zip(model.parameters.items(), factors, strict=True)
-    values = {name: (value or 0.1) * factor for (name, value), factor in pairs}
-    return bool(conserved_sums(System(model, values, np.ones(len(model.variables)))))
+    return bool(conserved_sums(_at_random_values(model, 0)))
 
 
 def sum_formula(model: Model, weights: Sequence[float]) -> str:
@@ -179,6 +231,8 @@ class Reduction:
                 for weight, name in zip(row, names, strict=True)
                 if weight
             )
+            .replace("+ −", "− ")
+            .replace("− 1 ", "− ")
             for row in self.sums
         )
         pairs = zip(sides, self.values.tolist(), strict=True)

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from functools import reduce
 from typing import Any
 
@@ -13,6 +14,8 @@ from ..results import PI, Matrix, Task
 
 Sym = Any
 LONGEST = 110  # operations; a longer formula is no use on a blackboard
+_LARGEST_DENOMINATOR = 1000
+_ROUNDED = 1e-11  # relative: the weights in a total have twelve digits
 _FUNCTIONS = ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
 _OPERATIONS: dict[str, Callable[..., Sym]] = {
     "+": operator.add,
@@ -28,6 +31,13 @@ _OPERATIONS: dict[str, Callable[..., Sym]] = {
 
 class NoFormulaError(Exception):
     """There is no short formula in the functions that both sides know."""
+
+
+def _rational(value: float) -> Sym:
+    """As it is written in decimals, unless those are the rounding of a fraction such as 1/14."""
+    fraction = Fraction(value).limit_denominator(_LARGEST_DENOMINATOR)
+    is_fraction = math.isclose(fraction, value, rel_tol=_ROUNDED)
+    return sympy.Rational(fraction if is_fraction else repr(value))
 
 
 def shortest(*forms: Sym) -> Sym:
@@ -66,13 +76,18 @@ class Symbols:
         self._usual = {self.by_name[name]: sympy.Float(x) for name, x in task.values.items()}
         self._order = {item: k for k, item in enumerate(self.by_name.values())}
 
+    def define(self, name: Sym, formula: Sym) -> None:
+        """Makes an abbreviation known, so that it can stand in formulas."""
+        self._usual[name] = formula.xreplace(self._usual)
+        self._order[name] = len(self._order)
+
     def of(self, root: Expr) -> Sym:
         def convert(expr: Expr, args: list[Sym]) -> Sym:
             if expr.op == "name":
                 return self.by_name[expr.name]
             if expr.op == "number":
                 exact = {math.pi: sympy.pi, 2 * math.pi: 2 * sympy.pi, math.e: sympy.E}
-                return exact.get(expr.value) or sympy.Rational(repr(expr.value))
+                return exact.get(expr.value) or _rational(expr.value)
             if expr.op not in _OPERATIONS:
                 raise NoFormulaError
             return _OPERATIONS[expr.op](*args)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial, reduce
 
+import numpy as np
 import sympy
 
 from ....model.expr import node
@@ -10,8 +11,10 @@ from ..results import NextGeneration
 from .converting import NoFormulaError, Sym, Symbols, tidy
 from .solving import solutions
 
+_NEUTRAL = 1e-7  # of the largest slope: what rounding makes of a double eigenvalue 0
 
-def _is_pool(factor: Sym, state: Sequence[Sym], infected: Sequence[Sym]) -> bool:
+
+def is_pool(factor: Sym, state: Sequence[Sym], infected: Sequence[Sym]) -> bool:
     """Whether a sum such as 1 − I, or N − E − I, stands for the susceptible."""
     if not (factor.is_Add and factor.is_polynomial(*state)):
         return False
@@ -21,15 +24,15 @@ def _is_pool(factor: Sym, state: Sequence[Sym], infected: Sequence[Sym]) -> bool
     return bool(is_linear and falls and constant != 0 and not constant.is_Add)
 
 
-def _terms(expr: Sym, state: Sequence[Sym], infected: Sequence[Sym]) -> Iterator[Sym]:
+def terms_of(expr: Sym, state: Sequence[Sym], infected: Sequence[Sym]) -> Iterator[Sym]:
     """Multiplied out, but for sums of parameters, of the susceptible, or with functions."""
     for term in sympy.Add.make_args(expr):
         parts = sympy.Mul.make_args(term)
         sums = [p for p in parts if p.is_Add and p.has(*state) and not p.atoms(sympy.Function)]
-        if whole := next((p for p in sums if not _is_pool(p, state, infected)), None):
+        if whole := next((p for p in sums if not is_pool(p, state, infected)), None):
             rest = sympy.Mul(*(p for p in parts if p is not whole))
             for part in whole.args:
-                yield from _terms(rest * part, state, infected)
+                yield from terms_of(rest * part, state, infected)
         else:
             yield term
 
@@ -39,7 +42,7 @@ def _new_cases(
 ) -> Sym:
     """The gains that need someone susceptible, and those by which cases beget their own kind."""
     state, found = symbols.variables, []
-    for term in _terms(rate, state, infected):
+    for term in terms_of(rate, state, infected):
         slopes = [term.diff(x) for x in infected]
         is_transition = not any(slope.has(*state) for slope in slopes) and (
             not term.has(own) or symbols.task.kind == "map"
@@ -68,6 +71,16 @@ def _disease_free(
         place = {x: tidy(formula.subs(chosen)) for x, formula in found.formulas.items()} | chosen
         if all(symbols.usual(value) >= 0 for value in place.values()):
             yield place | healthy
+
+
+def _repels(symbols: Symbols, rates: list[Sym], place: dict[Sym, Sym]) -> bool:
+    """Whether the healthy leave a state even with no disease, as they do an Allee threshold."""
+    healthy = [k for k, x in enumerate(symbols.variables) if x.name not in symbols.task.infected]
+    if not healthy:
+        return False
+    slopes = sympy.Matrix(rates).jacobian(symbols.variables).extract(healthy, healthy).subs(place)
+    numbers = np.nan_to_num([[symbols.usual(x) for x in row] for row in slopes.tolist()])
+    return bool(np.linalg.eigvals(numbers).real.max() > _NEUTRAL * abs(numbers).max())
 
 
 def _radii(matrix: Sym) -> list[Sym]:
@@ -100,7 +113,7 @@ def next_generation(symbols: Symbols) -> NextGeneration:
         new = sympy.Matrix([_new_cases(symbols, rate, x, infected, place) for rate, x in pairs])
         f, v = (part.jacobian(infected).subs(place).applyfunc(tidy) for part in (new, new - own))
         if (size := symbols.usual(sum(f))) > 0 and sympy.factor(v.det("berkowitz")) != 0:
-            candidates.append((size, place, f, v))
+            candidates.append(((not _repels(symbols, rates, place), size), place, f, v))
     if not candidates:
         raise NoFormulaError
     _, place, f, v = max(candidates, key=lambda item: item[0])
