@@ -6,6 +6,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import curve_fit
 
 import phaseapp
+from phaseapp.analysis.fitting.search import Search
 from phaseapp.cli import main
 
 # Carlson (1913), as given by Pearl (1927).
@@ -108,6 +109,35 @@ def test_a_guess_that_blows_up_is_only_a_bad_guess(saved):
     path = saved(t=range(9), x=noisy(1 / (1 - 0.1 * np.arange(9)), 0.01))
     fit = phaseapp.fit(phaseapp.parse("x' = a x^2; a = 50; x(0) = 1"), path, "a")
     assert fit.estimates["a"].value == pytest.approx(0.1, rel=0.01)
+
+
+@pytest.mark.parametrize(("gamma", "first"), [(30, 0.05), (0.2, 40)])
+def test_the_best_fit_is_found_far_along_a_flat_valley(saved, gamma, first):
+    text = "S' = -b S I/N; I' = b S I/N - g I; b = 1, g = 1, N = 8e8; S(0) = N - 40, I(0) = 40"
+    model, truth = phaseapp.parse(text), {"b": gamma + 0.35, "g": gamma}
+    (run,) = phaseapp.simulate(model, [8e8 - 40, 40], 24, truth, every=1)
+    counts = noisy(run.y[:, 1], 0.01)
+    fit = phaseapp.fit(model, saved(day=run.t, I=counts), "b,g", {"b": first, "g": first})
+    assert fit.rss <= ((counts - run.y[:, 1]) ** 2).sum()
+
+
+@pytest.mark.parametrize(
+    ("angle", "period"), [("2 pi t + p", 2 * np.pi), ("2 pi (t - p)", 1), ("2 pi (t - p/365)", 365)]
+)
+@pytest.mark.parametrize("share", [0.45, 0.9])
+def test_a_free_phase_is_found_in_any_season(saved, angle, period, share):
+    model = phaseapp.parse(f"x' = r (1 + a cos({angle})) - x; r = 5, a = 0.1, p = 0; x(0) = 5")
+    (run,) = phaseapp.simulate(model, [5], 4, {"a": 0.7, "p": share * period}, every=0.1)
+    fit = phaseapp.fit(model, saved(t=run.t, x=noisy(run.y[:, 0], 0.005)), "r,a,p")
+    assert fit.estimates["p"].value / period % 1 == pytest.approx(share, abs=0.01)
+    assert abs(fit.estimates["p"].value) < period
+    assert not fit.warnings
+
+
+def test_a_search_that_stops_short_says_so(saved, monkeypatch):
+    monkeypatch.setattr(Search, "_settled", lambda _, point: 1.2 * point)
+    fit = phaseapp.fit(phaseapp.load("logistic"), saved(t=range(19), N=YEAST), "r,K,N(0)")
+    assert "a better fit may exist" in fit.warnings[0]
 
 
 def test_the_command(saved, capsys, tmp_path, qapp):

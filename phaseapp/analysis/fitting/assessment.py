@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model.assumptions import Assumption
 from ...model.typeset import figure
 from ...solve.arrays import Flags, Floats, floats, quietly
 from ...solve.system import System
@@ -66,6 +67,7 @@ class Fit:
     warnings: tuple[str, ...]
     bands: dict[str, Band]
     is_best: bool  # whether its point is one of least squares, without which errors mean nothing
+    assumptions: tuple[Assumption, ...] = ()
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -5,6 +5,8 @@ variable were twice as large, each parameter would change by some power of 2. So
 are first brought to the size of the data, and then tried at many speeds.
 """
 
+import math
+
 import numpy as np
 
 from ...solve.arrays import Floats, floats
@@ -31,7 +33,8 @@ def small_sizes(problem: Problem) -> Floats:
 def usual_sizes(problem: Problem) -> Floats:
     """For each free value, a size that is not 0."""
     present = abs(np.nan_to_num(problem.present, posinf=0, neginf=0))
-    return np.where(present > 0, present, small_sizes(problem))
+    sizes = np.where(present > 0, present, small_sizes(problem))
+    return np.where(problem.is_phase, problem.periods(present) / math.tau, sizes)
 
 
 def given_guess(problem: Problem) -> Floats:
@@ -108,5 +111,8 @@ def scattered_guesses(problem: Problem, span: float, count: int) -> Floats:
         noise = _SPREADS[k % len(_SPREADS)] * random.normal(size=len(given))
         point = sizes * np.exp(np.clip(scaling @ powers + noise, -200, 200))
         point *= np.where(problem.is_positive | (random.random(len(given)) < 0.75), 1, -1)
+        if problem.is_phase.any():
+            phases = problem.periods(point) * random.uniform(-0.5, 0.5, len(given))
+            point = np.where(problem.is_phase, phases, point)
         guesses.append(_with_first_rows(problem, point))
     return floats([_with_first_rows(problem, given), *guesses])

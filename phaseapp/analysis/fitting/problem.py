@@ -19,6 +19,7 @@ from ...solve.solving import solve
 from ...solve.system import System
 from ...solve.tolerances import SMALLEST
 from ..equilibria.populations import stay_positive
+from .phases import phase_period
 
 _AT_START = "(0)"
 _WHOLE = 1e-6  # generations
@@ -126,7 +127,25 @@ class Problem:
         for name, stays in zip(model.variables, stay_positive(self.system).tolist(), strict=True):
             is_seen_below = name in self.observed and np.median(self.observed[name].values) < 0
             known[start_name(name)] = stays and not is_seen_below
-        return np.asarray(np.array([known[name] for name in self.free], bool) & ~(self.present < 0))
+        is_known = np.array([known[name] for name in self.free], bool)
+        return np.asarray(is_known & ~(self.present < 0) & ~self.is_phase)
+
+    def periods(self, point: Floats) -> Floats:
+        """For each free value that is the phase of a wave, its period; for the others 0."""
+        model, values = self.system.model, self.setting(point)[0]
+        return floats([phase_period(model, name, values) for name in self.free])
+
+    @cached_property
+    def is_phase(self) -> Flags:
+        return self.periods(np.nan_to_num(self.present)) > 0
+
+    def wrapped(self, point: Floats) -> Floats:
+        """The same point, with each phase in the first period from the low end of its slider."""
+        point, periods = point.copy(), self.periods(point)
+        for k in np.flatnonzero(periods):
+            low = max(self.system.model.parameter_info[self.free[k]].range[0], -periods[k] / 2)
+            point[k] = low + (point[k] - low) % periods[k]
+        return point
 
     def setting(self, point: Floats) -> tuple[Values, Start]:
         """All the parameters, and the start."""
