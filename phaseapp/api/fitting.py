@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ..analysis.fitting.assessment import Fit, assess
-from ..analysis.fitting.problem import Problem, free_name, usable
+from ..analysis.fitting.assessment import Fit
+from ..analysis.fitting.problem import Problem, free_name, start_name, usable
 from ..analysis.framing import first_starts, span_for, window_for
-from ..data.cells import DateOrder, Decimal
+from ..data.assumed import table_assumptions
 from ..data.dataset import dataset_for, origin_in
-from ..data.reading import Answers, read_table
+from ..data.reading import read_table
+from ..data.table import Answers, DateOrder, Decimal, Totals
 from ..model.document import model_for
 from ..model.model import Model, Start, Values
 from ..solve.arrays import quietly
@@ -32,6 +33,10 @@ def fit(
     start: Start | None = None,
     decimal: Decimal | None = None,
     dates: DateOrder | None = None,
+    levels: Mapping[str, str | float] | None = None,
+    time_unit: str | None = None,
+    sheet: str | None = None,
+    totals: Totals | None = None,
 ) -> Fit:
     """The free parameters and starts, such as "N(0)", that bring a run nearest to a table."""
     from ..analysis.fitting.search import Search  # SciPy's optimizers are slow to import
@@ -39,8 +44,11 @@ def fit(
     free = free.split(",") if isinstance(free, str) else free
     model = model_for(model, parameters or ())
     names = tuple(dict.fromkeys(free_name(model, name) for name in free))
-    table = read_table(Path(data), Answers(decimal, dates))
-    dataset = dataset_for(model, table, columns, time, origin_in(origin, dates))
+    table = read_table(Path(data), Answers(decimal, dates, sheet, totals))
+    first = origin_in(origin, dates)
+    dataset = dataset_for(
+        model, table, columns, time, first, levels=levels, time_unit=time_unit or ""
+    )
     observed, notes = usable(model, dataset.tied(model), log)
     values = model.values(parameters, preset)
     starts = given_starts(model, values, preset, [start] if start else [])
@@ -48,5 +56,13 @@ def fit(
     start = starts[0] if starts else first_starts(model, values, preset, box)[0]
     problem = Problem(System(model, values, box.size), start, names, observed, log)
     search = Search(problem, span_for(model, values, preset))
-    found = assess(problem, [*search.steps()][-1][1])
-    return replace(found, warnings=(*dataset.notes, *notes, *search.notes, *found.warnings))
+    for _ in search.steps():
+        pass
+    found = search.fit
+    notes = [*dataset.notes, *dataset.unit_notes(model), *notes, *search.notes]
+    fitted = [name for name in model.variables if start_name(name) in names]
+    return replace(
+        found,
+        warnings=(*notes, *found.warnings),
+        assumptions=table_assumptions(model, dataset, fitted),
+    )

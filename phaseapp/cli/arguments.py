@@ -96,6 +96,17 @@ def _add_data_flags(parser: _Parser) -> None:
         help="the decimal mark, if the table leaves it open",
     )
     add("--dates", choices=("dmy", "mdy"), help="the order of day and month, likewise")
+    add(
+        "--level",
+        type=_tie,
+        action="append",
+        default=[],
+        metavar="dose=5",
+        help="the treatment whose rows are used, or dose=pooled",
+    )
+    add("--time-unit", metavar="UNIT", help="the unit that dates or times are counted in")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--totals", choices=("skip", "keep"), help="for last rows that are labelled as sums")
 
 
 def _parser(command: str) -> _Parser:

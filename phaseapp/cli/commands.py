@@ -24,6 +24,17 @@ from .arguments import starts_from
 T = TypeVar("T")
 _MOST_EVENTS = 400_000_000
 _MOST_CELLS = 50_000_000
+_FIT_OPTIONS = (
+    "log",
+    "preset",
+    "time",
+    "origin",
+    "time_unit",
+    "decimal",
+    "dates",
+    "sheet",
+    "totals",
+)
 
 
 @quietly
@@ -88,11 +99,9 @@ def _fit(model: Model, options: Namespace) -> None:
         [name for names in options.free for name in names.split(",") if name.strip()],
         dict(options.set),
         columns=dict(options.column),
+        levels=dict(options.level),
         start=[None, *starts_from(options, model)][-1],
-        **{
-            key: getattr(options, key)
-            for key in ("time", "origin", "log", "preset", "decimal", "dates")
-        },
+        **{key: getattr(options, key) for key in _FIT_OPTIONS},
     )
     _warn([*model.warnings, *found.warnings])
     _print(options, model, found, report.fit_json, report.fit_text)

@@ -7,8 +7,10 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..data.assumed import table_assumptions
 from ..data.dataset import dataset_for, origin_in
-from ..data.reading import Answers, read_table
+from ..data.reading import read_table
+from ..data.table import Answers
 from ..model.catalog import is_built_in_id, load
 from ..model.document import model_for
 from ..model.errors import ModelError
@@ -128,13 +130,23 @@ def _warn(problem: object) -> None:
 
 def _adjusted(scene: Scene, options: Namespace) -> Scene:
     if options.data:
-        table = read_table(options.data, Answers(options.decimal, options.dates))
+        answers = Answers(options.decimal, options.dates, options.sheet, options.totals)
         origin = origin_in(options.origin, options.dates)
-        data = dataset_for(scene.model, table, dict(options.column), options.time, origin)
+        data = dataset_for(
+            scene.model,
+            read_table(options.data, answers),
+            dict(options.column),
+            options.time,
+            origin,
+            levels=dict(options.level),
+            time_unit=options.time_unit or "",
+        )
         data.tied(scene.model)
         scene = with_rates_in_view(showing_data(scene, data))
-        for note in data.notes:
+        for note in (*data.notes, *data.unit_notes(scene.model)):
             _warn(note)
+        for guess in table_assumptions(scene.model, data):
+            print(f"assumed: {guess.text}", file=sys.stderr)
     if options.until is not None:
         if not is_showable(0, options.until):
             raise ModelError("--until must be above 0")

@@ -4,13 +4,10 @@ import math
 import re
 from contextlib import suppress
 from datetime import datetime
-from typing import Literal
 
+from ..model.assumptions import Assumption
 from ..model.errors import ModelError
-from .table import days_of
-
-Decimal = Literal["point", "comma"]
-DateOrder = Literal["dmy", "mdy"]
+from .table import DateOrder, Decimal, days_of
 
 _MISSING = re.compile(r"|[-–—.?*]+|#?n/?a( yet)?|n\.?[ad]\.?|nan|null|none|missing|#\w+[!?]", re.I)
 _SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
@@ -19,6 +16,7 @@ _NUMBERS = {
     "comma": re.compile(r"[+-]?((\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?|,\d+)(e[+-]?\d+)?", re.I),
 }
 _CLOCK = r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?"
+_CLOCK_ALONE = re.compile(r"(-?)(\d{1,6}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?(?:([ap])\.?m\.?)?", re.I)
 _DATE_AND_CLOCK = re.compile(
     rf"(.+?)(?:[T, ]+{_CLOCK} ?([ap]m)?\s*(?:Z|UTC|[+-]\d\d:?\d\d)?)?", re.I
 )
@@ -36,23 +34,31 @@ _LAST_SHORT_YEAR = 68  # as in POSIX, 69 is 1969
 
 
 class AmbiguousError(ModelError):
-    """The user must choose. `answers` gives the words for each value of the `option`."""
+    """The table can as well be read in another way. The assumption has the likelier first."""
 
-    def __init__(self, question: str, option: str, answers: dict[str, str]) -> None:
-        flags = " or ".join(f"--{option} {value}" for value in answers)
+    def __init__(self, question: str, assumption: Assumption) -> None:
+        flags = " or ".join(f"--{answer.option} {answer.text}" for answer in assumption.answers)
         super().__init__(f"{question}; say which with {flags}")
-        self.question, self.option, self.answers = question, option, answers
+        self.assumption = assumption
 
 
 def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell))
 
 
+def clock_hours(cell: str) -> float:
+    """The hours in a time of day or a duration, such as 2:30 pm or 36:00; NaN if it is none."""
+    if not (found := _CLOCK_ALONE.fullmatch(cell)):
+        return math.nan
+    hours = int(found[2]) % 12 + 12 * (found[5] in "pP") if found[5] else int(found[2])
+    return (-1 if found[1] else 1) * (hours + int(found[3]) / 60 + float(found[4] or 0) / 3600)
+
+
 def number_in(cell: str, decimal: Decimal) -> float:
     """NaN if it is none."""
     text = _SPACED.sub("", cell.replace("−", "-")).removesuffix("%").rstrip()
-    if clock := re.fullmatch(_CLOCK, text) if ":" in text else None:
-        return int(clock[1]) + int(clock[2]) / 60 + float(clock[3] or 0) / 3600
+    if ":" in text:
+        return clock_hours(text)
     if not _NUMBERS[decimal].fullmatch(text):
         return math.nan
     text = text.replace(",", "") if decimal == "point" else text.replace(".", "").replace(",", ".")

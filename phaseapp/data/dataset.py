@@ -6,19 +6,30 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..model.errors import ModelError, unknown
 from ..model.model import Model
 from ..model.names import canonical
 from ..model.typeset import figure
-from .cells import DateOrder, date_in, number_in
-from .matching import matched, names_time, plain_name, quantity_labels, time_column
-from .table import Column, DataTable, date_text
+from .cells import date_in, number_in
+from .matching import (
+    is_named_after,
+    matched,
+    names_time,
+    plain_name,
+    quantity_labels,
+    time_column,
+    unit_named,
+)
+from .table import Column, DataTable, DateOrder, date_text
+from .treatments import checked_level, rows_at, treatments
 
 _DAYS_IN = {
     "second": 1 / 86_400,
     "minute": 1 / 1440,
     "hour": 1 / 24,
+    "day": 1,
     "week": 7,
     "month": 30.4375,
     "year": 365.25,
@@ -56,7 +67,20 @@ class Dataset:
     time: str
     ties: tuple[tuple[str, str], ...]
     origin: float
-    unit: float = 1.0  # days in one unit of the model's time, if the times are dates
+    unit: float = 1.0  # of the data's time (days, for dates), in one unit of the model's
+    time_unit: str = ""  # the unit of the model's time, if it was given for this table
+    levels: tuple[tuple[str, str], ...] = ()  # for a column of groups, the one whose rows are used
+    guessed: frozenset[str] = frozenset()  # what was not given: "time", "origin", or a `tie_key`
+
+    @cached_property
+    def is_used(self) -> NDArray[np.bool_]:
+        """Which rows have the chosen levels, and a value for some quantity."""
+        return _has_value(self.table, [c for _, c in self.ties]) & rows_at(self.table, self.levels)
+
+    @cached_property
+    def mixed_treatments(self) -> list[str]:
+        """The columns of groups of which the tied columns hold several."""
+        return treatments(self.table, self.time, [column for _, column in self.ties])
 
     @property
     def calendar(self) -> Calendar:
@@ -72,7 +96,7 @@ class Dataset:
         order = np.argsort(times, kind="stable")
         for name, column in self.ties:
             values = self.table.columns[column]
-            kept = order[(times[order] >= 0) & np.isfinite(values[order])]
+            kept = order[(times[order] >= 0) & np.isfinite(values[order]) & self.is_used[order]]
             found |= {name: Observed(times[kept], values[kept])} if len(kept) else {}
         return found
 
@@ -80,10 +104,11 @@ class Dataset:
         """As `observed`, but it is an error if there is nothing."""
         if not self.ties:
             others = [name for name in self.table.columns if name != self.time]
-            raise ModelError(
+            cause = (
                 f"no column is named after {', '.join(model.variables[:6])}; tie one with such as "
                 f"--column {model.variables[0]}={others[0]} (there are: {', '.join(others[:12])})"
             )
+            raise ModelError("; ".join([cause, *self.table.notes]))
         if not self.observed:
             raise ModelError("no value lies at or after the origin")
         return self.observed
@@ -96,10 +121,10 @@ class Dataset:
     def notes(self) -> tuple[str, ...]:
         table, times = self.table, self.table.columns[self.time]
         used = [self.time, *(column for _, column in self.ties)]
-        notes = [*table.notes, *(table.remarks[name] for name in used if name in table.remarks)]
-        has_value = np.isfinite(
-            [times * 0 + np.inf, *(table.columns[name] for name in used[1:])]
-        ).any(axis=0)
+        remarks = (table.remarks[name] for name in used if name in table.remarks)
+        chosen = tuple(f' kinds of "{name}"' for name, _ in self.levels)
+        parts = ([p for p in text.split("; ") if not p.endswith(chosen)] for text in remarks)
+        notes, has_value = [*table.notes, *filter(None, map("; ".join, parts))], self.is_used
         if early := int((has_value & (times < self.origin)).sum()):
             notes.append(f"{early} rows lie before the start of the run, and are left out")
         if (untimed := int((has_value & np.isnan(times)).sum())) and self.time not in table.remarks:
@@ -107,6 +132,36 @@ class Dataset:
         if any((np.diff(series.times) == 0).any() for series in self.observed.values()):
             notes.append("rows with the same time are taken as replicates")
         return tuple(notes)
+
+    def unit_notes(self, model: Model) -> list[str]:
+        """In which unit dates are counted, where the model or the user has said it."""
+        unit = unit_named(self.time_unit or model.time_unit)
+        return [f"the dates are counted in {unit}s"] if unit and self.calendar.has_dates else []
+
+
+def tie_key(name: str) -> str:
+    """What stands in `Dataset.guessed` for the column of a quantity."""
+    return f"column {name}"
+
+
+def _has_value(table: DataTable, columns: list[str]) -> NDArray[np.bool_]:
+    values = np.reshape([table.columns[name] for name in columns], (len(columns), table.rows))
+    return np.asarray(np.isfinite(values).any(axis=0))
+
+
+def _unit(model: Model, table: DataTable, time: str, time_unit: str) -> float:
+    """How much of the data's time is one unit of the model's. Only dates are converted unasked."""
+    own, wanted = table.unit_of(time), unit_named(time_unit)
+    if time_unit and not wanted:
+        units = ", ".join(f"{unit}s" for unit in _DAYS_IN)
+        raise ModelError(f'"{time_unit[:30]}" is no unit of time; there are: {units}')
+    if time_unit and not own:
+        raise ModelError(
+            f'the column "{time}" does not say its unit, so it cannot be converted to {wanted}s; '
+            f'give it a name such as "{time} (hours)"'
+        )
+    wanted = wanted or (unit_named(model.time_unit) if time in table.dates else "")
+    return _DAYS_IN[wanted] / _DAYS_IN[own] if wanted else 1.0
 
 
 def origin_in(given: float | str | None, order: DateOrder | None = None) -> float | None:
@@ -122,7 +177,8 @@ def origin_in(given: float | str | None, order: DateOrder | None = None) -> floa
 def _column(table: DataTable, given: str) -> str:
     alike = [name for name in table.columns if plain_name(name) == plain_name(given)]
     if given not in table.columns and len(alike) != 1:
-        raise unknown("column of numbers", given, table.columns)
+        error = unknown("column of numbers", given, table.columns)
+        raise ModelError("; ".join([str(error), *table.notes]))
     return given if given in table.columns else alike[0]
 
 
@@ -133,6 +189,9 @@ def dataset_for(
     time: str | None = None,
     origin: float | None = None,
     matches_rest: bool = True,
+    *,
+    levels: Mapping[str, str | float] | None = None,
+    time_unit: str = "",
 ) -> Dataset:
     """What is not given is matched by name. The usual origin is the first time with a value."""
     labels, given = quantity_labels(model), {}
@@ -146,23 +205,32 @@ def dataset_for(
         _column(table, time) if time else time_column(others or table.columns, table.dates),
     )
     rest = [name for name in others if name != time and name not in table.dates]
+    stated = set(given)
     if matches_rest:
         given |= matched(model, rest, given)
     if matches_rest and not given and len(rest) == len(model.variables) == 1:
         given = {model.variables[0]: rest[0]}
     times = table.columns[time]
-    valued = np.isfinite([table.columns[name] for name in given.values() or rest or [time]]).any(
-        axis=0
-    )
+    chosen = tuple(checked_level(table, name, str(level)) for name, level in (levels or {}).items())
+    valued = _has_value(table, [*given.values()] or rest or [time]) & rows_at(table, chosen)
     if not np.isfinite(times[valued]).any():
         raise ModelError(f'no row has both a time in "{time}" and a value')
     if is_guessed and not (names_time(time) or time in table.dates) and (np.diff(times) < 0).any():
         table = replace(
             table, notes=(*table.notes, f'"{time}" is taken as the time, though it is not in order')
         )
-    unit = _DAYS_IN.get(model.time_unit.lower().removesuffix("s"), 1) if time in table.dates else 1
-    origin = float(np.nanmin(times[valued])) if origin is None else origin
-    return Dataset(table, time, tuple((k, given[k]) for k in labels if k in given), origin, unit)
+    guessed = {tie_key(k) for k in given.keys() - stated if not is_named_after(model, k, given[k])}
+    guessed |= {key for key, flag in (("time", is_guessed), ("origin", origin is None)) if flag}
+    return Dataset(
+        table,
+        time,
+        tuple((k, given[k]) for k in labels if k in given),
+        float(np.nanmin(times[valued])) if origin is None else origin,
+        _unit(model, table, time, time_unit),
+        time_unit,
+        chosen,
+        frozenset(guessed),
+    )
 
 
 @lru_cache(maxsize=8)

@@ -3,10 +3,13 @@
 from collections import Counter
 from typing import NamedTuple
 
+from ..model.assumptions import Answer, Assumption
 from ..model.errors import ModelError
 from .cells import is_missing, is_value
 from .matching import names_time
 from .rows import MOST_ROWS, TOO_LONG, Row, Sheet
+from .table import Totals
+from .wide import upright
 
 _MOST_ABOVE = 200  # rows
 _SAMPLE = 200  # rows, from which the kind of each column is judged
@@ -20,6 +23,7 @@ class Body(NamedTuple):
     rows: list[Row]
     valued: list[int]  # the columns that hold numbers or dates
     notes: list[str]
+    assumptions: list[Assumption]
 
 
 def _valued(rows: list[Row]) -> list[int]:
@@ -32,17 +36,6 @@ def _valued(rows: list[Row]) -> list[int]:
         if cells and 2 * sum(map(is_value, cells)) >= len(cells):
             found.append(k)
     return found
-
-
-def _turned(rows: list[Row]) -> list[Row]:
-    """A table whose times run across, with a row for each series, is turned upright."""
-    kept = [row for row in rows if len(row.cells) > 3 and not row.is_comment]
-    is_across = 1 < len(kept) < len(kept[0].cells) and names_time(kept[0].cells[0])
-    if not is_across or not all(map(is_value, kept[0].cells[1:])):
-        return rows
-    width = len(kept[0].cells)
-    padded = [(row.cells + [""] * width)[:width] for row in kept]
-    return [Row(k, list(cells)) for k, cells in enumerate(zip(*padded, strict=True), 1)]
 
 
 def _header_place(rows: list[Row], valued: list[int], width: int) -> int | None:
@@ -122,8 +115,22 @@ def _summary_count(rows: list[Row]) -> int:
     return len(rows) - end
 
 
-def body_of(sheet: Sheet) -> Body:
-    rows = _turned(sheet.rows)
+def _skipped_totals(rows: list[Row], names: list[str]) -> list[Assumption]:
+    """Passing over rows is a guess if one has a time, and so could be an observation."""
+    place = next((k for k, name in enumerate(names) if names_time(name)), 0)
+    if not any(is_value(cell) for row in rows for cell in row.cells[place : place + 1]):
+        return []
+    label = next(filter(None, rows[0].cells))
+    text = f'the rows from line {rows[0].line} on ("{label}") are taken as sums, and passed over'
+    answers = (
+        Answer("Pass over them", "skip", option="totals"),
+        Answer("They are observations", "keep", option="totals"),
+    )
+    return [Assumption("column", names[rows[0].cells.index(label) % len(names)], text, answers)]
+
+
+def body_of(sheet: Sheet, totals: Totals | None = None) -> Body:
+    rows = upright(sheet.rows)
     plain = [row for row in rows if not row.is_comment and any(map(is_value, row.cells))]
     if not rows:
         raise ModelError("the table is empty")
@@ -137,10 +144,12 @@ def body_of(sheet: Sheet) -> Body:
         raise ModelError(TOO_LONG)
     if not body:
         raise ModelError("the table has a header, but no rows")
-    notes = [*sheet.notes]
-    if count := _summary_count(body):
+    notes, assumptions = [*sheet.notes], [*sheet.assumptions]
+    if totals != "keep" and (count := _summary_count(body)):
+        assumptions += [] if totals else _skipped_totals(body[-count:], header.cells)
         notes.append(f"from line {body[-count].line} on, the rows sum up, and are passed over")
         body = body[:-count]
     names, body = _lined_up(header.cells, body, sheet.separator)
     has_index = not names[0] and any(map(names_time, names))
-    return Body(_unique(names), body, [k for k in _valued(body) if k or not has_index], notes)
+    valued = [k for k in _valued(body) if k or not has_index]
+    return Body(_unique(names), body, valued, notes, assumptions)

@@ -5,19 +5,29 @@ import unicodedata
 from collections.abc import Collection, Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..model.model import Model
 from ..model.names import canonical
-from .table import Column
 
+_UNIT_WORDS = {
+    "year": "y(ea)?rs?|annees?|anos?|jahre?",
+    "month": "months?|mois|monate?",
+    "week": "weeks?|semaines?|wochen?",
+    "day": "days?|jours?|dias?|tage?",
+    "hour": "h(ou)?rs?|heures?|horas?|stunden?",
+    "minute": "min(ute)?s?",
+    "second": "seconds?",
+}
+_UNIT_SYMBOLS = {"y": "year", "wk": "week", "d": "day", "h": "hour", "s": "second", "sec": "second"}
 _TIME_WORDS = re.compile(
-    "t|time(stamp|point)?|date(time)?|datum|fecha|temps|tiempo|zeit"
-    "|y(ea)?rs?|annees?|anos?|jahre?|months?|mois|monate?|weeks?|semaines?|wochen?"
-    "|days?|jours?|dias?|tage?|h(ou)?rs?|heures?|horas?|stunden?|min(ute)?s?|seconds?"
-    "|gen(eration)?s?|steps?|row"
+    "t|time(stamp|point)?|date(time)?|datum|fecha|temps|tiempo|zeit|uhrzeit|clock"
+    f"|gen(eration)?s?|steps?|row|{'|'.join(_UNIT_WORDS.values())}"
 )
+_REPLICATE_WORDS = re.compile(r"(\w+ )?(rep|replicates?|replication|repeat|wiederholung)( \w+)?")
 _COUNT_WORDS = re.compile("n|nt|counts?|values?|numbers?|abundance|density|population|cases|size")
 _SAME_STEM = 6  # letters: "infected" and "infectious" are one thing
+_STEM_ONLY = 1  # the rank of a match that is a guess
 
 
 def _words(name: str) -> list[str]:
@@ -38,11 +48,24 @@ def names_time(name: str) -> bool:
     )
 
 
+def unit_named(name: str) -> str:
+    """The unit of time in a name such as "days" or "Time (h)", in the singular; or else ""."""
+    words = _words(re.sub(r"[(\[]", " ", name))
+    for word in words if "per" not in words else ():
+        if unit := next((u for u, forms in _UNIT_WORDS.items() if re.fullmatch(forms, word)), ""):
+            return unit
+    return _UNIT_SYMBOLS.get(words[-1], "") if words else ""
+
+
+def names_replicate(name: str) -> bool:
+    return bool(_REPLICATE_WORDS.fullmatch(plain_name(name)))
+
+
 def names_count(name: str) -> bool:
     return bool(_COUNT_WORDS.fullmatch(plain_name(name)))
 
 
-def time_column(columns: Mapping[str, Column], dates: Collection[str]) -> str:
+def time_column(columns: Mapping[str, NDArray[np.float64]], dates: Collection[str]) -> str:
     """Dates; or else the finest that is named as a time; or else the first."""
 
     def rank(name: str) -> tuple[bool, bool, bool, int]:
@@ -70,6 +93,11 @@ def _fit(model: Model, name: str, label: str, column: str) -> int:
         return 2
     is_one_word = " " not in plain + wanted and len(wanted) >= _SAME_STEM
     return int(is_one_word and plain[:_SAME_STEM] == wanted[:_SAME_STEM])
+
+
+def is_named_after(model: Model, name: str, column: str) -> bool:
+    """Whether a column has a quantity's name or label, and not merely one like it."""
+    return _fit(model, name, quantity_labels(model)[name], column) > _STEM_ONLY
 
 
 def matched(model: Model, columns: Collection[str], taken: Collection[str] = ()) -> dict[str, str]:

@@ -1,6 +1,5 @@
 """A scene with data: putting a table in it, and the fit that it asks for."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,9 +9,13 @@ from ..analysis.fitting.assessment import Fit, assess
 from ..analysis.fitting.problem import Problem, free_names, start_name, usable
 from ..analysis.framing import round_up
 from ..analysis.readouts import peaks
-from ..data.dataset import Dataset, dataset_for, paired
+from ..data.assumed import table_assumptions
+from ..data.choices import reread, retied, with_option
+from ..data.dataset import Dataset, dataset_for, paired, tie_key
 from ..data.matching import quantity_labels
-from ..data.table import DataTable
+from ..data.table import Answers, DataTable
+from ..data.treatments import is_treatment
+from ..model.assumptions import Answer, Assumption
 from ..model.errors import ModelError
 from ..model.expr import names_in
 from ..model.model import Range
@@ -81,33 +84,40 @@ def _guessed(scene: Scene, data: Dataset, columns: list[str]) -> Dataset:
     run = solve(system, model.state(leading_start(scene), scene.values), scene.span, budget=2000)
     if len(columns) == 1:  # it is most often of what grows at first, such as the ill
         names.sort(key=lambda name: run.y[:, model.variables.index(name)].argmax() == 0)
-    note = "no column has a variable's name, so check that each is where it belongs"
-    table = replace(data.table, notes=(*data.table.notes, note))
-    data = dataset_for(
-        model, table, dict(zip(names, columns, strict=False)), data.time, None, False
-    )
+    times = data.table.columns[data.time]
+    columns = [c for c in columns if not is_treatment(times, data.table.columns[c])] or columns
+
+    def tied(order: list[str]) -> Dataset:
+        ties = dict(zip(order, columns, strict=False))
+        found = retied(model, data, ties)
+        return replace(found, guessed=found.guessed | set(map(tie_key, ties)))
+
+    found = tied(names)
     # Predators follow their prey round, whichever column comes first.
-    circles = len(data.observed) == 2 and len(peaks(run, pair[0])) > 1
-    if circles and _turning(paired(data, *names)[:, 1:]) * _turning(run.fine[1][:, pair]) < 0:
-        ties = dict(zip(names[::-1], columns, strict=False))
-        return dataset_for(model, table, ties, data.time, None, False)
-    return data
+    circles = len(found.observed) == 2 and len(peaks(run, pair[0])) > 1
+    if circles and _turning(paired(found, *names)[:, 1:]) * _turning(run.fine[1][:, pair]) < 0:
+        return tied(names[::-1])
+    return found
+
+
+def _within_limit(data: Dataset) -> Dataset:
+    """The data with no more columns than a scene can keep. Those in use come first."""
+    table = data.table
+    if table.rows * len(table.columns) <= MOST_CELLS:
+        return data
+    groups = [name for name in data.mixed_treatments if name in table.columns]
+    used = dict.fromkeys([data.time, *dict(data.ties).values(), *groups])
+    kept = list(used | dict.fromkeys(table.columns))[: max(MOST_CELLS // table.rows, len(used))]
+    notes = (*table.notes, f"the table is large, so only {len(kept)} of its columns are kept")
+    columns = {name: table.columns[name] for name in kept}
+    return replace(data, table=replace(table, columns=columns, notes=notes))
 
 
 def with_table(scene: Scene, table: DataTable) -> Scene:
     model = scene.model
     data = dataset_for(model, table)
     others = [name for name in table.columns if name != data.time and name not in table.dates]
-    data = data if data.ties else _guessed(scene, data, others)
-    if table.rows * len(table.columns) > MOST_CELLS:
-        wanted = dict.fromkeys([data.time, *dict(data.ties).values(), *others])
-        kept = list(wanted)[: max(MOST_CELLS // table.rows, len(data.ties) + 1)]
-        notes = (
-            *data.table.notes,
-            f"the table is large, so only {len(kept)} of its columns are kept",
-        )
-        columns = {name: table.columns[name] for name in kept}
-        data = replace(data, table=replace(table, columns=columns, notes=notes))
+    data = _within_limit(data if data.ties else _guessed(scene, data, others))
     if [seed.start for seed in scene.seeds] == list(model.setup(scene.preset).starts):
         scene = replace(
             scene, seeds=(scene.seed,) if scene.seed else (), selected=0
@@ -119,19 +129,13 @@ def with_table(scene: Scene, table: DataTable) -> Scene:
     return replace(showing_data(replace(scene, data=None), data), free=tuple(free))
 
 
-def retied(scene: Scene, ties: Mapping[str, str], time: str, origin: float | None) -> Scene:
-    assert scene.data
-    data = dataset_for(scene.model, scene.data.table, ties, time, origin, matches_rest=False)
-    return showing_data(scene, data)
-
-
 def keeping_data(scene: Scene, old: Scene) -> Scene:
     """For a scene of an edited model, or another preset: the data, as far as they still apply."""
     if not (data := old.data):
         return scene
     ties = {name: column for name, column in data.ties if name in quantity_labels(scene.model)}
     with suppress(ModelError):
-        data = dataset_for(scene.model, data.table, ties, data.time, data.origin, not ties)
+        data = retied(scene.model, data, ties or None)
     free = tuple(name for name in old.free if name in free_names(scene.model))
     return replace(showing_data(scene, data), free=free, fits_logarithms=old.fits_logarithms)
 
@@ -144,12 +148,40 @@ def started_at_first_row(scene: Scene) -> Scene:
         raise ModelError("No column is tied to a variable, so the first row gives no start.")
     first = min(float(series.times[0]) for series in seen.values())
     start = {k: float(y[t == first].mean()) for k, (t, y) in seen.items() if t[0] == first}
-    scene = (
-        showing_data(scene, replace(scene.data, origin=scene.data.calendar.own(first)))
-        if first
-        else scene
-    )
+    origin, guessed = scene.data.calendar.own(first), scene.data.guessed - {"origin"}
+    data = replace(scene.data, origin=origin, guessed=guessed)
+    scene = showing_data(scene, data) if first else replace(scene, data=data)
     return scene.with_seeds(Seed({**leading_start(scene), **start}))
+
+
+def data_assumptions(scene: Scene) -> tuple[Assumption, ...]:
+    """The guesses behind the scene's data, if it has any."""
+    free = [name for name in scene.model.variables if start_name(name) in scene.free]
+    return table_assumptions(scene.model, scene.data, free) if scene.data else ()
+
+
+def with_answer(scene: Scene, answer: Answer) -> Scene:
+    """The scene with an option of its table set. The file is read again if that needs it."""
+    if not (data := scene.data):
+        return scene
+    if answer.option not in Answers._fields:
+        found = with_option(scene.model, data, answer)
+    else:
+        table = reread(data.table, answer)
+        if table.columns is data.table.columns:
+            found = replace(data, table=table)
+        elif table.columns.keys() >= {data.time, *dict(data.ties).values(), *dict(data.levels)}:
+            found = _within_limit(retied(scene.model, replace(data, table=table), dict(data.ties)))
+        else:
+            return with_table(scene, table)
+    return replace(scene, data=found) if _is_alike(found, data) else showing_data(scene, found)
+
+
+def _is_alike(first: Dataset, second: Dataset) -> bool:
+    """Whether they have the same observations, so that the view need not change."""
+    return first.observed.keys() == second.observed.keys() and all(
+        np.array_equal(series, second.observed[name]) for name, series in first.observed.items()
+    )
 
 
 def problem_of(scene: Scene) -> tuple[Problem, list[str]]:

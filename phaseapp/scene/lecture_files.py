@@ -23,7 +23,7 @@ from .scene_tables import SCENE_KEYS, read_scene, scene_table
 from .storage import file_stem
 from .stored_data import StoredTables
 
-FORMAT = 2  # format 1 has fewer keys, and is read as it is
+FORMAT = 3  # earlier formats have fewer keys, and are read as they are
 SUFFIX = ".lecture"
 _LARGEST_FILE = 100_000_000
 _EMPTY = Table({})

@@ -23,7 +23,7 @@ from .open_file import OpenFile
 from .scene import UNSAVED, Scene
 from .storage import folder
 
-WORK_FORMAT = 2  # format 1 lacks `digest`, `partial` and `closed`
+WORK_FORMAT = 3  # as for lectures; format 1 also lacks `digest`, `partial` and `closed`
 _SUFFIX = f"{SUFFIX}-work"
 
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 import phaseapp
 from phaseapp.data.cells import AmbiguousError
 from phaseapp.data.dataset import dataset_for
-from phaseapp.data.reading import Answers, is_table_file, pasted_table, read_table
-from phaseapp.data.table import date_text
+from phaseapp.data.reading import is_table_file, pasted_table, read_table
+from phaseapp.data.table import Answers, date_text
 
 HARES = {"year": [1950, 1951, 1952], "hares": [34.2, 1250.5, 7]}
 

@@ -62,8 +62,6 @@ def test_a_pasted_table_asks_about_its_dates_and_lasts_through_an_edit(app):
     QGuiApplication.clipboard().setText("date\till\n01/02/2020\t3\n02/02/2020\t9\n03/02/2020\t20")
     app.press("Ctrl+V")
     app.settle()
-    app.click(next(b for b in app.dialog.buttons() if "Day first" in b.text()))
-    app.settle()
     assert app.scene.data.observed["I"].times.tolist() == [0, 1, 2]
     ruler = app.views.timeline.picture.chart.rulers[0]
     assert "2 Feb" in [text for _, text in ruler.marks(13).numbers]

@@ -1,26 +1,20 @@
 """The commands that bring a table of data into the scene, and fit it."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from ...data.cells import AmbiguousError
-from ...data.reading import SUFFIXES, Answers, pasted_table, read_table
-from ...data.table import DataTable
+from ...data.reading import SUFFIXES, table_from
+from ...data.table import DataTable, Source
 from ...scene.building import with_rates_in_view
 from ...scene.data import started_at_first_row, with_table
-from ...scene.summary import sentence
-from ..panels.dialogs import ask_choice, ask_path
+from ..panels.dialogs import ask_path
 from ..state.fitting import Fitting
 from ..state.session import Session
 from .commands import Command, Menu
-
-Reader = Callable[[Answers], DataTable]
 
 
 class DataCommands:
@@ -68,33 +62,17 @@ class DataCommands:
         ask_path(self._window, "Open a table", kinds, self.open)
 
     def open(self, path: Path) -> None:
-        self._read(partial(read_table, path), Answers())
+        self._read(Source(path))
 
     def _paste(self) -> None:
         text = QGuiApplication.clipboard().text()
         if "=" in text[:2000] and "sep=" not in text[:10]:
             self._session.say("To paste equations, open the editor first: press Edit.")
         else:
-            self._read(partial(pasted_table, text), Answers())
+            self._read(Source(text))
 
-    def _read(self, read: Reader, answers: Answers) -> None:
-        def attempt() -> DataTable | AmbiguousError:
-            try:
-                return read(answers)
-            except AmbiguousError as error:
-                return error
-
-        def done(result: DataTable | AmbiguousError) -> None:
-            if isinstance(result, DataTable):
-                self._show(result)
-                return
-            replies = {}
-            for value, text in result.answers.items():
-                given: dict[str, Any] = {result.option: value}
-                replies[text] = partial(self._read, read, answers._replace(**given))
-            ask_choice(self._window, "Which is meant?", sentence(result.question), replies)
-
-        self._worker.compute(attempt, done)
+    def _read(self, source: Source) -> None:
+        self._worker.compute(partial(table_from, source, may_guess=True), self._show)
 
     def _show(self, table: DataTable) -> None:
         self._last = table

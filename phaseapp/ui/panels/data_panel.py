@@ -1,6 +1,5 @@
 """The tab for the scene's data: which column is what, and the fit."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
@@ -18,14 +17,16 @@ from PySide6.QtWidgets import (
 
 from ...analysis.fitting.problem import free_names, free_text, usable
 from ...data.dataset import Dataset, origin_in
-from ...data.matching import quantity_labels
+from ...data.matching import quantity_labels, unit_named
 from ...data.table import date_text
+from ...data.treatments import POOLED, factors_of
+from ...model.assumptions import Answer
 from ...model.errors import ModelError
 from ...model.model import Model
 from ...model.names import pretty
 from ...model.typeset import figure
 from ...scene.building import with_rates_in_view
-from ...scene.data import retied, started_at_first_row
+from ...scene.data import data_assumptions, started_at_first_row, with_answer
 from ...scene.frame import Frame
 from ...scene.summary import Summary, sentence
 from ..jobs.frames import FramePipeline
@@ -39,6 +40,8 @@ _PREVIEWED = 3  # values of each column
 _MOST_QUANTITIES, _MOST_FREE = 24, 60
 _LONGEST_LABEL = 12  # letters, for which there is room beside a name
 _TIME = "#time"
+_UNITS = ("seconds", "minutes", "hours", "days", "weeks", "months", "years")
+_MOST_GROUPS = 4
 
 
 def _preview(data: Dataset, name: str) -> str:
@@ -71,7 +74,9 @@ class DataPanel(QWidget):
         self.choosers: dict[str, Chooser] = {}
         self.previews = dict[str, QLabel]()
         self.ticks: dict[str, QCheckBox] = {}
-        self._ties, self._free = QGridLayout(), QGridLayout()
+        self.options: dict[str, Chooser] = {}  # the unit of time, and the level of each treatment
+        self._ties, self._options, self._free = QGridLayout(), QGridLayout(), QGridLayout()
+        self._options.setColumnStretch(1, 1)
         self._ties.setVerticalSpacing(1)
         self._ties.setColumnStretch(1, 1)
         self.origin = QLineEdit()
@@ -98,7 +103,8 @@ class DataPanel(QWidget):
         head = row(self.name, remove)
         head.setStretchFactor(self.name, 1)
         parts = (
-            *(head, self._ties, row(label("The run starts at", "muted", False), self.origin)),
+            *(head, self._ties, self._options),
+            row(label("The run starts at", "muted", False), self.origin),
             *(self.notes, self.start, label("Free to change", "heading"), self._free),
             *(self.log, self.fit, self.progress, self.warnings, self.results),
         )
@@ -157,30 +163,45 @@ class DataPanel(QWidget):
         self.origin.setText(
             date_text(data.origin) if data.calendar.has_dates else f"{data.origin:.12g}"
         )
-        show_text(self.notes, " ".join(map(sentence, data.notes)))
+        guesses = [guess.text for guess in data_assumptions(self._session.scene)]
+        show_text(self.notes, " ".join(map(sentence, [*data.notes, *guesses])))
+        self._show_options(data)
 
-    def _retie(self, ties: Iterable[tuple[str, str]], time: str, origin: float | None) -> None:
-        kept = {name: column for name, column in ties if column}
-        self._shown = None
-        self._session.compute_change(
-            lambda scene: (
-                with_rates_in_view(retied(scene, kept, time, origin)) if scene.data else scene
-            )
-        )
+    def _show_options(self, data: Dataset) -> None:
+        """The choices that only some tables have."""
+        emptied(self._options)
+        self.options = {}
+        model, own = self._session.scene.model, data.table.unit_of(data.time)
+        wanted = unit_named(model.time_unit)
+        if data.calendar.has_dates or data.time_unit or (own and wanted and own != wanted):
+            unit = unit_named(data.time_unit) or (wanted if data.calendar.has_dates else "") or own
+            self._add_option("Counted in", "time-unit", {u: u for u in _UNITS}, f"{unit}s")
+        chosen = dict(data.levels)
+        for name in list(dict.fromkeys([*chosen, *data.mixed_treatments]))[:_MOST_GROUPS]:
+            levels = {POOLED: "all, pooled"} | {x: x for x in factors_of(data.table)[name].levels}
+            items = {f"{name}={level}": text for level, text in levels.items()}
+            self._add_option(name, "level", items, f"{name}={chosen.get(name, POOLED)}")
+
+    def _add_option(self, title: str, option: str, items: dict[str, str], current: str) -> None:
+        place = len(self.options)
+        self.options[title] = chooser = Chooser(title)
+        chooser.offer(items, current)
+        chooser.chosen.connect(partial(self._set, option))
+        self._options.addWidget(label(title[: 2 * _LONGEST_LABEL], "muted", False), place, 0)
+        self._options.addWidget(chooser, place, 1)
+
+    def _set(self, option: str, value: str) -> None:
+        self._shown, answer = None, Answer("", value, option=option)
+        self._session.compute_change(lambda scene: with_rates_in_view(with_answer(scene, answer)))
 
     def _tie(self, name: str, column: str) -> None:
-        if (data := self._session.scene.data) and name == _TIME:
-            self._retie(data.ties, column, None)
-        elif data:  # if another quantity has the column, the two change places
-            own = dict(data.ties).get(name, "")
-            others = [(k, own if tied == column else tied) for k, tied in data.ties if k != name]
-            self._retie([*others, (name, column)], data.time, data.origin)
+        self._set(*(("time", column) if name == _TIME else ("column", f"{name}={column}")))
 
     def _set_origin(self) -> None:
         if (data := self._session.scene.data) and self.origin.isModified():
             self.origin.setModified(False)
             try:
-                self._retie(data.ties, data.time, origin_in(self.origin.text()))
+                self._set("origin", repr(origin_in(self.origin.text())))
             except ModelError as error:
                 self._session.report(error)
                 self._show_data(data)
