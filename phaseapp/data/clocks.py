@@ -67,7 +67,8 @@ def with_time_of_day(body: Body) -> Body:
     (days, clock), day = found, ""
     for row in body.rows:
         day = row.cells[days] or day
-        if math.isnan(hours := _hours(row.cells[clock])) or is_missing(day):
+        hours, row.cells[clock] = _hours(row.cells[clock]), ""
+        if math.isnan(hours) or is_missing(day):
             continue
         if day.isdigit():
             row.cells[days] = f"{int(day) + hours / 24:.12f}"

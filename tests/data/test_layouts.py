@@ -47,6 +47,12 @@ def test_a_clock_time_joins_the_date_beside_it(text):
     assert list(table.columns) == [name, "N"]
 
 
+def test_clock_times_that_come_again_are_no_treatments():
+    rows = [f"2024-03-{day},{hour}:00,1" for day in (14, 15, 16) for hour in (8, 20)]
+    table = pasted_table("\n".join(["date,time,N", *rows]))
+    assert (list(table.columns), table.factors) == (["date", "N"], {})
+
+
 def test_a_clock_time_joins_the_number_of_a_day():
     table = pasted_table("day,time,N\n1,06:00,1\n1,18:00,2\n2,06:00,3")
     assert columns(table)["day"] == [1.25, 1.75, 2.25]
