@@ -23,7 +23,7 @@ from .open_file import OpenFile
 from .scene import UNSAVED, Scene
 from .storage import folder
 
-WORK_FORMAT = 3  # as for lectures; format 1 also lacks `digest`, `partial` and `closed`
+WORK_FORMAT = 3  # earlier formats have fewer keys, and are read as they are
 _SUFFIX = f"{SUFFIX}-work"
 
 

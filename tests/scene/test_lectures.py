@@ -48,7 +48,7 @@ def test_any_caption_is_kept_to_the_letter(caption, tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("format = 99", "newer"),
+        ("format = 4", "newer"),
         ("format = 1", "no scenes"),
         ("[[scenes]\n", "line 1"),
         ("[[scenes]]\nmodel = 'sri'", '"sir"'),
