@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from typing import Any
 
@@ -14,6 +14,7 @@ from .analysis.regions.results import OutcomeMap
 from .analysis.results import Equilibrium
 from .api.deriving import Derivation
 from .api.portraits import Portrait
+from .model.assumptions import Assumption
 from .model.catalog import built_in_entries, load
 from .model.model import Model
 from .model.typeset import figure, place_text, spectrum_text
@@ -36,6 +37,10 @@ def _fields(item: object, names: str) -> dict[str, Any]:
     return {name: getattr(item, name) for name in names.split()}
 
 
+def _assumptions(found: Iterable[Assumption]) -> dict[str, Any]:
+    return {"assumptions": [_fields(item, "kind about text") for item in found]}
+
+
 def portrait_json(portrait: Portrait) -> str:
     of_equilibria = "state eigenvalues type stability subtype name basis"
     lists = {
@@ -51,7 +56,8 @@ def portrait_json(portrait: Portrait) -> str:
     document = _fields(portrait, "kind variables parameters window")
     for key, names in lists.items():
         document[key] = [_fields(item, names) for item in getattr(portrait, key)]
-    return json.dumps(_plain(document | _fields(portrait, "nullclines readouts outcome warnings")))
+    document |= _fields(portrait, "nullclines readouts outcome warnings")
+    return json.dumps(_plain(document | _assumptions(portrait.assumptions)))
 
 
 def diagram_json(diagram: Diagram) -> str:
@@ -63,7 +69,7 @@ def diagram_json(diagram: Diagram) -> str:
         "branches": [branch(item) for item in diagram.branches],
         "bifurcations": [_fields(m, "type value state subtype") for m in diagram.bifurcations],
     }
-    return json.dumps(_plain(document))
+    return json.dumps(_plain(document | _assumptions(diagram.assumptions)))
 
 
 def map_json(found: OutcomeMap) -> str:
@@ -72,7 +78,7 @@ def map_json(found: OutcomeMap) -> str:
         "points": [_fields(point, "type at") for point in found.points],
         "regions": [_fields(r, "label equilibria cycles outlines") for r in found.regions],
     }
-    return json.dumps(_plain(document))
+    return json.dumps(_plain(document | _assumptions(found.assumptions)))
 
 
 def fit_json(fit: Fit) -> str:

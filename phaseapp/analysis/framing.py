@@ -22,7 +22,7 @@ from ..solve.tolerances import ROUNDING, SMALLEST
 from .analyzer import Analyzer
 from .cycles.planar import is_planar
 from .equilibria.classify import steady_zeros
-from .equilibria.populations import has_mirror_symmetry, populations, stay_positive
+from .equilibria.populations import populations, stay_positive, two_sided
 from .equilibria.roots import find_roots
 from .totals.starts import adding_up
 from .totals.sums import Reduction, held_sums
@@ -255,10 +255,12 @@ def _guess(
     is_typed = bool(typed or model.equations.starts)
     start = np.clip(np.nan_to_num(floats(model.state(typed, system.values))), -1e90, 1e90)
     positive = stay_positive(system) & (start >= 0)
+    counted = populations(system) & (start >= 0)
     if model.kind == "map" and is_typed:
         stays = (solve(system, start, 50).y >= 0).all(axis=0)
         positive = (program_of(model).logarithmic | stays) & (start >= 0)
-    counted = positive & populations(system)
+        counted &= positive
+    positive |= counted
     sums = held_sums(system)
     marks = np.empty((0, system.n))
     if not (sums or (is_typed and model.depends_on_time)):
@@ -283,9 +285,8 @@ def _guess(
     else:
         inner = _ROOM_FOR_ORBITS * marks[(marks > 0).all(axis=1) & (system.n > 1)]
         points = np.vstack([marks, start, inner, _WITHIN_MARGIN * ends])
-    if system.n > 1 or has_mirror_symmetry(system):
-        # A coordinate that keeps its sign has another half, which a population lacks.
-        points = np.vstack([points, np.where(positive & ~counted, -points, points)])
+    # A coordinate that keeps its sign has another half, which a population lacks.
+    points = np.vstack([points, np.where(positive & two_sided(system), -points, points)])
     has_positive_mark = bool(marks.max(initial=0) > 0)
     first = Window.of(_ranges(points, positive, has_positive_mark))
     points = np.vstack([points, _WITHIN_MARGIN * _planar_extremes(system, first, span)])

@@ -31,7 +31,9 @@ class Outside(NamedTuple):
 
     equilibria: tuple[Equilibrium, ...] = ()
     has_more: bool = False
-    has_impossible: bool = False  # such as a negative population; these are not listed
+    has_impossible: bool = False  # by what the model says; these are not listed
+    negative: tuple[Equilibrium, ...] = ()  # in a variable that is only guessed to be a population
+    has_more_negative: bool = False
 
 
 def find_outside(system: System, window: Window, near: Floats | None = None) -> Outside:
@@ -43,15 +45,20 @@ def find_outside(system: System, window: Window, near: Floats | None = None) -> 
         steady_equations(model), model.variables, system.values, window, near
     )
     found: list[Equilibrium] = []
+    negative: list[Floats] = []
     has_impossible = False
     for state in roots:
-        if not are_possible(system, state[None])[0]:
-            has_impossible = True
-        elif len(found) == MOST_OUTSIDE:
-            return Outside(tuple(found), True, has_impossible)
-        else:
+        if are_possible(system, state[None])[0]:
+            if len(found) == MOST_OUTSIDE:
+                return Outside(tuple(found), True, has_impossible)
             found.append(describe(system, state, window.reaching(state)))
-    return Outside(tuple(found), False, has_impossible)
+        elif are_possible(system, state[None], with_guesses=False)[0]:
+            negative.append(state)
+        else:
+            has_impossible = True
+    room = MOST_OUTSIDE - len(found)
+    others = tuple(describe(system, state, window.reaching(state)) for state in negative[:room])
+    return Outside(tuple(found), False, has_impossible, others, len(negative) > room)
 
 
 def outer_cycles(

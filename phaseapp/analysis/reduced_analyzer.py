@@ -61,7 +61,17 @@ class ReducedAnalyzer:
 
     @cached_property
     def outside(self) -> Outside:
-        return self.free.outside._replace(equilibria=self._possible(self.free.outside.equilibria))
+        outside = self.free.outside
+        lifted = [*map(self._equilibrium, (*outside.equilibria, *outside.negative))]
+        possible = self._possible(outside.equilibria)
+        negative = tuple(
+            point
+            for point in lifted
+            if not are_possible(self.reduction.full, point.state[None])[0]
+            and are_possible(self.reduction.full, point.state[None], with_guesses=False)[0]
+            and not self.window.contains(point.state)
+        )
+        return outside._replace(equilibria=possible, negative=negative)
 
     @cached_property
     def curves(self) -> tuple[EquilibriumCurve, ...]:

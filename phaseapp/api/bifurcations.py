@@ -1,6 +1,7 @@
 """`sweep` and `regions`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from ..analysis.bifurcations.at_totals import sweeping_at_totals
 from ..analysis.bifurcations.diagram import Diagram
@@ -11,7 +12,7 @@ from ..model.model import Model, Range, Start, Values
 from ..model.names import canonical
 from ..solve.arrays import quietly
 from ..solve.runs import Axis
-from .inputs import setting_for
+from .inputs import assumed, setting_for
 
 
 @quietly
@@ -31,9 +32,10 @@ def sweep(
     Conserved totals are held at their values for the start.
     """
     varied = {parameter: (low, high)}
-    system, start, box, span, fixed = setting_for(model, varied, parameters, window, preset, start)
-    steps = sweeping_at_totals(system, start, canonical(parameter), low, high, box, span, fixed)
-    return [*steps][-1][1]
+    system, used, box, span, fixed = setting_for(model, varied, parameters, window, preset, start)
+    steps = sweeping_at_totals(system, used, canonical(parameter), low, high, box, span, fixed)
+    assumptions = assumed(system, preset, [parameter, *(parameters or ())], start, used)
+    return replace([*steps][-1][1], assumptions=assumptions)
 
 
 @quietly
@@ -51,10 +53,12 @@ def regions(
 
     if len(set(map(canonical, vary))) != 2:
         raise ModelError("a map needs two different parameters to vary")
-    system, start, box, span, fixed = setting_for(model, vary, parameters, window, preset, start)
+    system, used, box, span, fixed = setting_for(model, vary, parameters, window, preset, start)
     first, second = map(canonical, vary)
     ranges = tuple(
         Axis(k, low, high, system.model.parameter_info[canonical(name)].log and low > 0)
         for k, (name, (low, high)) in enumerate(vary.items())
     )
-    return [*mapping(system, start, (first, second), Window(ranges), box, span, fixed)][-1][1]
+    steps = mapping(system, used, (first, second), Window(ranges), box, span, fixed)
+    assumptions = assumed(system, preset, [*vary, *(parameters or ())], start, used)
+    return replace([*steps][-1][1], assumptions=assumptions)

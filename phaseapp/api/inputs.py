@@ -1,17 +1,20 @@
 """Checks of what a caller gives, and the system that it comes to."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from ..analysis.assumed import assumptions_of
 from ..analysis.framing import first_starts, span_for, window_for
 from ..analysis.totals.starts import adding_up
 from ..analysis.window import Window
+from ..model.assumptions import Assumption
 from ..model.document import model_for
 from ..model.errors import ModelError
 from ..model.model import Model, Range, Start, Values
+from ..model.names import canonical
 from ..solve.arrays import Floats, floats
 from ..solve.system import System
 
@@ -62,6 +65,23 @@ def given_starts(
     whole = [adding_up(model, values, {**first, **start}) for start in spelled]
     checked_starts(model, [model.state(start, values) for start in whole], 0.0)
     return whole
+
+
+def assumed(
+    system: System,
+    preset: str | None,
+    parameters: Iterable[str] | None,
+    given: Start | None,
+    used: Start,
+) -> tuple[Assumption, ...]:
+    """The model's assumptions that the caller's parameters and start have not settled.
+
+    `used` is the start after what `given` leaves out was filled in.
+    """
+    model = system.model
+    declared = next(iter(model.setup(preset).starts), {})
+    names = {*map(canonical, [*(parameters or ()), *(given or ())]), *declared}
+    return assumptions_of(model, system.values, used, names)
 
 
 def setting_for(

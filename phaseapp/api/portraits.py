@@ -15,6 +15,7 @@ from ..analysis.readouts import outcome, readout_values
 from ..analysis.reduced_analyzer import ReducedAnalyzer
 from ..analysis.results import Cycle, Equilibrium, EquilibriumCurve, Separatrix
 from ..analysis.totals.sums import Reduction, Total, conserved_sums
+from ..model.assumptions import Assumption
 from ..model.document import model_for
 from ..model.errors import ModelError
 from ..model.model import Model, Range, Start, Values
@@ -24,7 +25,7 @@ from ..solve.batch import solve_many
 from ..solve.runs import Run
 from ..solve.solving import solve
 from ..solve.system import TOLERANCE, System
-from .inputs import checked_starts, given_starts, output_times, system_for
+from .inputs import assumed, checked_starts, given_starts, output_times, system_for
 
 _STEPS_FOR_A_FATE = 60_000
 
@@ -58,6 +59,7 @@ class Portrait:
     totals: list[Total]
     equilibria_at_totals: list[Equilibrium]
     why_no_cycles: str
+    assumptions: list[Assumption]
 
 
 @quietly
@@ -97,7 +99,7 @@ def _beyond_window(analyzer: Analyzer) -> list[str]:
         for cycle in analyzer.cycles
         if analyzer.model.kind != "map" and not analyzer.window.contains(cycle.points).all()
     ]
-    if analyzer.outside.has_more:
+    if analyzer.outside.has_more or analyzer.outside.has_more_negative:
         warnings.append(f"only the nearest {MOST_OUTSIDE} equilibria beyond the window are listed")
     return warnings
 
@@ -114,7 +116,7 @@ def analyze(
     """Everything in the window, edges included; the equilibria beyond it; and where runs go."""
     model = model_for(model, parameters or ())
     values = model.values(parameters, preset)
-    starts = given_starts(model, values, preset, starts)
+    given, starts = starts, given_starts(model, values, preset, starts)
     box = window_for(model, values, preset, window, starts)
     starts = starts or first_starts(model, values, preset, box)
     span = span_for(model, values, preset)
@@ -124,6 +126,12 @@ def analyze(
         reduced = ReducedAnalyzer(Reduction(system, sums, starts[-1]), box, span)
     states = floats([model.state(start, values) for start in starts])
     cycles = [cycle for cycle in analyzer.cycles if box.contains(cycle.points).all()]
+
+    assumptions = [
+        item
+        for own, used in zip(given or model.setup(preset).starts or [{}], starts, strict=True)
+        for item in assumed(system, preset, parameters, own, used)
+    ]
 
     def inside(line: Floats) -> list[Floats]:
         return clipped(line, box.low, box.high)
@@ -148,10 +156,11 @@ def analyze(
         cycles=cycles,
         readouts=readout_values(system),
         warnings=[*model.warnings, *analyzer.notes, *_beyond_window(analyzer)],
-        outside=list(analyzer.outside.equilibria),
+        outside=[*analyzer.outside.equilibria, *analyzer.outside.negative],
         runs=[_run_fate(reduced or analyzer, system, state, span) for state in states],
         outcome=outcome(system),
         totals=reduced.reduction.totals if reduced else [],
         equilibria_at_totals=[*reduced.equilibria, *reduced.outside.equilibria] if reduced else [],
         why_no_cycles="none wholly in the window" if analyzer.cycles else analyzer.why_no_cycles,
+        assumptions=[*dict.fromkeys(assumptions)],
     )

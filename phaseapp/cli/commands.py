@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from .. import api, report
 from ..analysis.framing import window_for
 from ..analysis.totals.starts import adding_up
-from ..api.inputs import checked_starts, output_times, system_for
+from ..api.inputs import assumed, checked_starts, output_times, system_for
 from ..desktop import add_launcher, remove_launcher
 from ..model.document import model_for
 from ..model.errors import ModelError
@@ -20,6 +20,7 @@ from ..solve.chance import chance_runs, check_events
 from ..solve.runs import Run
 from ..solve.system import TOLERANCE
 from .arguments import starts_from
+from .streams import warn
 
 T = TypeVar("T")
 _MOST_EVENTS = 400_000_000
@@ -65,7 +66,7 @@ def _analyze(model: Model, options: Namespace) -> None:
         preset=options.preset,
         starts=starts_from(options, model),
     )
-    _warn(portrait.warnings)
+    warn(portrait.warnings, portrait.assumptions)
     _print(options, model, portrait, report.portrait_json, report.portrait_text)
 
 
@@ -82,13 +83,13 @@ def _settings(model: Model, options: Namespace) -> dict[str, Any]:
 def _sweep(model: Model, options: Namespace) -> None:
     name, (low, high) = options.vary
     diagram = api.sweep(model, name, low, high, **_settings(model, options))
-    _warn([*model.warnings, *diagram.warnings])
+    warn([*model.warnings, *diagram.warnings], diagram.assumptions)
     _print(options, model, diagram, report.diagram_json, report.diagram_text)
 
 
 def _regions(model: Model, options: Namespace) -> None:
     found = api.regions(model, dict(options.vary), **_settings(model, options))
-    _warn([*model.warnings, *found.warnings])
+    warn([*model.warnings, *found.warnings], found.assumptions)
     _print(options, model, found, report.map_json, report.map_text)
 
 
@@ -103,7 +104,7 @@ def _fit(model: Model, options: Namespace) -> None:
         start=[None, *starts_from(options, model)][-1],
         **{key: getattr(options, key) for key in _FIT_OPTIONS},
     )
-    _warn([*model.warnings, *found.warnings])
+    warn([*model.warnings, *found.warnings])
     _print(options, model, found, report.fit_json, report.fit_text)
 
 
@@ -112,7 +113,7 @@ def _derive(model: Model, options: Namespace) -> None:
     found = api.derive(
         model, dict(options.set), infected=options.infected, preset=options.preset, start=start
     )
-    _warn(found.warnings)
+    warn(found.warnings)
     _print(options, model, found, report.derivation_json, report.derivation_text)
 
 
@@ -126,17 +127,14 @@ def _print(
     print(*([as_json(result)] if options.json else as_text(model, result)), sep="\n")
 
 
-def _warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
-
-
 def _simulate(model: Model, options: Namespace) -> None:
     values, until = model.values(dict(options.set), options.preset), options.until
     if options.window:
         window_for(model, values, options.preset, dict(options.window))
     starts = starts_from(options, model) or model.setup(options.preset).starts or [{}]
-    start = model.state(adding_up(model, values, starts[-1 if options.start else 0]), values)
+    given = starts[-1 if options.start else 0]
+    used = adding_up(model, values, given)
+    start = model.state(used, values)
     every = options.every
     if every is None:
         every = 1.0 if model.kind == "map" else abs(until) / 100 or 1.0
@@ -155,5 +153,5 @@ def _simulate(model: Model, options: Namespace) -> None:
     else:
         runs = solve_many(system, floats([start]), until, TOLERANCE, dense=True)
         warnings += [] if runs[0].complete else [f"the run {runs[0].reason}"]
-    _warn(warnings)
+    warn(warnings, assumed(system, options.preset, dict(options.set), given, used))
     write_runs(sys.stdout, system, runs, times, numbered=options.stochastic)

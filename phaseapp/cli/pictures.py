@@ -1,6 +1,5 @@
 """The commands that need Qt: the window, and `render`."""
 
-import sys
 from argparse import Namespace
 from dataclasses import replace
 from functools import partial
@@ -15,6 +14,7 @@ from ..model.catalog import is_built_in_id, load
 from ..model.document import model_for
 from ..model.errors import ModelError
 from ..model.names import canonical
+from ..scene.assumed import scene_assumptions
 from ..scene.building import first_scene, opening_source, with_rates_in_view
 from ..scene.data import showing_data
 from ..scene.lecture_files import lecture_path, lecture_table, read_lecture
@@ -22,6 +22,7 @@ from ..scene.scene import MapSpec, Scene, is_showable
 from ..solve.arrays import quietly
 from .arguments import starts_from
 from .machine import platform_problem
+from .streams import warn
 
 if TYPE_CHECKING:
     from ..figure.page import Page
@@ -94,12 +95,11 @@ def _render(options: Namespace) -> int:
     if path := _lecture(options):
         if options.data:
             raise ModelError("--data is for a model, not a lecture")
-        pages = lecture_pages(read_lecture(path, _warn), options.view)
+        pages = lecture_pages(read_lecture(path, lambda problem: warn([problem])), options.view)
     else:
         scene = _adjusted(_staged(options)(), options)
         pages = [Page(scene, options.view, options.equations)]
-        for warning in scene.model.warnings:
-            _warn(warning)
+        warn(scene.model.warnings, scene_assumptions(scene))
     start_without_display()
     if options.animate or options.output.suffix.lower() == ".gif":
         _animate(pages, options)
@@ -124,10 +124,6 @@ def _animate(pages: "list[Page]", options: Namespace) -> None:
     )
 
 
-def _warn(problem: object) -> None:
-    print(f"warning: {problem}", file=sys.stderr)
-
-
 def _adjusted(scene: Scene, options: Namespace) -> Scene:
     if options.data:
         answers = Answers(options.decimal, options.dates, options.sheet, options.totals)
@@ -143,10 +139,7 @@ def _adjusted(scene: Scene, options: Namespace) -> Scene:
         )
         data.tied(scene.model)
         scene = with_rates_in_view(showing_data(scene, data))
-        for note in (*data.notes, *data.unit_notes(scene.model)):
-            _warn(note)
-        for guess in table_assumptions(scene.model, data):
-            print(f"assumed: {guess.text}", file=sys.stderr)
+        warn([*data.notes, *data.unit_notes(scene.model)], table_assumptions(scene.model, data))
     if options.until is not None:
         if not is_showable(0, options.until):
             raise ModelError("--until must be above 0")

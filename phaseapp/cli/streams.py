@@ -8,6 +8,18 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import Any, TextIO, cast
 
+from ..model.assumptions import Assumption, distinct
+
+
+def warn(warnings: Iterable[object], assumptions: Iterable[Assumption] = ()) -> None:
+    """Prints the warnings on standard error, and then the assumptions that they do not hold."""
+    texts = [*map(str, warnings)]
+    for text in texts:
+        print(f"warning: {text}", file=sys.stderr)
+    for item in distinct(assumptions):
+        if item.text not in texts:
+            print(f"assumed: {item.text}", file=sys.stderr)
+
 
 class OutputError(Exception):
     """Standard output failed. It is no OSError, since argparse would swallow that."""

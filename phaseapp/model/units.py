@@ -161,7 +161,7 @@ def _mixed_times(units: Mapping[str, Unit], text: str) -> Iterator[Assumption]:
         yield Assumption(
             "form",
             unit.text,
-            f"{name} = {number} {unit.text} is used as it stands, "
+            f"the value {name} = {number} {unit.text} is used as it stands, "
             f"though {first} is given in another unit of time ({first_unit.text})",
             (
                 Answer(f"{number} {relabeled}", f"{number} [{relabeled}]", whole),

@@ -8,7 +8,7 @@ import numpy as np
 from ..analysis.equilibria.roots import scattered
 from ..analysis.framing import first_starts, guess, round_up, span_for, window_for
 from ..analysis.plane.sketch import allowed
-from ..analysis.totals.starts import adding_up
+from ..analysis.totals.starts import adding_up, left_out
 from ..analysis.window import Window
 from ..model.errors import ModelError
 from ..model.files import read_text, resource
@@ -58,6 +58,7 @@ def first_scene(
     span: float | None = None,
 ) -> Scene:
     setup, values = model.setup(preset), model.values(changes, preset)
+    given = starts or setup.starts or [{}]
     starts = [adding_up(model, values, start) for start in starts]
     window = window_for(model, values, preset, ranges, starts)
     home = {name: (a.low, a.high) for name, a in zip(model.variables, window.axes, strict=True)}
@@ -79,7 +80,10 @@ def first_scene(
         log=usual_log(model, preset, home),
         layers=usual_layers(model, preset),
         series=frozenset([*model.variables[:8], *(q.name for q in model.derived if q.timeline)]),
-        seeds=tuple(map(Seed, starts)),
+        seeds=tuple(
+            Seed(start, assumed=tuple(left_out(model, own)))
+            for start, own in zip(starts, given, strict=True)
+        ),
         hidden=dict(zip(model.variables, first, strict=True)) if len(first) > 2 else {},
         pinned=tuple(values)[:3],
     )
@@ -204,6 +208,7 @@ def revised(scene: Scene, model: Model, values: Values | None = None) -> Scene:
             storable(dict(zip(old.variables, scene.state(seed), strict=True))),
             seed.backward,
             tuple(item for item in seed.interventions if item.name in names),
+            seed.assumed,
         )
         for seed in scene.seeds
     )

@@ -146,10 +146,15 @@ def with_equations(equations: str, details: Document, original: Model | None) ->
 
 def as_seen(scene: Scene) -> dict[str, Any]:
     """The model's document, with the present picture as its first one."""
+    # A start that was only assumed must not come back as one that the model gives.
+    stated = [
+        {name: x for name, x in storable(seed.start).items() if name not in seed.assumed}
+        for seed in scene.seeds
+    ]
     document: dict[str, Any] = dict(scene.model.document) | {
         "window": {name: list(ends) for name, ends in scene.view.items()},
         "span": scene.span,
-        "starts": [storable(seed.start) for seed in scene.seeds],
+        "starts": [start for start in stated if start or len(stated) > 1],
         "axes": list(scene.axes),
         "log": sorted(scene.log),
         "layers": sorted(scene.layers),

@@ -56,6 +56,7 @@ def _steady_findings(analyzer: Analyzer | ReducedAnalyzer) -> Findings:
         analyzer.notes,
         has_more_equilibria=outside.has_more,
         has_impossible_equilibria=outside.has_impossible,
+        negative_equilibria=outside.negative,
     )
 
 

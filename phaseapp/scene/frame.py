@@ -67,6 +67,7 @@ class Findings:
     lyapunov: float | None = None
     has_more_equilibria: bool = False  # than are listed, further out
     has_impossible_equilibria: bool = False  # outside the view, and not listed
+    negative_equilibria: tuple[Equilibrium, ...] = ()  # listed, but never drawn or pointed to
     why_no_cycles: str = ""
     fit: Fit | None = None  # only if the scene is at one
 

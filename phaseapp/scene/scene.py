@@ -37,6 +37,7 @@ class Seed:
     start: Start
     backward: bool = False
     interventions: tuple[Intervention, ...] = ()
+    assumed: tuple[str, ...] = ()  # the variables whose start was chosen for the user
 
 
 class Chance(NamedTuple):

@@ -81,7 +81,11 @@ def scene_table(scene: Scene) -> dict[str, Any]:
 
 
 def _seed_table(seed: Seed) -> dict[str, Any]:
-    rest = {"backward": seed.backward, "interventions": [vars(item) for item in seed.interventions]}
+    rest = {
+        "backward": seed.backward,
+        "interventions": [vars(item) for item in seed.interventions],
+        "assumed": seed.assumed,
+    }
     return {"start": storable(seed.start)} | {key: value for key, value in rest.items() if value}
 
 
@@ -167,7 +171,8 @@ def read_scene(table: Table, model: Model, source: str, may_have_ghost: bool = T
         replace(model.setup(preset), window=view, axes=scene.axes, layers=tuple(scene.layers)),
     )
     seeds = tuple(
-        _seed(item, model) for item in table.listed("seeds", ("start", "backward", "interventions"))
+        _seed(item, model)
+        for item in table.listed("seeds", ("start", "backward", "interventions", "assumed"))
     )
     seeds = seeds if "seeds" in data else scene.seeds
     hidden = read.by_variable(table.table("slice"))
@@ -265,4 +270,5 @@ def _seed(table: Table, model: Model) -> Seed:
             Intervention(math.fabs(item.number("time")), action, name, item.number("amount"))
         )
     start = Reader(model.equations).start(table.table("start"))
-    return Seed(start, table.get("backward", bool, False), tuple(interventions))
+    assumed = _among(table, "assumed", table.texts("assumed"), model.variables)
+    return Seed(start, table.get("backward", bool, False), tuple(interventions), assumed)

@@ -6,9 +6,11 @@ from typing import NamedTuple
 from ..analysis.cycles.map_orbits import longest_solved
 from ..analysis.readouts import outcome, readouts
 from ..analysis.results import Cycle, Equilibrium, EquilibriumCurve
-from ..model.model import Quantity
+from ..model.assumptions import Assumption
+from ..model.model import Model, Quantity
 from ..model.names import pretty
 from ..model.typeset import figure, place_text, spectrum_text
+from .assumed import scene_assumptions
 from .frame import Frame
 from .run_facts import (
     MOST_VARIABLES,
@@ -50,6 +52,7 @@ class Summary(NamedTuple):
     headlines: list[Fact]  # of the selected run
     facts: list[Fact]
     fit: list[Fact]
+    assumptions: tuple[Assumption, ...]
 
 
 def symbol_of(point: Equilibrium) -> str:
@@ -68,11 +71,17 @@ def readout_fact(item: Quantity, value: float) -> Fact:
     return item.label or pretty(item.name), f"{figure(value)} {item.unit}".strip()
 
 
+def other_warnings(model: Model) -> list[str]:
+    """The model's warnings that are not about how its text is read, which the assumptions say."""
+    return [text for text in model.warnings if text not in model.equations.warnings]
+
+
 def summarize(frame: Frame) -> Summary:
     scene, found = frame.scene, frame.findings
     values = [readout_fact(item, value) for item, value in readouts(frame.system)]
     values += derived_r0(scene)
-    notes = [*scene.model.warnings[:MOST_WARNINGS], *found.all_notes]
+    assumptions = scene_assumptions(scene)
+    notes = [*other_warnings(scene.model)[:MOST_WARNINGS], *found.all_notes]
     equilibria = cycles = None
     if found.equilibria is not None:
         equilibria = _equilibria(frame, found.equilibria)
@@ -101,6 +110,7 @@ def summarize(frame: Frame) -> Summary:
         [*intervention_effect(frame), *chance_and_chaos(frame)],
         [*first_peaks(frame), *final_values(frame)],
         [*misfit(frame), *estimates(frame)],
+        assumptions,
     )
 
 
@@ -124,6 +134,10 @@ def _equilibria(frame: Frame, points: Sequence[Equilibrium]) -> list[Entry]:
         entries.append(Entry("", "", (f"and {unlisted} more",)))
     elif not entries and found.has_impossible_equilibria:
         entries.append(Entry("", "", ("none, except at negative or impossible values",)))
+    if negative := found.negative_equilibria:
+        places = [f"{p.label} at {place_of(scene, p)}" for p in negative[:_MOST_BEYOND]]
+        places += ["and more"] * (len(negative) > _MOST_BEYOND)
+        entries.append(Entry("", "", (f"at negative values: {'; '.join(places)}",)))
     return entries
 
 

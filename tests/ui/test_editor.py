@@ -19,7 +19,7 @@ def test_typing_gives_sliders_and_a_window_that_holds_the_equilibria(app, editor
     (point,) = app.frame.findings.equilibria
     assert app.scene.plane.contains(point.state)
     assert app.window.model_panel.sliders.row_of("B").slider.state.high > 300
-    assert "B·u" in editor.notes.text()
+    assert "B·u" in app.window.model_panel.assumptions.assumptions[0].text
 
 
 def test_a_mistake_is_underlined_and_the_portrait_stays(app, editor):
@@ -126,16 +126,6 @@ def test_a_paste_becomes_our_text_and_undo_brings_it_back(app, editor, typed):
     assert "line 1 was passed over" in editor.notes.text()
     app.press("Ctrl+Z")
     assert (editor.equations.toPlainText(), app.frame.scene.values["K"]) == (script, 20)
-
-
-@pytest.mark.parametrize(
-    ("text", "values"),
-    [("N' = K - N; K = 5,000", {"K": 5000}), ("N' = 1 - ahN", {"ahN": 1})],
-)
-def test_one_click_gives_the_other_reading(app, editor, typed, text, values):
-    typed(text)
-    app.click(editor.question.buttons[1])
-    assert (app.frame.scene.values, editor.question.isVisible()) == (values, False)
 
 
 def test_a_box_asks_about_a_comma_and_takes_a_percentage(app):

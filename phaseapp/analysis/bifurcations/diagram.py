@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...model.assumptions import Assumption
 from ...model.model import Range
 from ...solve.arrays import Floats
 from ..results import Stability
@@ -72,6 +73,7 @@ class Diagram:
     warnings: tuple[str, ...] = ()
     escapes: tuple[float, ...] = ()  # the values at which a branch runs off to infinity
     visited: Mapping[str, Range] = field(default_factory=dict)  # by a map's late generations
+    assumptions: tuple[Assumption, ...] = ()
 
     def levels(self, i: int) -> Floats:
         """The values of one variable that a picture of the whole diagram must hold."""

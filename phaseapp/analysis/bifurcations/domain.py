@@ -11,9 +11,9 @@ import numpy as np
 
 from ...model.expr import ONE, names_in, substitute, walk
 from ...solve.arrays import Flags, Floats, floats
-from ...solve.program import program_of
 from ...solve.system import System
 from ...solve.tolerances import ROUNDING
+from ..equilibria.populations import populations
 from ..geometry import clipped
 from ..window import Window
 
@@ -145,10 +145,7 @@ def _angles(system: System) -> Flags:
 def _populations(
     system: System, parameter: str, ends: tuple[float, float], window: Window
 ) -> Flags:
-    """The variables that cannot fall below 0 anywhere in the range, nor are shown there."""
-    program = program_of(system.model)
-    kept = [
-        program.kept_positive({**system.values, parameter: float(value)}, window.size)
-        for value in np.linspace(*ends, 5)
-    ]
-    return np.asarray((program.logarithmic | np.all(kept, axis=0)) & (window.low >= 0))
+    """The variables that are populations all through the range, and are not shown below 0."""
+    systems = (system.changed({parameter: float(value)}) for value in np.linspace(*ends, 5))
+    counted = [populations(replace(at, scale=window.size)) for at in systems]
+    return np.asarray(np.all(counted, axis=0) & (window.low >= 0))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ...model.assumptions import Assumption
 from ...solve.arrays import Floats
 from ..bifurcations.diagram import type_name
 from ..window import Window
@@ -59,3 +60,4 @@ class OutcomeMap:
     regions: tuple[Region, ...] = ()
     approximate_borders: tuple[Floats, ...] = ()
     warnings: tuple[str, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()

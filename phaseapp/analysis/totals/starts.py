@@ -1,62 +1,165 @@
-"""Starts that respect a conserved total."""
+"""Starts that were left out, and starts that respect a conserved total."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
-from ...model.expr import Expr, names_in, number, total, walk
+from ...model.calculus import derivatives
+from ...model.expr import ONE, Expr, names_in, number, symbol, total, walk
+from ...model.functions import evaluate
 from ...model.model import Model, Start, Values
 from ...model.printing import to_text
+from ...model.terms import signed_terms, transfers
 from ...solve.arrays import floats
-from ...solve.system import System
+from ...solve.program import program_of, undelayed
+from ...solve.system import System, steady_equations
 from ...solve.tolerances import ROUNDING
+from ..equilibria.populations import populations
 from .sums import Reduction, held_sums, keeps_sum, rounded_total, start_formulas
 
 _NAMES_A_TOTAL = re.compile(r"N0?|(N_?)?(tot(al)?|pop(ulation)?)", re.IGNORECASE)
-_FIRST_CASES = 0.01  # the share of a total that starts in a compartment with no start of its own
+_SUSCEPTIBLE = re.compile(r"[Ss](_?\w{1,2})?|(?i:sus\w*|healthy)")
+_FIRST_CASES = 0.01  # the share of a population that is infected at first, if none is said to be
 _LEAST_POPULATION = 10  # a smaller number under a fraction bar is no head count
 
 
+def left_out(model: Model, start: Start) -> list[str]:
+    """The variables for which neither the start nor the equations give a number."""
+    return [name for name in model.variables if name not in {*start, *model.equations.starts}]
+
+
 def adding_up(model: Model, values: Values, start: Start) -> Start:
-    """What the start leaves out, chosen to add up to the total that the equations name, if any.
+    """The start, with what it leaves out filled in where the equations suggest a number.
 
-    The first compartment that is left out takes the rest, and the last starts empty.
+    Compartments begin empty, and the susceptible take the rest of their population. If nothing
+    would then happen, a few are infected. A speed is 0. Anything else stays left out.
     """
-    given = {*start, *model.equations.starts}
-    if given >= set(model.variables):
+    missing = left_out(model, start)
+    if not missing:
         return start
-    members = _compartments(System(model, values, np.ones(len(model.variables))))
-    if not members:
-        return start
-    missing = sorted((m for m in members if m not in given), key=lambda name: name[0] not in "Ss")
-    whole = named_total(model, set(members))
-    if whole is None or not missing:
-        return start
+    system = System(model, values, np.ones(len(model.variables)))
     filled: dict[str, float | str] = dict(start)
-    for name in missing[1:]:
-        is_empty = (name == missing[-1] and len(members) > 2) or bool(given & set(members[1:]))
-        filled[name] = 0.0 if is_empty else to_text(number(_FIRST_CASES) * whole)
-    entries = dict(zip(model.variables, start_formulas(model, filled), strict=True))
-    filled[missing[0]] = to_text(whole - total(entries[m] for m in members if m != missing[0]))
-    return filled if min(model.state(filled, values)) >= 0 else start
+    if model.kind != "map":
+        rates = zip(model.variables, model.equations.rates, strict=True)
+        filled |= {r.name: 0.0 for name, r in rates if r.name in missing and name not in missing}
+    merged: dict[str, dict[str, None]] = {}
+    for group in _compartments(system, missing):
+        ordered = sorted(group, key=lambda name: not _SUSCEPTIBLE.fullmatch(name))
+        merged.setdefault(ordered[0], {}).update(dict.fromkeys(ordered))
+    groups = [[*group] for group in merged.values()]
+    sources = {group[0] for group in groups}
+    filled |= {name: 0.0 for group in groups for name in group if name in {*missing} - sources}
+    whole = _with_sources(system, groups, filled)
+    if (
+        groups
+        and not system.table(steady_equations(model), [model.state(whole, values)])[
+            0, [name not in sources for name in model.variables]
+        ].any()
+    ):
+        whole = _with_sources(
+            system, groups, {**filled, **_first_cases(system, groups[0], whole, missing)}
+        )
+    state = dict(zip(model.variables, model.state(whole, values), strict=True))
+    return {name: x for name, x in whole.items() if name in start or state[name] >= 0}
 
 
-def _compartments(system: System) -> list[str]:
-    """The variables whose sum never changes, or stays at the named total as births match deaths."""
+def _compartments(system: System, missing: Sequence[str]) -> list[list[str]]:
+    """The groups of variables that share one population."""
     model = system.model
     if sums := held_sums(system):
-        is_plain = len(sums) == 1 and set(sums[0]) <= {0, 1}
-        return [name for name, w in zip(model.variables, sums[0], strict=True) if w and is_plain]
+        # Beside S + I + R + D, a sum such as R − 10 D says how a flow splits, and is no population.
+        sums = tuple(row for row in sums if set(row) <= {0, 1}) or sums
+        return [[name for name, w in zip(model.variables, row, strict=True) if w] for row in sums]
     whole = named_total(model, set(model.variables))
-    is_kept = whole is not None and keeps_sum(system, system.table([whole], [system.scale])[0, 0])
-    return list(model.variables) if is_kept else []
+    if whole is not None and keeps_sum(system, system.table([whole], [system.scale])[0, 0]):
+        return [list(model.variables)]
+    counted = {name for name, p in zip(model.variables, populations(system), strict=True) if p}
+    moves = [item for item in transfers(model) if counted >= {item.source, item.target}]
+    groups: list[set[str]] = []
+    for item in moves:
+        joined = [group for group in groups if group & {item.source, item.target}]
+        groups = [group for group in groups if group not in joined]
+        groups.append({item.source, item.target}.union(*joined))
+    # Prey feed predators too, but only compartments have one that empties into the next.
+    draining = {item.source for item in moves if item.term.factors == {(symbol(item.source), 1)}}
+    return [
+        [name for name in model.variables if name in group]
+        for group in groups
+        if (group & draining and group - {*missing})
+        or (any(map(_SUSCEPTIBLE.fullmatch, group)) and (group & draining or "I" in group))
+    ]
 
 
-def named_total(model: Model, members: set[str]) -> Expr | None:
-    """A parameter called N or the like, or else the one thing that divides a rate of meeting."""
+def _population(system: System, group: Sequence[str], is_alone: bool, others: float) -> Expr:
+    """The size of a group, of which `others` are outside its first compartment."""
+    model = system.model
+    if (whole := named_total(model, set(group), is_alone)) is not None:
+        return whole
+    # With births and deaths, it is the level at which the first compartment settles by itself.
+    rate = undelayed(model)[model.variables.index(group[0])]
+    (slope,) = derivatives([rate], symbol(group[0]))
+    inflow, decay = system.table([rate, slope], [np.zeros(system.n)])[0]
+    if inflow > 0 > decay:
+        return number(float(f"{inflow / -decay:.6g}") + others)
+    return ONE if others < 1 else number(others / _FIRST_CASES)
+
+
+def _with_sources(system: System, groups: Sequence[Sequence[str]], start: Start) -> Start:
+    """The start, with the first compartment of each group given the rest of its population."""
+    model, filled = system.model, dict(start)
+    for source, *others in groups:
+        if source in left_out(model, filled):
+            entries = dict(zip(model.variables, start_formulas(model, filled), strict=True))
+            taken = total(entries[name] for name in others)
+            size = _population(
+                system, [source, *others], len(groups) == 1, evaluate(taken, system.values)
+            )
+            filled[source] = _entry(size - taken)
+    return filled
+
+
+def _first_cases(
+    system: System, group: Sequence[str], start: Start, missing: Sequence[str]
+) -> Start:
+    """A few cases, in the first compartment left out on which a susceptible's loss depends."""
+    model, source = system.model, group[0]
+    terms = signed_terms(model)[model.variables.index(source)]
+    drivers = names_in(*(factor for term in terms if term.sign < 0 for factor, _ in term.factors))
+    can_die_out = dict(zip(model.variables, program_of(model).logarithmic, strict=True))
+    names = [name for name in missing if name != source and name in drivers and name in start]
+    if not names:
+        return {}
+    name = max(names, key=lambda other: (other[0] in "Ii", can_die_out[other]))
+    entries = dict(zip(model.variables, start_formulas(model, start), strict=True))
+    present = total(entries[other] for other in group)
+    if source in missing:
+        return {name: _entry(number(_FIRST_CASES) * _population(system, group, True, 0.0))}
+    size = evaluate(present, system.values)
+    whole = named_total(model, set(group)) or (ONE if size < 1 else present + ONE)
+    has_room = evaluate(whole, system.values) > size
+    return {name: _entry(whole - present if has_room else number(_FIRST_CASES) * present)}
+
+
+def _entry(formula: Expr) -> float | str:
+    """A start's entry: a formula if it follows a slider, and otherwise a number."""
+    return to_text(formula) if names_in(formula) else rounded_total(evaluate(formula, {}))
+
+
+def named_total(model: Model, members: set[str], is_alone: bool = True) -> Expr | None:
+    """The parameter that gives the size of a population, if there is one.
+
+    It is called N or the like, or else it is the one thing that divides a rate of meeting.
+    Among several populations it is named as the susceptible are: Nh for Sh.
+    """
+    endings = {name[1:] for name in members if _SUSCEPTIBLE.fullmatch(name)} - {""}
     for name in model.parameters:
-        if _NAMES_A_TOTAL.fullmatch(name):
+        if (is_alone and _NAMES_A_TOTAL.fullmatch(name)) or (
+            name[0] == "N" and name[1:] in endings
+        ):
             return model.equations.formula(name)
+    if not is_alone:
+        return None
     divisors = {
         part.args[1]
         for part in walk(model.equations.rates)

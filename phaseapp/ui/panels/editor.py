@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QTextCursor
 from PySide6.QtWidgets import QLineEdit, QMenu, QTabWidget, QWidget
 
 from ...model.assumptions import Answer
@@ -18,7 +19,7 @@ from ...scene import editing
 from ...scene.building import first_scene, revised
 from ...scene.scene import Scene
 from ...scene.storage import check_title, unused_path
-from ...scene.summary import sentence
+from ...scene.summary import other_warnings, sentence
 from ..state.display import Display
 from ..state.model_saving import has_changed_on_disk, own_file, save_model
 from ..state.session import Session
@@ -36,7 +37,6 @@ from .controls import (
 )
 from .forms import Form, text_field
 from .manual import Manual
-from .question_box import QuestionBox
 from .text_box import TextBox
 
 Outcome = tuple[Scene, list[str]] | ModelError
@@ -59,8 +59,6 @@ class Editor(QWidget):
         self.title.setAccessibleName("Title")
         self.title.textEdited.connect(self._retitle)
         self.problem, self.notes = label(role="problem"), label(role="muted")
-        self.question = QuestionBox()
-        self.question.answered.connect(self._answer)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setDrawBase(False)
         self.tabs.addTab(self.equations, "Equations")
@@ -80,7 +78,7 @@ class Editor(QWidget):
         self.save_button = button("Save to My models", "Keep it, in the list of models", self.save)
         self.done = button("Done", "Close the editor; the model stays open", self.finish)
         buttons = row(self.save_button, None, self.done)
-        parts = self.title, self.tabs, self.problem, self.question, self.notes, buttons
+        parts = self.title, self.tabs, self.problem, self.notes, buttons
         self.setLayout(column(*parts, margin=10))
         self._pause = QTimer(self, singleShot=True, interval=180)
         self._pause.timeout.connect(self._read)
@@ -199,13 +197,21 @@ class Editor(QWidget):
             if pasted.span:
                 self._change_details(lambda details: {**details, "span": pasted.span})
 
-    def _answer(self, answer: Answer) -> None:
+    def answer(self, answer: Answer) -> None:
+        """Writes an answer into the equations. One that needs more typing opens the editor."""
+        if not self.is_open:
+            self._load()
         if self._model and self.equations.toPlainText() == self._agreed:
             text = answer.applied(self._model.document["equations"])
             values = self._session.scene.values.items()
             moved = {k: v for k, v in values if v != self._model.parameters[k]}
-            self.equations.rewrite(editing.with_values(text, moved))
-            self.question.hide()
+            if answer.text.endswith("= "):
+                self._set_open(True)
+                self.equations.rewrite(answer.applied(self._agreed).removesuffix("\n"))
+                self.equations.moveCursor(QTextCursor.MoveOperation.End)
+                self.equations.setFocus()
+            else:
+                self.equations.rewrite(editing.with_values(text, moved))
 
     def _change_details(self, change: Callable[[editing.Document], editing.Document]) -> None:
         try:
@@ -284,10 +290,7 @@ class Editor(QWidget):
 
     def _show_outcome(self, error: ModelError | None, left_out: list[str]) -> None:
         model = self._session.scene.model
-        is_current = not error and self.equations.toPlainText() == self._agreed
-        questions = model.equations.readings if is_current else ()
-        asked = {question.text for question in questions}
-        notes = [] if error else [note for note in model.warnings if note not in asked]
+        notes = [] if error else other_warnings(model)
         notes = [
             *self._paste_notes,
             *notes[:2],
@@ -297,7 +300,6 @@ class Editor(QWidget):
             notes.append(f"Details that no longer fit are left out: {', '.join(left_out)}")
         show_text(self.problem, str(error or ""))
         show_text(self.notes, "\n".join(notes))
-        self.question.ask(questions)
         self.save_button.setEnabled(error is None)
         is_in_details = bool(error and error.source.startswith("Details"))
         for text in (self.equations, self.details):

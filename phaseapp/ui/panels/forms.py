@@ -90,7 +90,7 @@ def ask_start(session: Session, parent: QWidget, is_new: bool) -> None:
         changed = (
             scene.with_seeds(Seed(start))
             if is_new
-            else scene.with_selected(replace(old, start=start))
+            else scene.with_selected(replace(old, start=start, assumed=()))
         )
         session.change(changed)
 

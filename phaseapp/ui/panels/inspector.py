@@ -11,7 +11,7 @@ from ...figure.details import draw_spectrum, spectrum_height
 from ...scene.building import showing
 from ...scene.frame import Frame
 from ...scene.scene import Choice, layers_of
-from ...scene.summary import MOST_WARNINGS, Entry, Summary, place_of
+from ...scene.summary import MOST_WARNINGS, Entry, Summary, other_warnings, place_of
 from ...solve.arrays import floats
 from ..jobs.frames import FramePipeline
 from ..state.clock import Clock
@@ -19,9 +19,14 @@ from ..state.display import Display
 from ..state.session import Session
 from ..views.small_views import Inset
 from .cards import Cards, Facts
-from .controls import column, label, scrolling, show_text
+from .controls import ClickableLabel, column, label, scrolling, show_text
 
+_MARK = "†"  # not a star, which stands for an equilibrium in x*
 _LOOKING = [Entry("", "", ("looking…",))]
+
+
+def _marked(text: str, rests_on_assumption: bool) -> str:
+    return f"{text} {_MARK}" if text and rests_on_assumption else text
 
 
 def _or_none(entries: list[Entry] | None, text: str) -> list[Entry]:
@@ -30,6 +35,7 @@ def _or_none(entries: list[Entry] | None, text: str) -> list[Entry]:
 
 class Inspector(QWidget):
     intervention_clicked = Signal(int)
+    assumptions_clicked = Signal()
 
     def __init__(
         self, session: Session, display: Display, clock: Clock, frames: FramePipeline
@@ -39,6 +45,8 @@ class Inspector(QWidget):
         self._frames = frames
         self.outcome, self.notes, self.basis = label(role="outcome"), label(role="problem"), label()
         self.totals = label(role="muted")
+        self.footnote = ClickableLabel("footnote", wraps=True)
+        self.footnote.clicked.connect(self.assumptions_clicked)
         self.readouts, self.facts = Facts(display), Facts(display)
         self.equilibria, self.cycles, self.runs, self.interventions = (
             Cards(display) for _ in range(4)
@@ -53,6 +61,7 @@ class Inspector(QWidget):
         parts = (
             *(
                 self.notes,
+                self.footnote,
                 self.outcome,
                 self.totals,
                 self.readouts,
@@ -87,12 +96,21 @@ class Inspector(QWidget):
         if summary is None:
             return
         scene, em, layers = frame.scene, self._display.look.em, layers_of(frame.scene.model)
-        show_text(self.outcome, summary.outcome)
-        show_text(self.totals, summary.totals)
-        # The editor, while it is open, shows how the text was read.
-        skipped = len(scene.model.warnings[:MOST_WARNINGS]) if self._session.draft else 0
+        kinds = {item.kind for item in summary.assumptions}
+        kinds = set() if self._display.is_presenting else kinds
+        of_runs = bool(kinds & {"value", "form", "start"})
+        of_portrait = bool(kinds & {"value", "form"} or ("start" in kinds and summary.totals))
+        of_equilibria = of_portrait or bool(kinds and frame.findings.negative_equilibria)
+        of_readouts = of_portrait or "infected" in kinds
+        readouts = [(name, _marked(value, of_readouts)) for name, value in summary.readouts]
+        has_mark = of_runs or of_equilibria or (of_readouts and readouts)
+        show_text(self.footnote, f"{_MARK} rests on an assumption" if has_mark else "")
+        show_text(self.outcome, _marked(summary.outcome, of_portrait))
+        show_text(self.totals, _marked(summary.totals, of_portrait))
+        # The editor, while it is open, shows the model's own warnings.
+        skipped = len(other_warnings(scene.model)[:MOST_WARNINGS]) if self._session.draft else 0
         show_text(self.notes, "\n".join(summary.notes[skipped:]))
-        self.readouts.show_facts(summary.readouts)
+        self.readouts.show_facts(readouts)
         self.facts.show_facts([*summary.headlines, *summary.facts])
         self.equilibria.show_entries(
             _or_none(summary.equilibria, "none listed" if frame.findings.notes else "none found")
@@ -102,7 +120,11 @@ class Inspector(QWidget):
         self.interventions.show_entries(summary.interventions)
         shown = ("equilibria" in layers, "cycles" in layers, bool(scene.seeds), True)
         lists = (self.equilibria, self.cycles, self.interventions, self.runs)
-        for heading, cards, is_shown in zip(self._headings.values(), lists, shown, strict=True):
+        marks = (of_equilibria, of_portrait, of_runs, of_runs)
+        for (name, heading), cards, is_shown, is_marked in zip(
+            self._headings.items(), lists, shown, marks, strict=True
+        ):
+            heading.setText(_marked(name, is_marked))
             heading.setVisible(is_shown)
             cards.setVisible(is_shown)
         point = frame.chosen if isinstance(frame.chosen, Equilibrium) else None

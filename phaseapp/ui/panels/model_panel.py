@@ -6,8 +6,12 @@ from typing import Any
 
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from ...model.assumptions import Answer
+from ...model.model import Model
 from ...model.typeset import figure
+from ...scene.frame import Frame
 from ...scene.scene import MOST_CHANCE_RUNS, Chance
+from ...scene.summary import Summary
 from ...solve.fixed_step import Method
 from ..jobs.frames import FramePipeline
 from ..state.display import Display
@@ -15,6 +19,7 @@ from ..state.parameters import ParameterControl
 from ..state.session import Session
 from ..state.sweeps import SweepScheduler
 from ..views.small_views import EquationsView
+from .assumption_list import AssumptionList
 from .axis_controls import MapControls, SliceControls, SpaceControls
 from .controls import (
     Chooser,
@@ -70,8 +75,13 @@ class ModelPanel(QWidget):
         self._head = holder(column(self.title, choices, margin=10))
         self.switches = Switches()
         self._equations = EquationsView(display, frames)
+        self.assumptions = AssumptionList()
+        self.assumptions.answered.connect(self._answer)
+        self._assumed_of: Model | None = None
+        self._assumed = holder(column(self.assumptions))
         parts = (
             self._equations,
+            self._assumed,
             self.switches,
             self.chance,
             self.slice,
@@ -89,6 +99,7 @@ class ModelPanel(QWidget):
         self.picker = Picker(session, display, self)
         self.picker.new_wanted.connect(lambda: self.editor.new())
         session.changed.connect(self._follow)
+        frames.frame_shown.connect(self._show_assumptions)
         self.editor.toggled.connect(self._follow)
         display.rearranged.connect(lambda: self._become_drawer(display.is_presenting))
         self._become_drawer(False)
@@ -97,8 +108,18 @@ class ModelPanel(QWidget):
     def _become_drawer(self, is_drawer: bool) -> None:
         """While presenting there is no tool bar, and the board has the equations."""
         self.switches.setVisible(is_drawer)
-        for part in (self._equations, self._about):
+        for part in (self._equations, self._assumed, self._about):
             part.setVisible(not is_drawer)
+
+    def _show_assumptions(self, frame: Frame, summary: Summary | None) -> None:
+        if summary:
+            self._assumed_of = frame.scene.model
+            self.assumptions.show_assumptions(summary.assumptions)
+
+    def _answer(self, answer: Answer) -> None:
+        """An answer holds places in the text, so it fits only the model that it was made for."""
+        if self._assumed_of is self._session.scene.model:
+            self.editor.answer(answer)
 
     def pick(self) -> None:
         anchor = self.title if self.title.isVisible() else self.window()

@@ -216,7 +216,8 @@ class PlaneView(FramePlotView):
         own = dict(zip(scene.model.variables, scene.state(seed), strict=True))
         scene = scene.selecting(k)
         moved = at_totals(scene, own | {name: start[name] for name in scene.axes})
-        scene = scene.with_selected(replace(seed, start=moved))
+        assumed = tuple(name for name in seed.assumed if name not in scene.axes)
+        scene = scene.with_selected(replace(seed, start=moved, assumed=assumed))
         self.session.change(scene, self.gesture)
         self._seed_handle.show_at(*where.seeds(scene)[k])
 
