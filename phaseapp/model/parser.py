@@ -201,6 +201,8 @@ class _Parser:
         if name in self.scope.functions:
             arguments = self.call_arguments(token, self.scope.functions[name])
             return node("call", *arguments, name=name)
+        if name == "pow" and not self.is_own(name):
+            return node("^", *self.call_arguments(token, 2))
         if name in FUNCTION_NAMES and not self.is_own(name):
             return self.builtin(token)
         if [later.text for later in self.tokens[self.at : self.at + 3]] == ["(", "t", ")"]:

@@ -98,6 +98,8 @@ class Scope:
                 return [text]
         if text in CAPITALIZED and follower in ("(", "["):
             return [CAPITALIZED[text]]
+        if (text, follower) == ("pow", "("):  # elsewhere it is a name like any other
+            return [text]
         if not self.guessing and (text, follower) != ("e", "^"):
             choices = [*self.variables, *self.values, *self.functions, *arguments]
             raise token.error(unknown("name", text, choices).cause)
