@@ -23,7 +23,7 @@ _COMMANDS = {
     "launcher": "add or remove a desktop launcher, which also opens .lecture files",
 }
 _VIEWS = ("all", "plane", "timeline", "bifurcations", "regions", "space")
-_SOURCE = "a built-in id, or a .txt, .toml, .ode, .dif or .pps file"
+_SOURCE = "a built-in id, or a .txt, .toml, .ipynb, .ode, .dif or .pps file"
 
 
 class _Parser(argparse.ArgumentParser):

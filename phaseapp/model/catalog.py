@@ -6,12 +6,13 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from .document import parse_model_file, parse_text
+from .document import parse_model_file, parse_notebook, parse_text
 from .errors import said_of, unknown
-from .files import read_text, resource
+from .files import head_of, read_text, resource
 from .foreign.pplane import parse_pplane
 from .foreign.xpp import parse_dif, parse_ode
 from .model import Model
+from .pasting.other_formats import HEAD, refuse_other_formats
 from .tables import Table, parse_toml
 
 READERS: dict[str, Callable[[str, str], Model]] = {
@@ -20,7 +21,9 @@ READERS: dict[str, Callable[[str, str], Model]] = {
     ".ode": parse_ode,
     ".dif": parse_dif,
     ".pps": parse_pplane,
+    ".ipynb": parse_notebook,
 }
+_LARGEST_NOTEBOOK = 50_000_000  # bytes; most of them are its pictures
 
 
 class Entry(NamedTuple):
@@ -61,7 +64,11 @@ def is_built_in_id(source: str) -> bool:
 
 def read_model(path: Path) -> Model:
     with said_of(str(path)):
-        return READERS.get(path.suffix.lower(), parse_text)(read_text(path), path.stem)
+        suffix = path.suffix.lower()
+        if suffix not in READERS:  # before it is refused as too large, or as no text
+            refuse_other_formats(head_of(path, HEAD), suffix)
+        text = read_text(path, _LARGEST_NOTEBOOK) if suffix == ".ipynb" else read_text(path)
+        return READERS.get(suffix, parse_text)(text, path.stem)
 
 
 def load(source: str | os.PathLike[str]) -> Model:

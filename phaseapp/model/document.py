@@ -26,7 +26,8 @@ from .model import (
 )
 from .names import canonical
 from .own_names import keeping_names
-from .pasting.reading import translate_if_needed
+from .pasting.pasted import Pasted
+from .pasting.reading import from_notebook, translate_if_needed
 from .tables import Table, parse_toml
 from .units import time_unit_of
 
@@ -49,8 +50,16 @@ _DIRECTIONS = {"up": 1, "down": -1, "both": 0}
 
 def parse_text(text: str, title: str = "Typed equations") -> Model:
     """In the typed language, or in any that can be pasted."""
+    return _typed_or_pasted(text, title, translate_if_needed(text))
+
+
+def parse_notebook(text: str, title: str) -> Model:
+    return _typed_or_pasted(text, title, from_notebook(text))
+
+
+def _typed_or_pasted(text: str, title: str, pasted: Pasted | None) -> Model:
     document: dict[str, Any] = {"format": FORMAT, "title": title, "equations": text}
-    if pasted := translate_if_needed(text):
+    if pasted:
         document |= {"equations": pasted.text, "warnings": pasted.notes}
         document |= {"span": pasted.span} if pasted.span else {}
     return build_model(document)

@@ -74,6 +74,15 @@ def read_text(path: Path, limit: int = MAX_TEXT) -> str:
     return decode(read_bytes(path, limit))
 
 
+def head_of(path: Path, size: int) -> str:
+    """The first bytes of a file, to tell its format by. Empty if they cannot be read."""
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as stream:
+                return stream.read(size).decode("utf-8-sig", errors="replace")
+    return ""
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
     try:
         if path.exists() and not path.is_file():

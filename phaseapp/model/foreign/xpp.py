@@ -11,6 +11,7 @@ from ..errors import ModelError
 from ..expr import TIME, ZERO, Expr, number, substitute, walk, without_delays
 from ..functions import evaluate
 from ..model import Model
+from ..pasting.pasted import assumed
 from ..printing import number_text, statement_text, to_text
 from .translation import translated
 from .xpp_formulas import Formulas, leading_number
@@ -61,7 +62,9 @@ class _Reader:
         if self.origin:
             self.notes.warn(self.options["t0"].line, "time is counted from t0 here")
         if "dt" in self.options and leading_number(self.options["dt"].text) < 0:
-            self.notes.warn(self.options["dt"].line, "XPPAUT would run backwards; runs go forwards")
+            self.notes.assume(
+                self.options["dt"].line, "XPPAUT would run backwards; runs go forwards"
+            )
         self.formulas = Formulas(found, TIME + number(self.origin), guards_divisors)
         self.bodies = {
             item: self.formulas.formula(item.line, item.text, item.arguments)
@@ -79,7 +82,7 @@ class _Reader:
     def _asks_for_map(self) -> bool:
         method = self.options.get("meth")
         if method and method.text.lower().startswith(("dop", "dor", "dp")):
-            self.notes.warn(method.line, f"XPPAUT would take meth={method.text} to mean a map")
+            self.notes.assume(method.line, f"XPPAUT would take meth={method.text} to mean a map")
             return False
         return bool(method and method.text.lower().startswith("d"))
 
@@ -111,6 +114,7 @@ class _Reader:
             )
             for item in found.of("parameter")
         ]
+        equations += map(assumed, self.notes.guesses)
         return translated(equations, rest | {"warnings": list(self.notes.warnings)})
 
     def _definitions(self) -> Iterator[tuple[int, str]]:
@@ -136,13 +140,13 @@ class _Reader:
                 e.name for e in walk(self.bodies[functions[f]] for f in used & functions.keys())
             }
             for other in sorted(used & later)[:1]:
-                self.notes.warn(
+                self.notes.assume(
                     item.line, f"{other} is defined later; XPPAUT would use a stale value"
                 )
         if self.delayed and not (
             "delay" in self.options and leading_number(self.options["delay"].text)
         ):
-            self.notes.warn(
+            self.notes.assume(
                 self.delayed[0].line, 'without "@ delay=", XPPAUT would ignore this delay'
             )
 
@@ -184,7 +188,7 @@ class _Reader:
             for used in re.findall(r"\w+", formula.lower()):
                 role = formulas.role(used)
                 if (role == "parameter" and used in assigned) or (role == "fixed" and assigned):
-                    self.notes.warn(event.line, f"XPPAUT would use {used} from before this event")
+                    self.notes.assume(event.line, f"XPPAUT would use {used} from before this event")
             assigned.add(name.lower())
             if formulas.role(name) in ("flow", "parameter"):
                 assignments.append(f"{formulas.spellings[name.lower()]} = {text(formula)}")

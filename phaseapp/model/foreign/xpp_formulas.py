@@ -80,7 +80,7 @@ class Formulas:
     def compare(self, item: Item, ours: float, theirs: float) -> None:
         if ours != theirs:
             reading = f"{item.name} is read as {item.text.strip()[:40]}"
-            self.notes.warn(item.line, f"{reading}; XPPAUT would take {theirs:g}")
+            self.notes.assume(item.line, f"{reading}; XPPAUT would take {theirs:g}")
 
     def constant(self, expr: Expr) -> float:
         known = self.values | {"pi": math.pi}

@@ -28,6 +28,14 @@ class Notes:
     opening: list[str] = field(default_factory=list)  # the comments at the top
     warnings: dict[str, None] = field(default_factory=dict)
 
+    guesses: dict[str, None] = field(default_factory=dict)
+
+    def assume(self, line: int, text: str) -> None:
+        """Warns of a place where the file is not read as XPPAUT would read it."""
+        self.warn(line, text)
+        if len(self.guesses) < 50:
+            self.guesses[f"line {line}: {text}"] = None
+
     def warn(self, line: int, text: str) -> None:
         if len(self.warnings) < 50:
             self.warnings[f"line {line}: {text}"] = None
@@ -46,11 +54,13 @@ def _joined(text: str, notes: Notes) -> Iterator[Line]:
             raise unsupported("#include", "another file", number)
         if not held and line[:1] in "#%" and line != "%" and not line.startswith("%["):
             if "\\" in line:
-                notes.warn(number, 'XPPAUT would drop the next line, for the "\\" in this comment')
+                notes.assume(
+                    number, 'XPPAUT would drop the next line, for the "\\" in this comment'
+                )
             notes.opening += [] if begun else [line.strip("#% \t")]
             continue
         if line.startswith("@") and raw[0] != "@" and not held:
-            notes.warn(number, "XPPAUT would ignore these options, because they are indented")
+            notes.assume(number, "XPPAUT would ignore these options, because they are indented")
         begun = True
         kept, joins, dropped = raw.partition("\\")
         held.append(kept)

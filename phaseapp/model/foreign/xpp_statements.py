@@ -106,7 +106,7 @@ def _read(line: Line, found: Declarations) -> None:
         raise unsupported(name, _REFUSED_CALLS[name])
     if text.startswith("@"):
         if re.match(r"@\S", text) or re.search(r"\s=|=\s", text):
-            found.notes.warn(number, "XPPAUT would ignore an option here, for its spacing")
+            found.notes.assume(number, "XPPAUT would ignore an option here, for its spacing")
         found.options += _listed(number, "init", text[1:])
     elif re.match(r"0\s*=", text):
         raise unsupported("0=", "an algebraic equation, with solv")
@@ -122,12 +122,12 @@ def _read_definition(number: int, text: str, found: Declarations) -> bool:
     for role, form in _HEADS if equals and len(head) < 1000 else ():
         if match := re.fullmatch(form, head, re.IGNORECASE | re.ASCII):
             if re.match(r"\w+\s+\S", head) or (role == "function" and " " in match[2]):
-                found.notes.warn(number, 'XPPAUT would misread the space before this "="')
+                found.notes.assume(number, 'XPPAUT would misread the space before this "="')
             arguments = re.split(r"\s*,\s*", match[2].strip()) if role == "function" else []
             body, *more = _split(body, ",;") or [""] if role == "history" else [body]
             found.items.append(Item(number, role, match[1], body, tuple(arguments)))
             for other in more:
-                found.notes.warn(number, "XPPAUT would read only the first start on this line")
+                found.notes.assume(number, "XPPAUT would read only the first start on this line")
                 if not _read_definition(number, other.strip(), found):
                     raise ModelError(f'"{other.strip()[:40]}" is not expected here')
             return True
@@ -139,11 +139,11 @@ def _read_keyword(number: int, word: str, rest: str, found: Declarations) -> Non
         if word.startswith(start):
             raise unsupported(name, meaning)
     if word.startswith("op"):
-        found.notes.warn(number, f'the options in the file "{rest[:40]}" are not read')
+        found.notes.assume(number, f'the options in the file "{rest[:40]}" are not read')
     elif word.startswith(("p", "n", "i")):
         for item in _listed(number, "init" if word[0] == "i" else "parameter", rest):
             if item.name.endswith("(0)"):
-                found.notes.warn(number, f"{item.name} is read as a start; XPPAUT may ignore it")
+                found.notes.assume(number, f"{item.name} is read as a start; XPPAUT may ignore it")
                 item = item._replace(role="init", name=item.name.removesuffix("(0)"))
             found.items.append(item)
     elif word.startswith("au"):

@@ -8,7 +8,7 @@ from ..errors import ModelError
 from ..functions import CAPITALIZED, FUNCTION_NAMES
 from ..names import GREEK
 from ..tokens import KEYWORDS
-from .pasted import Pasted, passed_over, without_values
+from .pasted import Pasted, assumed, leaving_out, passed_over
 
 _NAME = r"[^\W\d_]\w*"
 _SOLVING = re.compile(r"DSolve|dsolve|DEplot|RecurrenceTable|phaseportrait")
@@ -136,10 +136,17 @@ def from_algebra(text: str, system: str) -> Pasted:
     equations: dict[str, tuple[int, str]] = {}
     values: dict[str, tuple[int, str, str]] = {}
     is_solved = False
+    guesses: dict[str, str] = {}  # by the name or the left side that was given twice
     for command in _split(_Part(1, plain)):
         for line, *sides in _statements(command):
             left, right = map(_in_our_terms, sides)
             head = re.fullmatch(rf"({_NAME})(?:\((?!t\)){_NAME}(?:, ?{_NAME})*\))?", left)
+            earlier = values.get(head[1]) if head and is_solved else equations.get(left)
+            if earlier and earlier[-1] != right:
+                guesses.setdefault(
+                    head[1] if head else left,
+                    f"{left} is as on line {earlier[0]}, and not as on line {line}.",
+                )
             if head and not (is_solved and head[1] in values):
                 values[head[1]] = line, left, right
             elif not head and (
@@ -149,12 +156,13 @@ def from_algebra(text: str, system: str) -> Pasted:
             elif not head and "(t)" in left:
                 values[left.partition("(")[0]] = line, left.replace("(t)", ""), right
         is_solved = is_solved or bool(_SOLVING.search(command.text))
-    return _written(equations, values, text, system)
+    return _written(equations, values, guesses, text, system)
 
 
 def _written(
     equations: dict[str, tuple[int, str]],
     values: dict[str, tuple[int, str, str]],
+    given_twice: dict[str, str],
     text: str,
     system: str,
 ) -> Pasted:
@@ -180,5 +188,6 @@ def _written(
             else:
                 free.append(name)
     lines = [(line, re.sub(r"(?<=[\w'])\(t\)", "", statement)) for line, statement in lines]
+    guesses = [guess for key, guess in given_twice.items() if key in known or key in equations]
     note = passed_over(system, text, (line for line, _ in lines))
-    return Pasted([*lines, *((1, f"{name} = 1") for name in free)], [note, *without_values(free)])
+    return leaving_out(Pasted([*lines, *map(assumed, guesses)], [note]), free)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ..errors import ModelError
 from ..names import GREEK
 from ..tokens import MAX_NESTING
-from .pasted import Pasted, passed_over
+from .pasted import Pasted, assumed, passed_over
 
 _UPRIGHT = r"\\(?:mathrm|mathit|mathbf|operatorname|textrm|text|rm)"
 _DRESSING = (
@@ -28,6 +28,7 @@ _DRESSING = (
     (r"\\\}", ")"),
     (r"\\(?:var)?([A-Za-z]+) ?", lambda m: f" {GREEK[m[1]]} " if m[1] in GREEK else m[0]),
 )
+_GUESSES = {r"\\partial(?![a-z])": "each partial derivative is an ordinary one."}
 _TOKEN = re.compile(r"\\[A-Za-z]+|\S|\s+")
 Tree = list["Tree | str"]
 
@@ -164,4 +165,6 @@ def from_latex(text: str) -> Pasted:
                 lines[-1] = lines[-1][0], f"{lines[-1][1]} {statement}"
             elif re.search(r"[-+*/^]", statement) and "{\\displaystyle" not in text:
                 raise ModelError(f'"{statement[:30]}" is no equation', number)
-    return Pasted(lines, [passed_over("LaTeX", text, (number for number, _ in lines))])
+    note = passed_over("LaTeX", text, (number for number, _ in lines))
+    guesses = [guess for sign, guess in _GUESSES.items() if re.search(sign, _displays(text))]
+    return Pasted([*lines, *map(assumed, guesses)], [note])

@@ -1,8 +1,13 @@
 """The result of a translation."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import groupby
 from typing import NamedTuple
+
+from ..equations import parse_equations
+from ..errors import ModelError
+from ..names import canonical
 
 _MOST_RANGES = 12
 
@@ -30,6 +35,24 @@ def passed_over(language: str, text: str, used: Iterable[int]) -> str:
     return f"read as {language}; {words[0]} {listed} {words[1]} passed over"
 
 
-def without_values(names: Iterable[str]) -> list[str]:
-    listed = ", ".join(names)
-    return [f"no value was given for {listed}; 1 is used"] if listed else []
+def assumed(sentence: str) -> tuple[int, str]:
+    """The comment from which the parser makes an Assumption."""
+    return 1, f"# assumed: {' '.join(sentence.split())}"
+
+
+def leaving_out(pasted: Pasted, names: list[str]) -> Pasted:
+    """Leaves the names that have no value for the parser to ask about.
+
+    One that it would read as something else, such as rN as r times N, is given a value here.
+    """
+    if not names:
+        return pasted
+    kept: Iterable[str] = ()
+    with suppress(ModelError):
+        kept = parse_equations(pasted.text).parameters
+    lines = list(pasted.lines)
+    for name in names:
+        if canonical(name) not in kept:
+            lines += [assumed(f"{name} was given no value, and is 1."), (1, f"{name} = 1")]
+    note = f"no value was given for {', '.join(names)}; 1 is used"
+    return pasted._replace(lines=lines, notes=[*pasted.notes, note])

@@ -1,20 +1,31 @@
 """The expressions of a script, as a tree that is the same for all four languages."""
 
+import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..expr import COMPARISONS
 from .script_tokens import Language, Token
 
-_ANY_OPERATOR, _OR, _AND, _NOT, _COMPARE, _RANGE, _SUM, _PRODUCT, _SIGN, _POWER = range(1, 11)
-_BINDING = {
-    "or": _OR,
-    "and": _AND,
+(
+    _ANY_OPERATOR, _OR, _AND, _EACH_OR, _EACH_AND, _NOT, _COMPARE, _BIT_OR, _BIT_AND, _RANGE,
+    _SUM, _PRODUCT, _PERCENT, _R_RANGE, _SIGN, _POWER,
+) = range(1, 17)  # fmt: skip
+_COMMON = {
     **dict.fromkeys(COMPARISONS, _COMPARE),
-    ":": _RANGE,
-    **dict.fromkeys(["+", "-", ".+", ".-"], _SUM),
-    **dict.fromkeys(["*", "/", ".*", "./", "//", "%", "%%", "%*%", "@"], _PRODUCT),
-    **dict.fromkeys(["^", ".^", "**"], _POWER),
+    **{"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER, "**": _POWER},
 }
+_DOTTED = {".+": _SUM, ".-": _SUM, ".*": _PRODUCT, "./": _PRODUCT, ".^": _POWER}
+# How tightly each operator binds. That one is parsed does not give it a meaning: see script_forms.
+_BINDING: dict[Language, dict[str, int]] = {
+    "Python": _COMMON | {"or": _OR, "and": _AND, "|": _BIT_OR, "&": _BIT_AND, "^": _BIT_OR}
+    | dict.fromkeys(["%", "//", "@"], _PRODUCT),
+    "R": _COMMON | {"||": _OR, "|": _OR, "&&": _AND, "&": _AND, ":": _R_RANGE},
+    "MATLAB": _COMMON | _DOTTED
+    | {"||": _OR, "&&": _AND, "|": _EACH_OR, "&": _EACH_AND, ":": _RANGE},
+    "Julia": _COMMON | _DOTTED
+    | {"||": _OR, "&&": _AND, "|": _SUM, "&": _PRODUCT, "%": _PRODUCT, ":": _RANGE},
+}  # fmt: skip
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
@@ -22,16 +33,24 @@ class Node(NamedTuple):
     """An operator with its operands, or one of these, whose parts are in `args`:
 
     number, name, string; call and index (of what, then the arguments); field (of what; its name is
-    the text); named (an argument or item, under the text); list; rows (of a matrix); function (its
-    body, then its parameters; in MATLAB the text is the result's name); block (the text is its last
-    line); assign; return; if; loop (its variables, its body); unknown (the names that it may
-    assign).
+    the text); named (an argument or item, under the text); list; rows (of a matrix); transpose;
+    slice; function (its body, then its parameters; in MATLAB the text is the result's name); block
+    (the text is its last line); assign (the text is its sign); return; if; loop (its variables,
+    its body; the text is its keyword); global (its names); import (a named string for each name);
+    unknown (the names that it may assign, then every name in it as a string).
     """
 
     op: str
     line: int
     args: tuple["Node", ...] = ()
     text: str = ""
+
+
+def nodes_of(tree: Node) -> Iterator[Node]:
+    pending = [tree]
+    while pending:
+        yield (found := pending.pop())
+        pending += reversed(found.args)
 
 
 class UnreadableError(Exception):
@@ -42,6 +61,7 @@ class ExpressionParser:
     def __init__(self, tokens: list[Token], language: Language) -> None:
         self.tokens, self.language, self.at = tokens, language, 0
         self.within = ""  # the innermost open bracket
+        self._took_comma = False  # in the brackets that were closed last
 
     @property
     def next(self) -> Token:
@@ -81,18 +101,39 @@ class ExpressionParser:
 
     def expression(self, loosest: int = 0) -> Node:
         left = self._unary()
+        compared: Node | None = None  # the right side of a comparison just before
         while not self._begins_an_item():
             op, line = self.next.text if self.next.kind != "string" else "", self.next.line
-            binding = _BINDING.get(op, _PRODUCT if op.startswith("%") else -1)
-            if op == ":" and self.language == "R":
-                binding = _SIGN
-            if binding <= loosest or (op == ":" and (self.language == "Python" or self._is_else())):
+            is_percent = self.language == "R" and op.startswith("%")
+            binding = _PERCENT if is_percent else _BINDING[self.language].get(op, -1)
+            if binding <= loosest or (op == ":" and self._is_else()):
                 break
             self.at += 1
             self.skip_newlines()
-            from_right = binding == _POWER and self.language != "MATLAB"
-            left = Node(op, line, (left, self.expression(binding - from_right)))
+            if binding == _POWER and self.language == "MATLAB":
+                right = self._matlab_exponent()
+            else:
+                right = self.expression(binding - (binding == _POWER))
+            if compared and binding == _COMPARE and self.language != "MATLAB":
+                if self.language == "R":
+                    raise UnreadableError
+                both = "and" if self.language == "Python" else "&&"  # a < b < c
+                left = Node(both, line, (left, Node(op, line, (compared, right))))
+            else:
+                left = Node(op, line, (left, right))
+            compared = right if binding == _COMPARE else None
         return left if loosest else self._conditional(left)
+
+    def _matlab_exponent(self) -> Node:
+        """Its sign does not reach over a further power: a^-b^c is (a^-b)^c."""
+        token = self.next
+        if self.take("-"):
+            return Node("neg", token.line, (self._matlab_exponent(),))
+        self.take("+")
+        exponent = self._postfix(self._atom())
+        if exponent.op == "transpose":  # a.^b' is (a.^b)'
+            raise UnreadableError
+        return exponent
 
     def _is_else(self) -> bool:
         return self.language == "Julia" and self.next.is_spaced
@@ -116,17 +157,23 @@ class ExpressionParser:
         if self.take("-", "+"):
             inner = self.expression(_SIGN)
             return Node("neg", token.line, (inner,)) if token.kind == "-" else inner
-        if self.take("not", "!"):
-            return Node(
-                "not", token.line, (self.expression(_NOT if self.language != "Julia" else _SIGN),)
-            )
+        if self._takes_not():
+            reach = _NOT if self.language in ("R", "Python") else _SIGN
+            return Node("not", token.line, (self.expression(reach),))
         if self.take("*", "**"):
             return Node("spread", token.line, (self._unary(),))
         result = self._postfix(self._atom())
         is_joined = self.next.kind in ("name", "(") and not self.next.is_spaced
         if self.language == "Julia" and token.kind == "number" and is_joined:
+            if re.fullmatch(r"f\d*" if token.text != "0" else r"[fxob]\w*", self.next.text):
+                raise UnreadableError  # 1f0 and 0x1F are numbers
             return Node("*", token.line, (result, self.expression(_SIGN)))
         return result
+
+    def _takes_not(self) -> bool:
+        if self.language == "MATLAB" and self.next.kind == "~":  # or else it is an unused name
+            return self.tokens[self.at + 1].kind not in (",", ")", "]") and self.take("~")
+        return self.take("not" if self.language == "Python" else "!")
 
     def _atom(self) -> Node:
         token = self.advance()
@@ -144,38 +191,77 @@ class ExpressionParser:
             raise UnreadableError
         rows = self.rows(token.kind)
         items = [item for row in rows for item in row]
-        is_plain = len(items) == 1 and items[0].op != "named"
+        is_plain = len(items) == len(rows[0]) == 1 and items[0].op != "named"
         if token.kind == "(" and is_plain and self.tokens[self.at - 2].kind != ",":
             return items[0]
-        if sum(len(row) > 1 for row in rows) > 1:
-            return Node("rows", token.line, tuple(Node("list", token.line, tuple(r)) for r in rows))
+        has_commas = self.language == "Julia" and self._took_comma
+        if token.kind == "[" and self.language in ("MATLAB", "Julia") and not has_commas:
+            filled = (Node("list", token.line, tuple(row)) for row in rows if row)
+            return Node("rows", token.line, tuple(filled))
         return Node("list", token.line, tuple(items), "by name" if not rows[0] else "")
 
     def rows(self, opening: str, is_call: bool = False) -> list[list[Node]]:
         """Up to the closing bracket. Only a matrix has more than one."""
         outer, self.within = self.within, "(" if is_call else opening
         rows: list[list[Node]] = [[]]
+        has_comma = False
         try:
             while not self.take(_CLOSING[opening]):
                 if self.take(";", "\n"):
                     rows.append([])
                 elif self.take(","):
-                    self.skip_newlines()
+                    has_comma = True
+                    if self.language != "MATLAB":
+                        self.skip_newlines()
                 else:
                     rows[-1].append(self._item(opening))
                     is_parted = self.next.text in (",", ";", "\n", _CLOSING[opening])
                     if not is_parted and (self.within != "[" or self.language in ("R", "Python")):
                         raise UnreadableError
         finally:
-            self.within = outer
+            self.within, self._took_comma = outer, has_comma
         return rows
 
     def _item(self, opening: str) -> Node:
+        if self.language == "Python" and opening == "[" and self._is_slice():
+            line = self.next.line
+            parts = []
+            while self.next.kind not in (",", "]"):
+                parts += [] if self.take(":") else [self.expression()]
+            return Node("slice", line, tuple(parts)) if parts else Node("name", line, text=":")
         item = self.expression()
+        if self.language in ("Python", "Julia") and self.take("for"):
+            return self._comprehension(item)
         is_key = item.op in ("name", "string")
         if is_key and (self.take("=", "=>") or (opening == "{" and self.take(":"))):
             return Node("named", item.line, (self.expression(),), item.text)
         return item
+
+    def _ahead(self) -> Iterator[tuple[int, Token]]:
+        """The tokens up to the closing bracket, each with its place, but none in inner brackets."""
+        depth = 0
+        for at in range(self.at, len(self.tokens)):
+            token = self.tokens[at]
+            if depth == 0:
+                yield at, token
+            depth += (token.kind in _CLOSING) - (token.kind in _CLOSING.values())
+            if depth < 0:
+                return
+
+    def _is_slice(self) -> bool:
+        marks = (token.text for _, token in self._ahead() if token.text in (":", ",", "lambda"))
+        return next(marks, "") == ":"
+
+    def _comprehension(self, item: Node) -> Node:
+        *_, (end, _) = self._ahead()
+        names, is_target = [], True
+        for token in self.tokens[self.at : end]:
+            if token.text in ("for", "in", "=", "∈"):
+                is_target = token.text == "for"
+            elif is_target and token.kind == "name":
+                names.append(Node("name", token.line, text=token.text))
+        self.at = end
+        return Node("loop", item.line, (Node("list", item.line, tuple(names)), item), "each")
 
     def _postfix(self, left: Node) -> Node:
         while left.op != "number" and not self._begins_an_item():
@@ -189,6 +275,8 @@ class ExpressionParser:
             elif self.take(".", "$", "::"):
                 if self.next.kind == "name":  # or else it is Julia's exp.(x)
                     left = Node("field", left.line, (left,), self.advance().text)
-            elif not self.take("'"):
+            elif self.take("'"):
+                left = Node("transpose", token.line, (left,))
+            else:
                 break
         return left

@@ -1,11 +1,30 @@
 """The statements of a script. One that cannot be read becomes an `unknown` node, and no error."""
 
+from contextlib import suppress
+from itertools import pairwise, takewhile
+
 from .script_expressions import ExpressionParser, Node, UnreadableError
 from .script_tokens import Language, Token, script_tokens
 
 _BLOCK_ENDS = ("end", "else", "elseif", "endif", "endfor", "endwhile", "endfunction")
-_OTHER_BLOCKS = ("try", "switch", "let", "with", "except", "finally", "class", "struct")
+_OTHER_BLOCKS = {
+    "Python": (
+        "for",
+        "while",
+        "try",
+        "with",
+        "except",
+        "finally",
+        "class",
+        "else",
+        "match",
+        "case",
+    ),
+    "MATLAB": ("for", "parfor", "while", "try", "switch"),
+    "Julia": ("for", "while", "try", "let", "struct", "mutable"),
+}
 _CHANGES = ("+=", "-=", "*=", "/=")
+_OPENING, _CLOSING = ("(", "[", "{"), (")", "]", "}")
 
 
 def parse_script(text: str, language: Language) -> Node:
@@ -15,6 +34,37 @@ def parse_script(text: str, language: Language) -> Node:
         statements += parser.block().args
         parser.advance()  # a stray "end" or "}"
     return Node("block", 1, tuple(statements))
+
+
+def _assigned(tokens: list[Token], language: Language) -> list[Token]:
+    """The names that a statement may assign, though it cannot be read."""
+    found: list[Token] = []
+    begun: list[list[Token]] = [[]]  # the names so far, in each bracket that is open
+    for before, token, after in zip(
+        [tokens[0], *tokens], tokens, [*tokens[1:], tokens[-1]], strict=False
+    ):
+        if token.kind in _OPENING:
+            begun.append([])
+        elif token.kind in _CLOSING and len(begun) > 1:
+            inner = begun.pop()
+            begun[-1] = begun[-1] if begun[-1] and language != "R" else begun[-1] + inner
+        elif token.kind == "name":
+            begun[-1].append(token)
+            if language == "R" and before.kind in ("->", ">"):
+                found += [token] * (before.kind == "->" or "->" in (t.kind for t in tokens))
+        elif token.kind in ("=", "<-", "<<-", ".=", *_CHANGES):
+            is_argument = token.kind == "=" and len(begun) > 1 and before.kind != ":"
+            found += [] if is_argument else begun[-1]
+        elif language == "MATLAB" and token.kind == after.kind and token.kind in ("+", "-"):
+            found += [t for t in tokens if t.kind == "name"][:1]  # Octave's k++
+    return found
+
+
+def _unknown(tokens: list[Token], language: Language) -> Node:
+    line = tokens[0].line
+    targets = [Node("name", line, text=token.text) for token in _assigned(tokens, language)]
+    words = [Node("string", line, text=token.text) for token in tokens if token.kind == "name"]
+    return Node("unknown", line, (*targets, *words), tokens[0].text)
 
 
 class _StatementParser(ExpressionParser):
@@ -44,18 +94,56 @@ class _StatementParser(ExpressionParser):
                 return statement
         except UnreadableError:
             pass
-        self.at, self.within, depth = start, "", 0
-        while self.next.kind != "end" and (depth > 0 or self.next.text not in ("\n", ";")):
-            depth += (self.next.kind in ("(", "[", "{")) - (self.next.kind in (")", "]", "}"))
-            if depth < 0 and self.at > start:
+        self.at, self.within = start, ""
+        head, tokens = self.next, self._skip(("newline", ";"))
+        unknown, words = _unknown(tokens, self.language), [token.text for token in tokens]
+        opens_block = {
+            "Python": words[-1] == ":",
+            "R": False,
+            "MATLAB": words[0] == "function",
+            "Julia": bool({"function", "begin", "do"} & set(words)) and "end" not in words,
+        }[self.language]
+        if not opens_block:
+            return unknown
+        body = self.block(head.column)
+        self._close()
+        names = unknown.args[1:2] if words[0] in ("def", "function") else ()
+        loop = Node("loop", head.line, (Node("list", head.line, names), body), words[0])
+        return Node("block", head.line, (unknown, loop))
+
+    def _skip(self, stops: tuple[str, ...]) -> list[Token]:
+        """At least one token, and then up to one of these kinds that is outside brackets."""
+        start, depth = self.at, 0
+        while (kind := self.tokens[self.at].kind) != "end":
+            depth += (kind in _OPENING) - (kind in _CLOSING)
+            if self.at > start and (depth < 0 or (depth == 0 and kind in stops)):
                 break
             self.at += 1
-        tokens = self.tokens[start : self.at]
-        signs = [k for k, token in enumerate(tokens) if token.kind in ("=", "<-", *_CHANGES)]
-        is_call = len(tokens) > 1 and tokens[1].kind == "(" and self.language != "MATLAB"
-        targets = tokens[: signs[0]] if signs and not is_call else []
-        names = (Node("name", t.line, text=t.text) for t in targets if t.kind == "name")
-        return Node("unknown", tokens[0].line, tuple(names), tokens[0].text)
+        return self.tokens[start : max(self.at, start + 1)]
+
+    def _import(self) -> Node:
+        """Each name that it brings, with its origin. That of a star has the name "*"."""
+        head, *tokens = self._skip(("newline", ";"))
+        text = " ".join(t.text for t in tokens if t.kind not in ("(", ")", "newline"))
+        module, _, listed = text.replace(" . ", ".").rpartition(" import ")
+        names = []
+        for part in listed.split(","):
+            origin, _, alias = part.strip().partition(" as ")
+            path = Node("string", head.line, text=f"{module}.{origin}".lstrip("."))
+            names.append(Node("named", head.line, (path,), alias or origin))
+        return Node("import", head.line, tuple(names))
+
+    def _global(self, head: Token) -> Node:
+        start = self.at
+        names = []
+        while self.next.kind in ("name", ","):
+            token = self.advance()
+            names += [Node("name", token.line, text=token.text)] * (token.kind == "name")
+        declared = Node("global", head.line, tuple(names), head.text)
+        if self.next.kind not in ("=", *_CHANGES):
+            return declared
+        self.at = start
+        return Node("block", head.line, (declared, self._assignment(self._listed())))
 
     def _statement(self) -> Node:
         token, line = self.next, self.next.line
@@ -64,8 +152,12 @@ class _StatementParser(ExpressionParser):
                 return self._function(token)
             if self.take("if"):
                 return self._if(token)
-            if token.text in ("for", "while", *_OTHER_BLOCKS) and self._has_no_sign_next():
+            if token.text in _OTHER_BLOCKS[self.language] and self._has_no_sign_next():
                 return self._loop(token)
+            if self.take("global", "nonlocal"):
+                return self._global(token)
+            if self.language == "Python" and token.text in ("import", "from"):
+                return self._import()
             if self.take("return"):
                 is_bare = self.next.text in ("\n", ";", "", "end")
                 return Node("return", line, () if is_bare else (self._listed(),))
@@ -77,13 +169,13 @@ class _StatementParser(ExpressionParser):
         return self._assignment(left)
 
     def _has_no_sign_next(self) -> bool:
-        return self.tokens[self.at + 1].kind != "="
+        return self.next.kind == "name" and self.tokens[self.at + 1].kind not in ("=", ".", ",")
 
     def _assignment(self, left: Node) -> Node:
         sign = self.next.text
         if self.language == "R" and self.take("->"):
             return Node("assign", left.line, (self.expression(), left))
-        if not self.take("=", "<-", ".=", *_CHANGES):
+        if not self.take("=", "<-", "<<-", ".=", *_CHANGES):
             return left
         self.skip_newlines()
         value = self._assignment(self._listed())
@@ -93,7 +185,7 @@ class _StatementParser(ExpressionParser):
             left, value = left.args[0], Node("function", left.line, (value, *left.args[1:]))
         if sign == ".=":
             left = Node("index", left.line, (left, Node("name", left.line, text=":")))
-        return Node("assign", left.line, (left, value))
+        return Node("assign", left.line, (left, value), sign)
 
     def _listed(self) -> Node:
         """Python and Julia need no brackets round a list."""
@@ -154,7 +246,7 @@ class _StatementParser(ExpressionParser):
         return Node("name", token.line, text=token.text)
 
     def _if(self, head: Token) -> Node:
-        condition, taken = self.expression(), self._body(head)
+        condition, taken = self._condition(), self._body(head)
         other, token = Node("block", head.line), self.next
         is_mine = self.language != "Python" or token.column == head.column
         if is_mine and self.take("elif", "elseif"):
@@ -164,19 +256,38 @@ class _StatementParser(ExpressionParser):
         self._close()
         return Node("if", head.line, (condition, taken, other))
 
+    def _head_stops(self) -> tuple[str, ...]:
+        """The kinds of token that end the first line of a block."""
+        return ("newline", *{"Python": ":", "MATLAB": ",;"}.get(self.language, ";"))
+
+    def _condition(self) -> Node:
+        start = self.at
+        with suppress(UnreadableError):
+            condition = self.expression()
+            has_body_next = self.language != "Python" and self.next.kind == "name"
+            is_whole = has_body_next or self.next.kind in self._head_stops()
+            if is_whole and self.next.text not in ("in", "isa"):
+                return condition
+        self.at, self.within = start, ""
+        return _unknown(self._skip(self._head_stops()), self.language)
+
     def _loop(self, head: Token) -> Node:
         """Or any other block that may run any number of times."""
-        start = self.at = self.at + 1
-        while self.next.kind not in ("newline", "end"):
-            self.at += 1
-        names = []
-        for token in self.tokens[start : self.at] if head.text == "for" else ():
-            if token.text in ("in", "=", "∈"):
-                break
-            names.append(Node("name", token.line, text=token.text))
+        tokens = self._skip(self._head_stops())
+        words = [token.text for token in tokens]
+        if self.language == "Julia" and words[-1] == "end":
+            raise UnreadableError
+        if head.text in ("for", "parfor"):
+            bound = list(takewhile(lambda word: word not in ("in", "=", "∈"), words[1:]))
+        else:
+            bound = words[words.index("as") + 1 :] if "as" in words else []
+        if head.text in ("let", "for") and self.language == "Julia":
+            bound += [a for a, b in pairwise(words) if b in ("in", "=", "∈")]
+        names = tuple(Node("name", head.line, text=word) for word in bound if word.isidentifier())
+        self.take(":")
         body = self.block(head.column)
         self._close()
-        return Node("loop", head.line, (Node("list", head.line, tuple(names)), body))
+        return Node("loop", head.line, (Node("list", head.line, names), body), head.text)
 
     def construct(self, token: Token) -> Node | None:
         line, word = token.line, token.text if token.kind != "string" else ""
@@ -214,7 +325,12 @@ class _StatementParser(ExpressionParser):
         self.within = outer
         body = self._r_body()
         if head.text != "if":
-            return Node("loop", head.line, (Node("list", head.line, (first,)), body))
+            return Node(
+                "loop",
+                head.line,
+                (Node("list", head.line, (first,) * (head.text == "for")), body),
+                head.text,
+            )
         after = self.at
         self.skip_newlines()
         if self.take("else"):

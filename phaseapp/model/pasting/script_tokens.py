@@ -36,16 +36,7 @@ _NAMES: dict[Language, str] = {"R": r"(?:[^\W\d]|\.)[\w.]*", "Julia": r"[^\W\d]\
 _PROMPT = re.compile(r"^[ \t]*(?:>>>|>>|julia>|In \[\d*\]:|```.*)[ ]?", re.MULTILINE)
 _QUOTED = r"""\"{3}.*?\"{3}|'{3}.*?'{3}|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'"""
 _QUOTED_IN_MATLAB = r"""'(?:''|[^'\n])*'|"[^"\n]*\""""
-_SAME_AS = {
-    "−": "-",
-    "~=": "!=",
-    "&&": "and",
-    "&": "and",
-    "||": "or",
-    "|": "or",
-    "<<-": "<-",
-    ".'": "'",
-}
+_SAME_AS = {"−": "-", "~=": "!=", ".'": "'"}
 
 
 class Token(NamedTuple):
@@ -74,23 +65,28 @@ def script_tokens(text: str, language: Language) -> Iterator[Token]:
     quoted = _QUOTED_IN_MATLAB if language == "MATLAB" else _QUOTED
     name = _NAMES.get(language, r"[^\W\d]\w*")
     of_r = r"<<?-|%[^%\n]*%|" if language == "R" else ""
+    # In 1./x the point belongs to the operator.
+    point = r"\.(?!\.\.|[*/^'])" if language == "MATLAB" else r"\.(?!\.\.)"
     pattern = re.compile(
         rf"""(?P<skip>[^\S\n]+|{_COMMENTS[language]})|(?P<newline>\n)
-        |(?P<number>(?:[0-9][0-9_]*(?:\.(?!\.\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?L?)
+        |(?P<number>(?:[0-9][0-9_]*(?:{point}[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?L?)
         |(?P<name>{name})|(?P<string>{quoted})
         |{of_r}\*\*|//|\.[-+*/^'=]|[-+*/<>=!~]=|&&|\|\||->|=>|::|.""",
         re.VERBOSE | re.DOTALL,
     )
     text, at, line, line_start = _without_prompts(text), 0, 1, 0
-    before, is_spaced = "", False
+    before, is_spaced, is_broadcast = "", False, False
     while match := pattern.match(text, at):
         kind, found = match.lastgroup, match[0]
         follows_operand = before in ("name", "number", ")", "]", "'") and not is_spaced
         if found[0] == "'" and follows_operand and language in ("MATLAB", "Julia"):
             kind, found = None, "'"  # a transpose
-        if kind != "skip":
+        if is_broadcast and found == "=":  # Julia's @. du = … fills du
+            yield Token(".=", ".=", line, at - line_start, is_spaced)
+        elif kind != "skip":
             before = kind or _SAME_AS.get(found, found)
             yield Token(before, found if kind else before, line, at - line_start, is_spaced)
+        is_broadcast = found == "@." or (is_broadcast and found not in ("=", "\n"))
         is_spaced, at = kind == "skip", at + len(found)
         if "\n" in found:
             line, line_start = line + found.count("\n"), text.rindex("\n", 0, at) + 1

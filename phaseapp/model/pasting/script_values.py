@@ -1,14 +1,18 @@
 """What the names of a script stand for: formulas, vectors of them, functions, or nothing known."""
 
-import operator
-from collections.abc import Callable, Sequence
+import math
+from collections import ChainMap
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
+from itertools import count
 from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import ModelError
-from ..expr import Expr, node, symbol
+from ..expr import Expr, fold, rebuilt, symbol, walk
+from ..functions import operate
 from .script_expressions import Node
+
+_AGES = count()
 
 
 class Unknown(NamedTuple):
@@ -17,23 +21,37 @@ class Unknown(NamedTuple):
     line: int
     cause: str
     ends: tuple[Expr, Expr] | None = None  # if it is a sequence of times
+    is_solution: bool = False  # it may come from a solver's result
+    is_loop_variable: bool = False
 
     def error(self) -> ModelError:
-        return ModelError(f"{self.cause}, and the model depends on it", self.line)
+        cause, mark, advice = self.cause.partition("; ")
+        return ModelError(f"{cause}, and the model depends on it{mark}{advice}", self.line)
 
 
 class Function(NamedTuple):
     node: Node
     scope: Any  # where it was defined; None if it sees the names of its caller
+    defaults: "Vector | None" = None  # Python works them out where the function is defined
+    name: str = ""
 
     @property
     def parameters(self) -> list[str]:
         return [parameter.text for parameter in self.node.args[1:]]
 
 
+class Store(dict[Any, "Value"]):
+    """The names of a scope, or the items of a vector. A later one has a higher `age`."""
+
+    def __init__(self, *content: Any) -> None:
+        super().__init__(*content)
+        self.age = next(_AGES)
+        self.filling: Value | None = None
+
+
 @dataclass(eq=False)
 class Vector:
-    """Also a list, dictionary or structure. Items are counted from 0."""
+    """Also a list, dictionary or structure. Items are counted from 0; `replace` makes a copy."""
 
     items: dict[int, "Value"] = field(default_factory=dict)
     names: dict[str, int] = field(default_factory=dict)
@@ -43,6 +61,14 @@ class Vector:
     is_list: bool = False  # Python's, for which + and * are no arithmetic
     whole: Expr | None = None  # if an open one was used as a single number
     filling: Expr | None = None  # of the items that were not set
+    is_unsized: bool = False  # there may be more items, each the filling
+    is_row: bool = False  # in MATLAB and Julia; a column otherwise
+    is_matrix: bool = False  # its items are its rows
+    is_integer: bool = False  # NumPy would round what is put into it
+
+    def __post_init__(self) -> None:
+        self.items = self.store = Store(self.items)
+        self.store.filling, self.names = self.filling, dict(self.names)
 
     @classmethod
     def of(cls, values: Sequence["Value"]) -> "Vector":
@@ -53,13 +79,50 @@ class Vector:
         missing: Value = self.filling or Unknown(0, f"an item of {self.label} is not given")
         return [self.items.get(k, missing) for k in range(max(self.items, default=-1) + 1)]
 
+    @property
+    def named(self) -> dict[str, "Value"]:
+        return {name: self.items[k] for name, k in self.names.items() if k in self.items}
+
+    @property
+    def unnamed(self) -> list["Value"]:
+        return [value for k, value in self.items.items() if k not in self.names.values()]
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether no item is itself a vector. An open one counts as a number."""
+        return not any(isinstance(v, Vector) and not v.is_open for v in self.items.values())
+
+    def place(self, key: int | str) -> int:
+        """A new name is given the next place."""
+        if isinstance(key, int):
+            return key
+        return self.names.setdefault(key, max([*self.items, *self.names.values(), -1]) + 1)
+
     def put(self, key: int | str, value: "Value") -> None:
-        if isinstance(key, str):
-            key = self.names.setdefault(key, max(self.items, default=-1) + 1)
-        self.items[key] = value
+        self.items[self.place(key)] = value
 
 
 Value: TypeAlias = Expr | Vector | Function | Unknown | str
+Scope: TypeAlias = ChainMap[str, Value]
+
+
+def parts_of(value: Value | None) -> Iterator[Value]:
+    """The value, and all that it holds at any depth."""
+    pending, seen = [value], set[int]()
+    while pending:
+        if (part := pending.pop()) is not None and id(part) not in seen:
+            seen.add(id(part))
+            yield part
+            pending += reversed(part.items.values()) if isinstance(part, Vector) else ()
+
+
+def unknown_in(*values: Value | None) -> Unknown | None:
+    parts = (part for value in values for part in parts_of(value))
+    return next((part._replace(ends=None) for part in parts if isinstance(part, Unknown)), None)
+
+
+def holds_solution(value: Value | None) -> bool:
+    return any(isinstance(part, Unknown) and part.is_solution for part in parts_of(value))
 
 
 @dataclass
@@ -103,44 +166,37 @@ class Names(dict[Expr, Named]):
             return Unknown(line, f"the length of {value.label} is not known")
         return self.single(value.items[0], line) if list(value.items) == [0] else value
 
-    def each(self, apply: Callable[..., Expr], values: Sequence[Value], line: int) -> Value:
-        """Item by item."""
-        values = [self.single(value, line) for value in values]
-        if unknown := next((value for value in values if isinstance(value, Unknown)), None):
-            return unknown._replace(ends=None)
-        vectors = [value for value in values if isinstance(value, Vector)]
-        if any(isinstance(value, Function | str) for value in values):
-            return Unknown(line, "this is no arithmetic on numbers")
-        if not vectors:
-            return apply(*values)
-        if len({len(vector.values) for vector in vectors}) > 1:
-            return Unknown(line, "vectors of different lengths are combined here")
-        columns = [
-            v.values if isinstance(v, Vector) else [v] * len(vectors[0].values) for v in values
-        ]
-        result = Vector.of([self.each(apply, row, line) for row in zip(*columns, strict=True)])
-        result.names = dict(vectors[0].names)
-        return result
+    def needed(self, roots: list[Expr]) -> list[Expr]:
+        """The names that the formulas rest on, in the order in which they were made."""
+        found, pending = set[Expr](), roots
+        while pending:
+            new = [key for key in walk(pending) if key in self and key not in found]
+            found.update(new)
+            pending = [formula for key in new if (formula := self[key].formula)]
+        return [key for key in self if key in found]
 
-    def operate(self, op: str, values: Sequence[Value], line: int) -> Value:
-        return self.each(lambda *args: node(op, *args), values, line)
+    def expanded(self, root: Expr) -> Expr:
+        """With each name that has a formula replaced by it."""
+        done: dict[Expr, Expr] = {}
 
-    def reduce(self, op: str, values: Sequence[Value], line: int) -> Value:
-        first = values[0] if len(values) == 1 else None
-        if isinstance(first, Vector) and first.is_open:
-            return Unknown(line, f"the length of {first.label} is not known")
-        values = first.values if isinstance(first, Vector) else values
-        if not values:
-            return Unknown(line, "this has no arguments")
-        return reduce(lambda a, b: self.operate(op, [a, b], line), values)
+        def step(expr: Expr, args: list[Expr]) -> Expr:
+            formula = self[expr].formula if expr in self else None
+            if formula and expr not in done:
+                done[expr] = fold([formula], step)[0]
+            return done.get(expr) or rebuilt(expr, args)
 
-    def product(self, left: Value, right: Value, line: int) -> Value:
-        """Of a matrix or a row, and a column."""
-        rows = left.values if isinstance(left, Vector) else []
-        if rows and all(isinstance(row, Vector) for row in rows):
-            return Vector.of([self.product(row, right, line) for row in rows])
-        if isinstance(right, Vector) and any(isinstance(item, Vector) for item in right.values):
-            return Unknown(line, "a product with a matrix on the right is not understood")
-        terms = self.each(operator.mul, [left, right], line)
-        items = terms.values if isinstance(terms, Vector) else [terms]
-        return reduce(lambda a, b: self.each(operator.add, [a, b], line), items)
+        return fold([*self.needed([root]), root], step)[-1]
+
+    def constant(self, value: Value | None) -> float | None:
+        """The number that a value comes to, if it is a fixed one."""
+        if not isinstance(value, Expr):
+            return None
+        root = self.expanded(value)
+        if any(part.op == "name" and part.name != "pi" for part in walk([root])):
+            return None
+
+        def step(expr: Expr, args: list[float]) -> float:
+            return operate(expr.op, args) if args else math.pi if expr.name else expr.value
+
+        result = fold([root], step)[0]
+        return result if math.isfinite(result) else None

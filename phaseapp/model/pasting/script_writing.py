@@ -1,58 +1,75 @@
 """A script's model, written as equations."""
 
-import math
 import re
 
+from ..errors import ModelError
 from ..expr import TIME, Expr, fold, rebuilt, symbol, walk
-from ..functions import evaluate
-from ..printing import to_text
+from ..printing import number_text, to_text
 from ..spellings import Spellings
-from .pasted import Pasted, passed_over, without_values
-from .script_model import ModelFinder, Rates, nodes_of
+from .pasted import Pasted, assumed, leaving_out, passed_over
+from .script_model import ModelFinder
+from .script_solves import Rates
 from .script_statements import parse_script
-from .script_tokens import Language, language_of
-from .script_values import Function, Vector
+from .script_tokens import Language, script_tokens
+from .script_values import Unknown, Value, Vector
+
+_LARGEST = 20_000  # operations in one formula
 
 
-def from_script(text: str, language: Language) -> Pasted:
-    script, finder = parse_script(text, language), ModelFinder(language)
-    for tree in nodes_of(script):
-        if tree.op == "assign" and tree.text:  # MATLAB's functions may stand anywhere
-            finder.top[tree.args[0].text] = Function(tree.args[1], None)
-    finder.run([script], finder.top)
-    return _written(finder, finder.found or finder.without_solver(script), text)
+def from_script(text: str, language: Language | None) -> Pasted:
+    """Lines in no particular language are read as Julia, unless the languages differ on them."""
+    for token in () if language else script_tokens(text, "Julia"):
+        if token.kind == "%":
+            raise ModelError(
+                '"%" could be a remainder or a comment; write mod(a, b) or #', token.line
+            )
+    finder = ModelFinder(language or "Julia")
+    found = finder.model_of(parse_script(text, finder.language))
+    return _written(finder, found, text, language or "a script")
 
 
-def _written(finder: ModelFinder, found: Rates, text: str) -> Pasted:
-    names, spellings, notes = finder.names, Spellings(), []
+def _start(finder: ModelFinder, found: Rates, name: str, given: Value | None) -> Expr | None:
+    if given is None and name != "R":  # R0 is no start
+        given = finder.top.get(f"{name}0", finder.top.get(f"{name}_0"))
+    if given is None or (isinstance(given, Vector) and given.is_open):
+        return None
+    start = finder.names.single(given, 1)
+    if isinstance(start, Unknown) and start.is_loop_variable:
+        finder.guesses[f"the starts that the loop on line {start.line} tries are left out."] = None
+        return None
+    if isinstance(start, Unknown):
+        raise start.error()
+    if not isinstance(start, Expr) or {TIME, *found.variables} & set(
+        walk([finder.names.expanded(start)])
+    ):
+        line = (
+            finder.names[start].line if isinstance(start, Expr) and start in finder.names else None
+        )
+        raise ModelError(
+            f"the start of {name} is no fixed number", line or found.lines.start or None
+        )
+    return start
+
+
+def _written(finder: ModelFinder, found: Rates, text: str, language: str) -> Pasted:
+    names, spellings = finder.names, Spellings()
 
     def own_formula(expr: Expr, is_own: bool) -> Expr:
         known = names.get(expr)
         return known.formula if known and known.formula and is_own else expr
 
-    finder.resolve_later_values(found)
     rates = [own_formula(rate, True) for rate in found.rates]
     rates = [own if own.size else rate for own, rate in zip(rates, found.rates, strict=True)]
     starts = {}
     for variable, given in zip(found.variables, found.starts, strict=True):
         name = names[variable].name
-        start = (
-            finder.top.get(f"{name}0", finder.top.get(f"{name}_0"))
-            if given is None and name != "R"
-            else given
-        )
-        start = names.single(start, 1) if start else None
-        if isinstance(start, Expr) and not {TIME, *found.variables} & set(
-            walk([finder.expanded(start)])
-        ):
+        if start := _start(finder, found, name, given):
             starts[variable] = (
                 start,
                 own_formula(start, start in names and names[start].name == name),
             )
-        elif given is not None and not isinstance(given, Vector):
-            notes.append(f"the start of {name} is not understood, and was left out")
     roots = [*rates, *(formula for _, formula in starts.values())]
-    others = [key for key in finder.needed(roots) if key not in found.variables]
+    others = [key for key in names.needed(roots) if key not in found.variables]
     clock = [key for key in others if names[key].name == "t" and not names[key].formula]
     others = [key for key in others if key not in clock]
     for key in (*found.variables, *others):
@@ -64,6 +81,8 @@ def _written(finder: ModelFinder, found: Rates, text: str) -> Pasted:
                 return TIME
             return symbol(spellings[expr.name]) if expr in names else rebuilt(expr, args)
 
+        if root.size > _LARGEST:
+            raise ModelError("a formula of this script is too long", found.lines.start or None)
         return to_text(fold([root], step)[0])
 
     lines, head = [], "{}(t+1)" if found.is_map else "d{}/dt"
@@ -71,8 +90,8 @@ def _written(finder: ModelFinder, found: Rates, text: str) -> Pasted:
         line = names[given].line if given in names else names[variable].line
         lines.append((line, f"{head.format(spelled(variable))} = {spelled(rate)}"))
     for key in others:
-        formula = names[key].formula
-        lines.append((names[key].line, f"{spelled(key)} = {spelled(formula) if formula else 1}"))
+        if formula := names[key].formula:
+            lines.append((names[key].line, f"{spelled(key)} = {spelled(formula)}"))
     for variable, (start, formula) in starts.items():
         line = names[start].line if start in names else names[variable].line
         lines.append((line, f"{spelled(variable)}(0) = {spelled(formula)}"))
@@ -80,19 +99,14 @@ def _written(finder: ModelFinder, found: Rates, text: str) -> Pasted:
     used |= {
         v.line for v in finder.top.values() if isinstance(v, Vector) and v.values == found.starts
     }
-    notes += without_values(spelled(key) for key in others if not names[key].formula)
-    return Pasted(
-        lines,
-        [passed_over(finder.language if language_of(text) else "a script", text, used), *notes],
-        _span(finder, found),
+    notes, span = [passed_over(language, text, used)], None
+    if found.times:
+        if begun := names.constant(found.times[0]):
+            notes.append(f"time is counted from the script's t = {number_text(begun)}")
+        span = names.constant(found.times[1] - found.times[0])
+    if span and span < 0:
+        finder.guesses["runs go forwards, though the script's goes backwards."] = None
+    pasted = Pasted(
+        [*lines, *map(assumed, finder.guesses)], notes, span if span and 0 < span < 1e100 else None
     )
-
-
-def _span(finder: ModelFinder, found: Rates) -> float | None:
-    if not found.times:
-        return None
-    try:
-        span = evaluate(finder.expanded(found.times[1] - found.times[0]), {"pi": math.pi})
-    except KeyError:
-        return None
-    return span if 0 < span < 1e100 else None
+    return leaving_out(pasted, [spelled(key) for key in others if not names[key].formula])
