@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..model.expr import Expr, substitute, symbol
+from ..model.typeset import place_text
 from ..solve.arrays import Floats
 from ..solve.interventions import Intervention
 from ..solve.program import undelayed
@@ -207,8 +208,13 @@ class Analyzer:
             notes.append("the equations depend on time, so no equilibrium or cycle is claimed")
         elif self.still:
             notes.append("the field is zero everywhere: every point is an equilibrium")
-        elif len(self._steady.crowded) > 5 and not self.curves:
-            notes.append(surface_text(self.system, self._steady.crowded, self.window))
+        elif len(crowded := self._steady.crowded) and not self.curves:
+            if np.ptp(self.window.share(crowded), axis=0).max() < NEARBY:
+                notes.append(
+                    f"a curve of equilibria touches the window at {place_text(crowded[0])}"
+                )
+            elif len(crowded) > 5:
+                notes.append(surface_text(self.system, crowded, self.window))
         if has_sliding(self.system, self.window):
             notes.append(
                 "runs can stick or slide where the rates jump; "

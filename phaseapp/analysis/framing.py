@@ -105,7 +105,8 @@ def _nearest_roots(system: System, equations: Exprs, positive: Flags) -> Floats:
     for reach in (10.0, 1e3, 1e6, 1e10) if system.n < 8 else (100.0,):
         window = Window.of((0.0 if p else -reach, reach) for p in positive)
         values = {**system.values, "t": 0.0}
-        roots = find_roots(equations, system.model.variables, values, window).isolated
+        isolated, _, singular = find_roots(equations, system.model.variables, values, window)
+        roots = np.vstack([isolated, singular])
         found = np.vstack([found, roots[(abs(roots) >= (reach > 100) * reach / 1e4).any(axis=1)]])
         found = np.unique(floats([[float(f"{x:.6g}") for x in row] for row in found]), axis=0)
         found = found.reshape(-1, system.n)

@@ -180,3 +180,30 @@ def test_rightmost_root_of_a_delay_is_lamberts(delay):
     (point,) = portrait(f"x' = -x(t - {delay})").equilibria
     assert point.eigenvalues[0] == pytest.approx(lambertw(-delay) / delay, rel=1e-8)
     assert point.stability == ("stable" if delay < math.pi / 2 else "unstable")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x' = x (x + y); y' = -y (x + y)",
+        "x' = (x - 1)(x + y - 2); y' = -(y - 1)(x + y - 2)",
+        "x' = x (x + y); y' = -y (x + y); z' = -z",
+        "x[n+1] = x[n] + x[n] (x[n] + y[n]); y[n+1] = y[n] - y[n] (x[n] + y[n])",
+    ],
+)
+def test_a_multiple_root_on_a_line_is_not_isolated(text):
+    model = phaseapp.parse(text)
+    found = phaseapp.analyze(model, window=dict.fromkeys(model.variables, (-2, 3)))
+    assert (len(found.equilibria), len(found.equilibrium_curves)) == (0, 1)
+
+
+def test_a_multiple_root_just_off_a_line_is_isolated():
+    model = phaseapp.parse("x' = x^2 (x + y - 0.01); y' = -y (x + y - 0.01)")
+    (point,) = phaseapp.analyze(model, window={"x": (-2, 2), "y": (-2, 2)}).equilibria
+    assert not point.state.any()
+
+
+def test_a_parameter_at_the_end_of_the_floats_raises_nothing():
+    model = phaseapp.parse("x' = x - b x y; y' = x y/2 - 2 y; b = 1e308")
+    assert phaseapp.analyze(model).parameters == {"b": 1e308}
+    assert phaseapp.analyze(model, window={"x": (0, 10), "y": (0, 8)}).equilibria

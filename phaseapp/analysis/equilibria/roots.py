@@ -28,6 +28,9 @@ _MOST_DISTANT = 60  # candidates that are examined
 _LEAST_BLUR = 1e-15  # of the scale: a few units in the last place
 _SAME_ROOT = 2e-11  # of the scale: twice the digits by which roots are told apart
 _ON_AXIS = 1e-18  # of the scale: below the rounding of anything that it is added to
+_PINNED_AT = (1e-5, 2e-3, 2e-2)  # of the scale: a curve has roots at all of these distances
+_PINNED_TRIES, _PINNED_STEPS = 4, 10  # starts in each direction, and steps from each
+_MOST_PINNED, _MOST_MULTIPLE = 8, 20  # variables, and roots, for which that is tried
 _SAME_DISTANT = 1e-8  # of the scale: far roots are polished from a poorer guess of it
 
 
@@ -36,6 +39,7 @@ class Roots(NamedTuple):
 
     isolated: Floats
     crowded: Floats  # a sample of those that lie on a curve or surface of solutions
+    singular: Floats  # those of them to which Newton's method is drawn, as where a branch meets it
 
 
 @lru_cache(maxsize=256)
@@ -160,6 +164,40 @@ def is_crowded(zeros: Zeros, points: Floats, scale: Floats) -> Flags:
     return crowded
 
 
+def _are_multiple(zeros: Zeros, points: Floats, scale: Floats) -> Flags:
+    """Which roots have a Jacobian that is singular, or that is nothing beside the one nearby."""
+    if not (len(points) and 1 < zeros.n <= _MOST_PINNED):
+        return np.zeros(len(points), dtype=bool)
+    slopes = zeros.linear(np.vstack([points, points + NEARBY * scale]))[1] * scale
+    here, near = np.split(np.nan_to_num(slopes, posinf=0, neginf=0), 2)
+    sizes = np.maximum(abs(here), abs(near)).max(axis=2, keepdims=True) + 1e-300
+    return np.asarray(np.linalg.svd(here / sizes, compute_uv=False)[:, -1] < SINGULAR)
+
+
+def _roots_beside(original: Zeros, zeros: Zeros, point: Floats, scale: Floats) -> Floats:
+    """Some other points of a curve of roots through a multiple root; none if there is no curve.
+
+    Newton's method slides back to such a root, so here one variable is held away from it.
+    """
+    n = zeros.n
+    ways = np.repeat(np.vstack([np.eye(n), -np.eye(n)]), _PINNED_TRIES, axis=0)
+    is_free = np.tile(ways == 0, (len(_PINNED_AT), 1))
+    reach = np.repeat(_PINNED_AT, len(ways))[:, None]
+    shares = 2 * _scatter(n)[0][: len(ways)] - 1
+    offsets = np.tile(np.where(ways == 0, shares, ways), (len(_PINNED_AT), 1)) * reach
+    for _ in range(_PINNED_STEPS):
+        values, slopes, _ = zeros.linear(point + offsets * scale)
+        slopes = np.nan_to_num(slopes * scale, posinf=0, neginf=0)
+        size = abs(slopes).max(axis=2, keepdims=True) + 1e-300
+        inverse = np.linalg.pinv(slopes / size * is_free[:, None])
+        steps = np.nan_to_num((inverse @ (values[..., None] / size))[..., 0]) * is_free
+        offsets = np.clip(offsets - steps, -2 * reach, 2 * reach)
+    ends = point + offsets * scale
+    is_root = zeros.hold(ends, ROUNDING * reach * scale) & vanishes(original, ends, scale)
+    at_each = is_root.reshape(len(_PINNED_AT), -1).any(axis=1)
+    return np.asarray(ends[is_root & at_each.all() & (reach[:, 0] == _PINNED_AT[-1])])
+
+
 def onto_axes(zeros: Zeros, points: Floats, dropped: Flags, scale: Floats) -> Floats:
     """Roots with the dropped variables at 0, and the others moved to make up for it.
 
@@ -232,8 +270,8 @@ def find_roots(
         between = (found[1:] + found[:-1]) / 2
         more = reached(np.vstack([(found[:, None] + offsets).reshape(-1, n), between]))
         found = _distinct(np.vstack([found, more]), scale)
-    isolated, crowded = _sorted_out(original, zeros, found, scale)
-    return Roots(isolated[window.contains(isolated)], crowded[window.contains(crowded)])
+    roots = _sorted_out(original, zeros, found, scale)
+    return Roots(*(points[window.contains(points)] for points in roots))
 
 
 def snapped_to_axes(points: Floats, scale: Floats) -> Floats:
@@ -248,7 +286,12 @@ def _sorted_out(original: Zeros, zeros: Zeros, found: Floats, scale: Floats) -> 
     isolated = _merged(zeros, found[~crowded], scale)
     if not np.isfinite(original.at(isolated)).all():
         isolated = isolated[[_tend_to_zero(original, point, scale) for point in isolated]]
-    return Roots(isolated, found[crowded])
+    on_curves, is_alone = [found[crowded]], np.ones(len(isolated), dtype=bool)
+    for k in np.flatnonzero(_are_multiple(zeros, isolated, scale))[:_MOST_MULTIPLE]:
+        on_curves.append(_roots_beside(original, zeros, isolated[k], scale))
+        is_alone[k] = not len(on_curves[-1])
+    singular = isolated[~is_alone]
+    return Roots(isolated[is_alone], np.vstack([*on_curves, singular]), singular)
 
 
 def _stretched(window: Window, shares: Floats, reach: float) -> Floats:
