@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..analysis.analyzer import Analyzer
+from ..analysis.cycles.checks import cycle_warnings
 from ..analysis.fates.fate import FateKind
+from ..analysis.feasible import start_warnings
 from ..analysis.framing import first_starts, span_for, window_for
 from ..analysis.geometry import clipped
 from ..analysis.outside import MOST_OUTSIDE
@@ -155,7 +157,13 @@ def analyze(
         ],
         cycles=cycles,
         readouts=readout_values(system),
-        warnings=[*model.warnings, *analyzer.notes, *_beyond_window(analyzer)],
+        warnings=[
+            *model.warnings,
+            *analyzer.notes,
+            *_beyond_window(analyzer),
+            *cycle_warnings(analyzer.cycles),
+            *start_warnings(system, states.tolist()),
+        ],
         outside=[*analyzer.outside.equilibria, *analyzer.outside.negative],
         runs=[_run_fate(reduced or analyzer, system, state, span) for state in states],
         outcome=outcome(system),

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from .. import api, report
+from ..analysis.feasible import start_warnings
 from ..analysis.framing import window_for
 from ..analysis.totals.starts import adding_up
 from ..api.inputs import assumed, checked_starts, output_times, system_for
@@ -140,6 +141,7 @@ def _simulate(model: Model, options: Namespace) -> None:
         every = 1.0 if model.kind == "map" else abs(until) / 100 or 1.0
     system = system_for(model, values, checked_starts(model, [start], until))
     times, warnings = output_times(model, until, every), list(model.warnings)
+    warnings += start_warnings(system, [start])
     if options.stochastic:
         if options.runs < 1 or options.seed < 0 or options.scale <= 0 or until < 0:
             raise ModelError("--runs and --scale must be above 0, and --seed and --until not below")

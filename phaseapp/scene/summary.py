@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..analysis.cycles.checks import cycle_warnings
 from ..analysis.cycles.map_orbits import longest_solved
+from ..analysis.feasible import broken_bounds, start_warnings
 from ..analysis.readouts import outcome, readouts
 from ..analysis.results import Cycle, Equilibrium, EquilibriumCurve
 from ..model.assumptions import Assumption
@@ -82,6 +84,8 @@ def summarize(frame: Frame) -> Summary:
     values += derived_r0(scene)
     assumptions = scene_assumptions(scene)
     notes = [*other_warnings(scene.model)[:MOST_WARNINGS], *found.all_notes]
+    notes += start_warnings(frame.system, [scene.state(scene.seed)] if scene.seed else [])
+    notes += cycle_warnings(found.cycles or ())
     equilibria = cycles = None
     if found.equilibria is not None:
         equilibria = _equilibria(frame, found.equilibria)
@@ -204,7 +208,8 @@ def cycle_entry(frame: Frame, cycle: Cycle) -> Entry:
 
 def _run(frame: Frame, i: int) -> Entry:
     scene = frame.scene
-    start = place_text(scene.state(scene.seeds[i])[:MOST_VARIABLES])
-    return Entry(
-        "seed", f"from {start}", (frame.findings.fates.get(i, "…"),), i == scene.selected, i
-    )
+    state = scene.state(scene.seeds[i])
+    lines = [frame.findings.fates.get(i, "…")]
+    lines += ["starts outside the feasible region"] * bool(broken_bounds(frame.system, state))
+    start = place_text(state[:MOST_VARIABLES])
+    return Entry("seed", f"from {start}", tuple(lines), i == scene.selected, i)

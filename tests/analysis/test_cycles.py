@@ -214,3 +214,14 @@ def test_the_multiplier_counts_jumps_in_the_rates():
 def test_a_crash_to_almost_nothing_is_no_stable_orbit():
     found = cycles("N[n+1] = N[n] exp(6 (1 - N[n]))", (0, 20))
     assert {cycle.stability for cycle in found} == {"unstable"}
+
+
+@pytest.mark.parametrize(("outer", "reach"), [(2, 3.5), (1.2, 3.5), (1.2, 10)])
+def test_two_semi_stable_cycles(outer, reach):
+    model = phaseapp.parse(
+        f"R = x^2 + y^2; f = (R - 1)^2 (R - {outer}^2)^2; x' = -y + x f; y' = x + y f"
+    )
+    found = phaseapp.analyze(model, window=dict.fromkeys("xy", (-reach, reach)))
+    assert [cycle.high[0] for cycle in found.cycles] == pytest.approx([1, outer], abs=2e-3)
+    assert {cycle.stability for cycle in found.cycles} == {"semi-stable"}
+    assert "may be more" in found.warnings[0]

@@ -27,6 +27,12 @@ def multiplier_agrees(cycle: Cycle) -> bool:
     return cycle.stability == ("unstable" if excess > 0 else "stable")
 
 
+def cycle_warnings(cycles: Sequence[Cycle]) -> list[str]:
+    """No sign changes at a semi-stable cycle, so no search can be sure to have found them all."""
+    has_one = any(cycle.stability == "semi-stable" for cycle in cycles)
+    return ["semi-stable cycles are easily missed, so there may be more"] * has_one
+
+
 def _encloses(ring: Floats, points: Floats) -> Flags:
     offsets = (ring - points[:, None]) / (np.ptp(ring, axis=0) + 1e-300)
     angles = np.unwrap(np.arctan2(offsets[..., 1], offsets[..., 0]), axis=1)

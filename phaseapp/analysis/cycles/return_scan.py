@@ -21,11 +21,15 @@ from ..results import Cycle, Equilibrium, Stability
 from ..return_map import Ray
 from ..window import Window
 
+Sample = tuple[float, float]  # a radius, and its drift
+
 _SHARES = np.r_[np.geomspace(1e-4, 0.06, 14), np.linspace(0.085, 1.0, 22), 1.15, 1.4, 1.8]
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _PIXELS = 1500  # across the window, at which an outline must look smooth
 _DIP = 0.9  # of its neighbors: a drift this much weaker may hide two cycles between samples
 _GOLDEN_STEPS = 26  # they narrow a bracket to a few millionths
+_FINE_SAMPLES = 120
+_FINE_OFFSETS = np.geomspace(0.004, 0.8, 26)  # relative to the radius of a semi-stable cycle
 _EDGE_HALVINGS = 16
 _MOST_SECANT_STEPS = 48  # enough to halve a bracket down to rounding
 _GOLDEN = (3 - math.sqrt(5)) / 2
@@ -72,7 +76,7 @@ class ReturnScan:
         self.radii = ray.reach * _SHARES
         self.drifts, self.forward = ray.drifts(self.radii)
 
-    def _signed(self) -> list[tuple[float, float]]:
+    def _signed(self) -> list[Sample]:
         """The samples whose drift is clear or undefined."""
         radii, drifts = self.radii, self.drifts
         inner = {"stable": -1, "unstable": 1}.get(self.at_foot, 0)
@@ -89,15 +93,10 @@ class ReturnScan:
         samples = self._signed()
         samples = sorted([*samples, *self._behind_plateaus(samples)])
         samples = sorted([*samples, *self._beside_changes(samples)])
-        candidates: list[tuple[float, Stability]] = []
-        for a, b, c in zip(samples, samples[1:], samples[2:], strict=False):
-            rates = [drift / radius * math.copysign(1, b[1]) for radius, drift in (a, b, c)]
-            if rates[0] > rates[1] < rates[2] and rates[1] < _DIP * max(rates):
-                radius, drift = self._least_drift(a[0], b, c[0])
-                if abs(drift) <= self.ray.noise(radius) and abs(b[1]) > 0:
-                    candidates.append((radius, "semi-stable"))
-                elif drift * b[1] < 0:
-                    samples = [*samples, (radius, drift)]
+        touches, samples = self._dips(samples)
+        if touches:  # a degenerate system, in which others may lie between the same samples
+            touches, samples = self._dips(sorted([*samples, *self._finely(touches)]))
+        candidates: list[tuple[float, Stability]] = [(radius, "semi-stable") for radius in touches]
         samples.sort()
         for a, b in pairwise(samples):
             if math.isnan(a[1]) != math.isnan(b[1]):
@@ -109,7 +108,31 @@ class ReturnScan:
             if cycle := self._cycle(radius, stability):
                 yield radius, cycle
 
-    def _beside_changes(self, samples: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    def _dips(self, samples: list[Sample]) -> tuple[list[float], list[Sample]]:
+        """Where the drift falls to 0 and keeps its sign; and the samples, with any new turns."""
+        touches, turned = [], []
+        for a, b, c in zip(samples, samples[1:], samples[2:], strict=False):
+            rates = [drift / radius * math.copysign(1, b[1]) for radius, drift in (a, b, c)]
+            if rates[0] > rates[1] < rates[2] and rates[1] < _DIP * max(rates):
+                radius, drift = self._least_drift(a[0], b, c[0])
+                if abs(drift) <= self.ray.noise(radius) and abs(b[1]) > 0:
+                    touches.append(radius)
+                elif drift * b[1] < 0:
+                    turned.append((radius, drift))
+        return touches, [*samples, *turned]
+
+    def _finely(self, touches: list[float]) -> list[Sample]:
+        """More samples all along the ray, and most of them round the semi-stable cycles."""
+        along = self.radii[-1] * (np.arange(_FINE_SAMPLES) + 0.5) / _FINE_SAMPLES
+        around = np.outer(touches, np.r_[1 - _FINE_OFFSETS, 1 + _FINE_OFFSETS])
+        return self._clear_samples(np.r_[along, around.ravel()])
+
+    def _clear_samples(self, radii: Floats) -> list[Sample]:
+        drifts = self.ray.drifts(radii)[0]
+        clear = abs(drifts) > _WELL_CLEAR * self.ray.noise(radii)
+        return list(zip(radii[clear].tolist(), drifts[clear].tolist(), strict=True))
+
+    def _beside_changes(self, samples: list[Sample]) -> list[Sample]:
         """More samples round each change of drift, whose own dip would hide a neighbor's."""
         shares = {
             k + offset
@@ -121,11 +144,9 @@ class ReturnScan:
         if not shares:
             return []
         radii = np.interp(sorted(shares), range(len(samples)), [radius for radius, _ in samples])
-        drifts = self.ray.drifts(radii)[0]
-        clear = abs(drifts) > _WELL_CLEAR * self.ray.noise(radii)
-        return list(zip(radii[clear].tolist(), drifts[clear].tolist(), strict=True))
+        return self._clear_samples(radii)
 
-    def _behind_plateaus(self, samples: list[tuple[float, float]]) -> Iterator[tuple[float, float]]:
+    def _behind_plateaus(self, samples: list[Sample]) -> Iterator[Sample]:
         """Where two samples come back to one place, a cycle may draw them there, with a repelling
         one so close behind it that the next sample drifts the same way as they do.
         """
@@ -139,15 +160,13 @@ class ReturnScan:
                 opposed = np.flatnonzero(drifts * np.sign(near[1]) < -self.ray.noise(radii))
                 yield from ((float(radii[k]), float(drifts[k])) for k in opposed[:1])
 
-    def _is_sure(self, sample: tuple[float, float]) -> bool:
+    def _is_sure(self, sample: Sample) -> bool:
         radius, drift = sample
         if abs(drift) > _PLAIN_DRIFT * radius:
             return True
         return abs(self._drift(radius, TIGHTEST_RTOL) - drift) < abs(drift) / 3
 
-    def _least_drift(
-        self, low: float, best: tuple[float, float], high: float
-    ) -> tuple[float, float]:
+    def _least_drift(self, low: float, best: Sample, high: float) -> Sample:
         """Golden section, for two cycles that lie between the same samples."""
         sign = math.copysign(1, best[1])
         for _ in range(_GOLDEN_STEPS):
@@ -165,9 +184,7 @@ class ReturnScan:
                 break
         return best
 
-    def _towards_edge(
-        self, a: tuple[float, float], b: tuple[float, float]
-    ) -> tuple[tuple[float, float], tuple[float, float]]:
+    def _towards_edge(self, a: Sample, b: Sample) -> tuple[Sample, Sample]:
         """Bisects for a change of drift just inside the last orbit that comes back."""
         known, lost = (b, a) if math.isnan(a[1]) else (a, b)
         for _ in range(_EDGE_HALVINGS):
@@ -182,7 +199,7 @@ class ReturnScan:
                 break
         return a, b
 
-    def _fixed_point(self, a: tuple[float, float], b: tuple[float, float]) -> float:
+    def _fixed_point(self, a: Sample, b: Sample) -> float:
         """Secant steps inside the bracket, in the direction of time in which the cycle attracts."""
         direction, low, high = 1 if a[1] > 0 else -1, a[0], b[0]
         radius = low + (high - low) * min(max(a[1] / (a[1] - b[1]), 0.05), 0.95)
