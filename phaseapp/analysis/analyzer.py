@@ -31,6 +31,8 @@ from .results import Cycle, Equilibrium, EquilibriumCurve, Separatrix
 from .totals.sums import Reduction
 from .window import Window
 
+_HUGE = 1e150  # about the largest number that has a square
+
 
 class Slice:
     """The plane of two variables through a state, at a time.
@@ -215,6 +217,8 @@ class Analyzer:
                 )
             elif len(crowded) > 5:
                 notes.append(surface_text(self.system, crowded, self.window))
+        if max(map(abs, self.system.values.values()), default=0) > _HUGE:
+            notes.append("a parameter is so large that numbers overflow, so results may be missing")
         if has_sliding(self.system, self.window):
             notes.append(
                 "runs can stick or slide where the rates jump; "

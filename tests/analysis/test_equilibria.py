@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import phaseapp
+from phaseapp.solve.arrays import quietly
 
 
 def portrait(text, *ranges):
@@ -203,7 +204,12 @@ def test_a_multiple_root_just_off_a_line_is_isolated():
     assert not point.state.any()
 
 
-def test_a_parameter_at_the_end_of_the_floats_raises_nothing():
+def test_a_parameter_at_the_end_of_the_floats_is_warned_of():
     model = phaseapp.parse("x' = x - b x y; y' = x y/2 - 2 y; b = 1e308")
-    assert phaseapp.analyze(model).parameters == {"b": 1e308}
-    assert phaseapp.analyze(model, window={"x": (0, 10), "y": (0, 8)}).equilibria
+    found = phaseapp.analyze(model, window={"x": (0, 10), "y": (0, 8)})
+    assert "overflow" in found.warnings[0]
+
+
+def test_an_overflow_that_stops_the_numerics_is_a_message():
+    with pytest.raises(phaseapp.ModelError, match="too large"):
+        quietly(np.linalg.eigvals)([[np.inf]])

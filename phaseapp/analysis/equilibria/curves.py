@@ -18,6 +18,7 @@ from .roots import scattered, vanishes
 
 _SHORTEST = 0.02  # of the window; rounding blurs a multiple root into a shorter stretch
 _ON_CURVE = 1e-14  # of the window: how far rounding may put a point beside a curve or an axis
+_STEEPEST = 1e300  # so that sums of slopes do not overflow
 _NO_PULL = 1e-11  # of the largest slope on the curve: above rounding, below any stiffness ratio
 
 
@@ -31,8 +32,8 @@ def _curve(system: System, points: Floats) -> EquilibriumCurve:
 
     With the direction along the curve left in, rounding would split a double zero into ±1e-8.
     """
-    slopes = np.nan_to_num(steady_zeros(system).linear(points)[1], posinf=0, neginf=0)
-    slopes = slopes * system.scale / system.scale[:, None]
+    slopes = steady_zeros(system).linear(points)[1] * (system.scale / system.scale[:, None])
+    slopes = np.nan_to_num(slopes, posinf=0, neginf=0).clip(-_STEEPEST, _STEEPEST)
     across = np.linalg.svd(slopes)[2][:, : max(system.n - 1, 1)]
     values = np.linalg.eigvals(across @ slopes @ across.swapaxes(1, 2))
     growth = abs(values + 1) - 1 if system.model.kind == "map" else values.real
