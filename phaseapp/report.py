@@ -90,7 +90,7 @@ def fit_json(fit: Fit) -> str:
 
 
 def derivation_json(derivation: Derivation) -> str:
-    return json.dumps(asdict(derivation))
+    return json.dumps(asdict(derivation) | _assumptions(derivation.assumptions))
 
 
 def _section(title: str, lines: list[str], if_empty: str = "none found") -> Iterator[str]:

@@ -12,6 +12,7 @@ from ..model.printing import number_text
 from ..model.typeset import figure
 from ..solve.arrays import quietly
 from ..solve.system import System
+from .algebra.epidemics import epidemic_assumptions
 from .equilibria.populations import guessed_populations
 
 _MOST_CHOICES = 4  # buttons that each name one variable
@@ -33,6 +34,7 @@ def assumptions_of(
         *_values(model, values, given),
         *_starts(model, values, start, given),
         *_domains(model, values),
+        *epidemic_assumptions(model),
     )
 
 

@@ -1,14 +1,15 @@
 """`derive`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..analysis.algebra.deriving import subject_of, working_of
+from ..model.assumptions import Assumption
 from ..model.expr import Expr, number, substitute, symbol
 from ..model.model import Model, Start, Values
 from ..model.printing import to_text
 from ..solve.arrays import quietly
-from .inputs import setting_for
+from .inputs import assumed, setting_for
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Derivation:
     infected: list[str]
     R0: str | None
     warnings: list[str]
+    assumptions: list[Assumption] = field(default_factory=list)
 
 
 @quietly
@@ -41,10 +43,10 @@ def derive(
     start: Start | None = None,
 ) -> Derivation:
     """The Jacobian, the equilibria and R₀ in symbols. Values only settle the conserved totals."""
-    system, start, *_ = setting_for(model, {}, parameters, None, preset, start)
+    system, used, *_ = setting_for(model, {}, parameters, None, preset, start)
     infected = infected.split(",") if isinstance(infected, str) else infected
     chosen = None if infected is None else [*dict.fromkeys(map(system.model.variable, infected))]
-    subject = subject_of(system, start, chosen)
+    subject = subject_of(system, used, chosen)
     working = working_of(subject)
     totals = {symbol(name): number(value) for name, value in subject.totals}
 
@@ -62,4 +64,9 @@ def derive(
         list(subject.infected),
         text(working.next_generation.radius) if working.next_generation else None,
         [*system.model.warnings, *working.warnings],
+        [
+            item
+            for item in assumed(system, preset, parameters, start, used)
+            if item.kind != "infected" or chosen is None
+        ],
     )

@@ -114,7 +114,7 @@ def _derive(model: Model, options: Namespace) -> None:
     found = api.derive(
         model, dict(options.set), infected=options.infected, preset=options.preset, start=start
     )
-    warn(found.warnings)
+    warn(found.warnings, found.assumptions)
     _print(options, model, found, report.derivation_json, report.derivation_text)
 
 

@@ -16,4 +16,5 @@ def scene_assumptions(scene: Scene) -> tuple[Assumption, ...]:
     seeds = (*filter(None, [scene.seed]), *scene.seeds)
     seed = next((seed for seed in seeds if _unstated(scene, seed)), None)
     given = set(scene.model.variables) - (_unstated(scene, seed) if seed else set())
-    return assumptions_of(scene.model, scene.values, seed.start if seed else {}, given)
+    found = assumptions_of(scene.model, scene.values, seed.start if seed else {}, given)
+    return tuple(item for item in found if item.kind != "infected" or scene.infected is None)

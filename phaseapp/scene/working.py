@@ -18,6 +18,7 @@ from ..model.names import canonical, pretty
 from ..model.tolerant import tolerant_values
 from ..model.typeset import figure, name_latex, place_text, to_latex
 from ..solve.system import System
+from .assumed import scene_assumptions
 from .frame import Frame
 from .scene import Choice, Scene, system_of
 from .totals import leading_start
@@ -82,6 +83,17 @@ def wants_r0(scene: Scene) -> bool:
 
 def _is_r0_assumed(scene: Scene) -> bool:
     return scene.infected is None and bool(epidemic_assumptions(scene.model))
+
+
+def _assumed_total(scene: Scene) -> list[Line]:
+    """A note, if a number in the formulas is the total of a start that was not given."""
+    subject, variables = subject_for(scene), set(scene.model.variables)
+    wholes = [formula for _, formula in subject.following]
+    wholes += [] if subject.population is ZERO else [subject.population]
+    is_number = any(names_in(formula) <= variables for formula in wholes)
+    if is_number and any(item.kind == "start" for item in scene_assumptions(scene)):
+        return [Line(text="The total is that of a start which was partly assumed.")]
+    return []
 
 
 def derived_r0(scene: Scene) -> list[tuple[str, str]]:
@@ -188,6 +200,7 @@ def _equilibria(frame: Frame, working: Working) -> Iterator[Line]:
                 text=f"{point.name or point.label} at {place_text(point.state)}, by numbers",
                 point=point,
             )
+    yield from _assumed_total(frame.scene) if working.equilibria else ()
 
 
 def _condition_lines(
@@ -295,6 +308,7 @@ def _reproduction(scene: Scene, working: Working) -> Iterator[Line]:
         yield from _matrix_lines("V", found.transitions)
         value = figure(value_of(found.radius, _values(scene))) + _ASSUMED * is_assumed
         yield Line(rf"R_0 = \rho(F V^{{-1}}) = {to_latex(found.radius)}", f"= {value}")
+        yield from _assumed_total(scene)
 
 
 def steps_of(frame: Frame) -> tuple[Step, ...] | None:

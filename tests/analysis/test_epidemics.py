@@ -86,3 +86,11 @@ def test_either_answer_settles_the_guess():
     assert (guess.kind, guess.about) == ("infected", "n")
     yes, no = (phaseapp.parse(answer.applied(LASER)) for answer in guess.answers)
     assert (infected_in(yes), infected_in(no)) == ((("n",), ()), ((), ()))
+
+
+def test_an_r0_from_form_alone_carries_the_assumption():
+    model = phaseapp.parse(LASER)
+    guessed, told = phaseapp.derive(model), phaseapp.derive(model, infected=["n"])
+    assert guessed.R0 == told.R0 == "G*p/(k*f)"
+    assert [item.about for item in guessed.assumptions if item.kind == "infected"] == ["n"]
+    assert "infected" not in {item.kind for item in told.assumptions}

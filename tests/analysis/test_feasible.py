@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 import phaseapp
@@ -21,3 +23,10 @@ def test_the_first_to_recover_are_not_counted_as_vaccinated(capsys):
     first, last = (dict(zip(names, map(float, row), strict=True)) for row in rows)
     assert (first["R"], first["V"], last["V"]) == (0, 600, 600)
     assert last["R"] == pytest.approx(400 - last["S"] - last["I"])
+
+
+def test_a_stored_model_holds_a_quantity_at_its_start(capsys):
+    sample = Path(__file__).parents[1] / "samples" / "model-3-at-start.toml"
+    assert main(["simulate", str(sample), "--start", "x=3", "--until", "1", "--every", "1"]) == 0
+    _, x, first, lost = map(float, capsys.readouterr().out.split()[-1].split(","))
+    assert (first, lost) == pytest.approx((6, 3 - x))
