@@ -1,28 +1,33 @@
 """A GIF of the time cursor, or of a parameter that goes there and back."""
 
-import io
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..compute.job import report
 from ..model.errors import ModelError
 from ..model.files import write_atomically
 from ..model.model import Range
 from ..model.names import pretty
 from ..model.typeset import figure
-from ..scene.frame import changes_with_time
+from ..scene.cache import FrameCache
+from ..scene.findings import whole_frame
+from ..scene.frame import changes_with_time, quick_frame
 from ..solve.cancel import checkpoint
 from .page import Figure, Page, text_size
+from .plane import PlaneCache
 from .raster import blank_image, on_image
 from .series import series_of
 from .theme import Look, Theme
 
 ANIMATION_SIZE, USUAL_FRAMES, MOST_FRAMES = (1024, 768), 60, 600
-_MOST_PIXELS = 5 * 10**8  # in all frames; each takes a byte until the file is written
+_MOST_PIXELS = 5 * 10**8  # in all frames, which bounds the time and the size of the file
 _FRAME_MS = 70
+_SHARE_OF_RANGES = 0.1  # of the whole work
 
 
 class Animation(NamedTuple):
@@ -47,25 +52,46 @@ def _pages(page: Page, animation: Animation) -> list[Page]:
     ]
 
 
-def _figures(pages: list[Page], on_progress: Callable[[float], object]) -> list[Figure]:
-    figures = [Figure.of(pages[0])]
-    for page in pages[1:]:
-        checkpoint()
-        on_progress(0.5 * len(figures) / len(pages))
-        last = figures[-1]
-        is_same = page.scene is last.page.scene and not changes_with_time(page.scene)
-        figures.append(replace(last, page=page) if is_same else Figure.of(page, last))
-    # One range for the timeline, which holds the runs of every frame.
+def _timeline_ranges(pages: list[Page]) -> dict[str, Range]:
+    """One range for each axis of the timeline, which holds the runs of every page."""
     ranges: dict[str, Range] = {}
-    for shown in figures:
-        for side in filter(None, series_of(shown.frame, {})):
+    for k, page in enumerate(pages):
+        checkpoint()
+        report(_SHARE_OF_RANGES * k / len(pages))
+        if k and _has_same_frame(page, pages[k - 1]):
+            continue
+        scene = page.scene
+        if scene.chance or scene.chosen or scene.ghost:  # these put findings on the timeline
+            frame = whole_frame(scene, page.time)
+        else:
+            frame = quick_frame(scene, page.time, FrameCache())
+        for side in filter(None, series_of(frame, {})):
             name, (_, low, high, *_) = side[0].name, side[0].axis
             known = ranges.get(name, (low, high))
             ranges[name] = min(low, known[0]), max(high, known[1])
-    for shown in figures:
-        shown.frame = replace(shown.frame, scene=replace(shown.frame.scene, timeline_view=ranges))
-        shown.plane_cache = figures[0].plane_cache
-    return figures
+    return ranges
+
+
+def _has_same_frame(page: Page, other: Page) -> bool:
+    return page.scene is other.scene and not changes_with_time(page.scene)
+
+
+def _images(pages: list[Page], size: tuple[int, int], theme: Theme) -> Iterator[NDArray[np.uint32]]:
+    """The pixels of each page. Only one page at a time is worked out, so memory stays level."""
+    ranges, labels, shown = _timeline_ranges(pages), PlaneCache(), None
+    for k, page in enumerate(pages):
+        checkpoint()
+        report(_SHARE_OF_RANGES + (1 - _SHARE_OF_RANGES) * k / len(pages))
+        if shown and _has_same_frame(page, shown.page):
+            shown = replace(shown, page=page)
+        else:
+            shown = Figure.of(page, shown)
+            shown.frame = replace(shown.frame, scene=replace(page.scene, timeline_view=ranges))
+            shown.plane_cache = labels
+        image = blank_image(*size, 1, theme.paper)
+        with on_image(image, Look(theme, text_size(*size))) as canvas:
+            shown.draw(canvas)
+        yield np.frombuffer(image.constBits(), np.uint32).reshape(size[::-1]).copy()
 
 
 def check_animation(animation: Animation, size: tuple[int, int]) -> None:
@@ -81,24 +107,13 @@ def export_animation(
     path: Path,
     size: tuple[int, int],
     theme: Theme,
-    on_progress: Callable[[float], object] = lambda _: None,
 ) -> None:
-    from PIL import Image  # not at launch
+    from .gif import gif_bytes  # Pillow is not imported at launch
 
     if path.suffix.lower() != ".gif":
         raise ModelError("an animation needs a name that ends in .gif", source=str(path))
     check_animation(animation, size)
-    figures, images = _figures(_pages(page, animation), on_progress), list[Image.Image]()
-    for shown in figures:
-        checkpoint()
-        on_progress(0.5 + 0.45 * len(images) / len(figures))
-        image = blank_image(*size, 1, theme.paper)
-        with on_image(image, Look(theme, text_size(*size))) as canvas:
-            shown.draw(canvas)
-        full_color = Image.frombytes("RGB", size, bytes(image.constBits()), "raw", "BGRX")
-        images.append(full_color.quantize(255, Image.Quantize.MAXCOVERAGE))
-    later = images[1:] + images[-2:0:-1] if animation.parameter else images[1:]
-    data = io.BytesIO()
-    images[0].save(data, "GIF", save_all=True, append_images=later, duration=_FRAME_MS, loop=0)
+    images = _images(_pages(page, animation), size, theme)
+    data = gif_bytes(images, _FRAME_MS, goes_back=bool(animation.parameter))
     checkpoint()
-    write_atomically(path, data.getvalue())
+    write_atomically(path, data)

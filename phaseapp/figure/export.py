@@ -8,9 +8,11 @@ from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRect, QSize, QSizeF
 from PySide6.QtGui import QGuiApplication, QImage, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
+from ..compute.job import report
 from ..model.errors import ModelError
 from ..model.files import write_atomically
 from ..scene.history import Lecture
+from ..solve.cancel import checkpoint
 from .canvas import Box, Canvas
 from .page import Figure, Page, text_size
 from .raster import blank_image, on_image
@@ -50,16 +52,18 @@ def export(pages: Sequence[Page], path: Path, size: tuple[int, int], theme: Them
     if suffix == ".png":
         figure_image(pages[0], size, theme).save(buffer, "PNG")  # type: ignore[call-overload]
     else:
-        figures = [Figure.of(pages[0])]
-        for page in pages[1:]:
-            figures.append(Figure.of(page, figures[-1]))
+        figure = Figure.of(pages[0])
         device = (_svg if suffix == ".svg" else _pdf)(buffer, *size)
         device.setTitle(pages[0].scene.model.title)
         with QPainter(device) as painter:
-            for number, figure in enumerate(figures):
+            for number, page in enumerate(pages):
                 if number and isinstance(device, QPdfWriter):
+                    report(number / len(pages))
+                    checkpoint()
+                    figure = Figure.of(page, figure)
                     device.newPage()
                 figure.draw(Canvas(painter, Box(0, 0, *size), Look(theme, text_size(*size))))
+    checkpoint()
     write_atomically(path, bytes(buffer.data().data()))
 
 

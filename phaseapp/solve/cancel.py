@@ -1,10 +1,12 @@
-"""Lets a worker abandon a computation that nobody waits for any more."""
+"""Lets a job abandon a computation that nobody waits for any more."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 _is_stale: ContextVar[Callable[[], bool]] = ContextVar("is_stale", default=lambda: False)
+# An entry for each kernel that is being compiled. No checkpoint comes meanwhile, yet nothing hangs.
+compilations: list[object] = []
 
 
 class Superseded(Exception):

@@ -14,19 +14,17 @@ import numpy as np
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QApplication
 
+from ..compute.runner import SWITCH_INTERVAL
 from ..scene.restoring import Opening
 from ..scene.storage import folder
 from .application import Application
 from .main_window import MainWindow
 
 _RETRY_MS = 100
-# How long the GUI thread waits for the GIL, in seconds, each time that Qt calls Python. Windows
-# waits in whole milliseconds, rounded down, so with less its threads would spin.
-SWITCH_INTERVAL = 0.0011
 
 
 class Collector(QObject):
-    """Left to itself, Python's collector could destroy a Qt object on a worker's thread."""
+    """Left to itself, Python's collector could destroy a Qt object on a job's thread."""
 
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
@@ -52,7 +50,7 @@ class Collector(QObject):
 def prepare() -> QApplication:
     application = QApplication.instance() or Application()
     assert isinstance(application, QApplication)
-    np.seterr(all="ignore")  # as `quietly` does on the workers
+    np.seterr(all="ignore")  # as `quietly` does for jobs
     application.setStyle("Fusion")
     sys.setswitchinterval(SWITCH_INTERVAL)
     return application

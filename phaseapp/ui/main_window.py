@@ -1,6 +1,5 @@
 """The main window: it puts the parts together, and starts and stops them."""
 
-import os
 from functools import partial
 from pathlib import Path
 
@@ -8,7 +7,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QWidget
 
+from ..compute.job import Call
+from ..compute.processes import Processes
 from ..data.table import DataTable
+from ..jobs.compiling import FIRST, REST, warm_up
+from ..jobs.hosts import INTERACTIVE
 from ..model.catalog import load
 from ..model.errors import ModelError
 from ..scene.building import first_scene, opening_source
@@ -25,7 +28,6 @@ from .actions.menus import Menus
 from .actions.scene_commands import SceneCommands
 from .actions.view_commands import ViewCommands
 from .actions.window_commands import WindowCommands
-from .jobs.compiling import FIRST, REST, warm_up
 from .jobs.frames import FramePipeline
 from .panels.banner import Banner
 from .panels.controls import column, holder
@@ -54,18 +56,18 @@ _LEFT, _LEFT_EDITING, _DRAWER, _RIGHT, _RIGHT_WORKING = 22, 31, 18, 20, 29  # in
 
 
 class MainWindow(QMainWindow):
-    def __init__(self, uses_second_process: bool = True) -> None:
+    def __init__(self, processes: Processes | None = None) -> None:
+        """Compute processes that are given, as by tests, outlive the window."""
         super().__init__()
-        self._uses_second_process = uses_second_process and (os.cpu_count() or 1) > 1
         source = opening_source()
-        self.session = session = Session(self, first_scene(load(source), source))
+        self.session = session = Session(self, first_scene(load(source), source), processes)
         self.display = display = Display(self)
         self.clock = clock = Clock(session)
-        self.frames = frames = FramePipeline(session.pool, session.scene)
+        self.frames = frames = FramePipeline(session, session.jobs, session.scene)
         session.changed.connect(lambda: frames.set_scene(session.scene))
         clock.moved.connect(lambda: frames.set_time(clock.time))
         self.parameters = parameters = ParameterControl(session, frames)
-        self.sweeps = sweeps = SweepScheduler(session, frames)
+        self.sweeps = sweeps = SweepScheduler(session, frames, parameters)
         self.appearance = Appearance(session, display, self)
         self.fitting = Fitting(session)
         self.data_commands = DataCommands(session, self.fitting, self)
@@ -99,6 +101,7 @@ class MainWindow(QMainWindow):
         layout.setStretchFactor(self._splitter, 1)
         self.setCentralWidget(holder(layout))
         self.blank_screen = BlankScreen(self)
+        self.exporting = Exporting(session, display, clock, self)
         self.menus = self._make_menus()
         self.model_panel.switches.offer(self.menus.drawer_actions)
         self.setFocusProxy(self.views.grid)
@@ -130,7 +133,7 @@ class MainWindow(QMainWindow):
             session,
             self.appearance,
             self.files,
-            Exporting(session, display, clock, self),
+            self.exporting,
             self.model_panel,
             partial(self.tabs.setCurrentWidget, self.working_panel),
             self.offer_recovery,
@@ -167,12 +170,12 @@ class MainWindow(QMainWindow):
         self._set_enabled(False)
 
         def prepare() -> Restored:
-            warm_up(
-                FIRST, lambda share: session.pool.post(partial(self.views.show_progress, share))
-            )
+            warm_up(FIRST)
             return restore(self.autosave.path, first, opening)
 
-        session.scene_worker.compute(prepare, self._begin)
+        session.jobs.enqueue(
+            self, Call(prepare), self._begin, lambda share, _: self.views.show_progress(share)
+        )
 
     def _set_enabled(self, is_enabled: bool) -> None:
         for part in (
@@ -192,18 +195,10 @@ class MainWindow(QMainWindow):
         self._resume(restored)
         self.views.show_progress(1)
         self.frames.open()
-        background = session.pool.add_worker("compiling")
-
-        def prepare_the_rest() -> None:
-            warm_up(REST)
-            if self._uses_second_process:
-                self.frames.process.start()
 
         def do_the_rest() -> None:
-            session.pool.add_worker("recovery").compute(
-                self.autosave.left_work, self._announce_left_work
-            )
-            background.submit(prepare_the_rest)
+            session.jobs.enqueue(self, Call(self.autosave.left_work), self._announce_left_work)
+            session.jobs.enqueue("compiling", Call(partial(warm_up, REST), INTERACTIVE))
 
         self.frames.came_to_rest.connect(do_the_rest, Qt.ConnectionType.SingleShotConnection)
 
@@ -244,8 +239,8 @@ class MainWindow(QMainWindow):
             return
         self.model_panel.editor.finish()
         self._set_enabled(False)
-        session.scene_worker.compute(
-            partial(restore, self.autosave.path, session.scene), self._resume
+        session.jobs.enqueue(
+            self, Call(partial(restore, self.autosave.path, session.scene)), self._resume
         )
 
     def _show_autosave_status(self) -> None:
@@ -257,14 +252,14 @@ class MainWindow(QMainWindow):
     def is_settled(self) -> bool:
         """Nothing is being computed, or waiting to be."""
         waiting = (
-            self.sweeps.is_waiting,
+            *(timer.isActive() for timer in self.session.timers),
+            self.frames.is_waiting,
             self.fitting.is_waiting,
-            self.views.maps.is_waiting,
             self.appearance.is_waiting,
             self.views.prediction.is_waiting,
             self.model_panel.editor.is_waiting,
         )
-        return self.frames.is_resting and self.session.pool.is_idle and not any(waiting)
+        return self.frames.is_resting and self.session.jobs.is_idle and not any(waiting)
 
     def _make_room_for_editor(self) -> None:
         if self.model_panel.editor.is_open and self.display.is_presenting:
@@ -352,6 +347,10 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self.exporting.queue.is_busy:
+            event.ignore()
+            self.exporting.queue.ask_before_quitting(self.close)
+            return
         if self.session.is_modified:
             event.ignore()
             self.files.unless_unsaved(self.close_anyway)
@@ -369,8 +368,7 @@ class MainWindow(QMainWindow):
         self.clock.play(False)
         self.parameters.play("")
         self.autosave.stop()
-        self.frames.process.stop()
-        self.has_stopped = self.session.pool.shutdown(0.3)
+        self.has_stopped = self.session.jobs.close(0.3)
 
     def _save_and_close(self) -> None:
         work = self.session.work

@@ -39,7 +39,7 @@ def done(window):
     window.repaint()
     print("picture", flush=True)
     if hasattr(window, "session"):
-        window.session.pool.shutdown(1)
+        window.session.jobs.close(1)
     os._exit(0)
 
 

@@ -5,8 +5,8 @@ import shutil
 import numpy as np
 import pytest
 
+from phaseapp.jobs import compiling as warming
 from phaseapp.solve.kernels import caching, compiling
-from phaseapp.ui.jobs import compiling as warming
 
 
 def double(x):
@@ -91,7 +91,8 @@ def launch(folder, monkeypatch):
     def call():
         progress, helpers = [], []
         monkeypatch.setattr(warming, "_in_other_processes", lambda *_: helpers.append(1))
-        warming.warm_up("0", progress.append)
+        monkeypatch.setattr(warming, "report", progress.append)
+        warming.warm_up("0")
         return bool(progress), bool(helpers)
 
     return call

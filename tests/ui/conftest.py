@@ -5,11 +5,12 @@ import pytest
 from driver import Driver
 
 from phaseapp import ModelError
+from phaseapp.compute.processes import THREAD_NAME
 
 
 @pytest.fixture
 def launch(qapp):
-    """A test fails if a worker raises, or if a thread outlives its window."""
+    """A test fails if a job raises, or if a thread outlives its window."""
     drivers = []
     gc.disable()
 
@@ -19,12 +20,12 @@ def launch(qapp):
 
     yield opened
     for driver in drivers:
-        if not driver.session.pool.is_closed:
+        if not driver.session.jobs.is_closed:
             driver.close()
     gc.collect(1)
     gc.enable()
     assert [e for driver in drivers for e in driver.failures if not isinstance(e, ModelError)] == []
-    assert threading.enumerate() == [threading.main_thread()]
+    assert {thread.name for thread in threading.enumerate()} <= {"MainThread", THREAD_NAME}
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """Works the real window through mouse and key events."""
 
+import atexit
 import time
 
 from PySide6.QtCore import QEventLoop, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
@@ -7,21 +8,25 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog
 
+from phaseapp.compute.processes import Processes
 from phaseapp.ui.main_window import MainWindow
 
 LEFT = Qt.MouseButton.LeftButton
+# Windows share their compute processes, each of which takes more than a second to start.
+WARM = Processes()
+atexit.register(WARM.close)
 
 
 def wait(milliseconds):
-    """QTest.qWait would hold the GIL, and starve the workers."""
+    """QTest.qWait would hold the GIL, and starve the other threads."""
     loop = QEventLoop()
     QTimer.singleShot(milliseconds, loop.quit)
     loop.exec()
 
 
 class Driver:
-    def __init__(self, opening=None, size=(1280, 720), uses_second_process=False):
-        self.window = window = MainWindow(uses_second_process)
+    def __init__(self, opening=None, size=(1280, 720), processes=WARM):
+        self.window = window = MainWindow(processes)
         self.session, self.views = (
             window.session,
             window.views,
@@ -30,7 +35,7 @@ class Driver:
         self.session.said.connect(
             lambda text, is_problem: is_problem and self.problems.append(text)
         )
-        self.session.pool.failed.connect(self.failures.append)
+        self.session.jobs.failed.connect(self.failures.append)
         window.resize(*size)
         window.appearance.apply()
         window.start(opening)
@@ -62,7 +67,7 @@ class Driver:
 
     def close(self):
         self.window.close_anyway()
-        assert self.session.pool.shutdown(60)
+        assert self.session.jobs.close(60)
         self.window.deleteLater()
         wait(1)
 

@@ -55,7 +55,7 @@ def test_the_diagram_and_the_ticks_are_those_at_the_total(typed):
     app = typed("S' = -b S I/N + R/9; I' = b S I/N - I/3; R' = I/3 - R/9; b = 1; N = 500")
     app.click(app.window.model_panel.sliders.row_of("b").fork)
     app.settle()
-    for diagram in (app.window.sweeps.diagram, app.window.sweeps.marks("b")):
+    for diagram in (app.window.sweeps.result, app.window.sweeps.marks("b")):
         (mark,) = diagram.bifurcations
         assert (mark.type, mark.value) == ("transcritical", pytest.approx(1 / 3))
         assert mark.state == pytest.approx([500, 0, 0])

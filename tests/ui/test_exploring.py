@@ -13,6 +13,8 @@ from PySide6.QtWidgets import (
 )
 
 from phaseapp.analysis import analyzer
+from phaseapp.compute.job import THREAD
+from phaseapp.jobs.frames import AnalysisJob
 from phaseapp.scene.frame import ChanceRuns
 
 
@@ -85,6 +87,7 @@ def test_a_slider_grows_the_cycle_and_one_drag_is_one_undo(app):
 
 def test_a_slow_layer_holds_up_nothing(app, monkeypatch):
     release, find = threading.Event(), analyzer.planar_cycles
+    monkeypatch.setattr(AnalysisJob, "host", THREAD)  # where the next line has its effect
     monkeypatch.setattr(analyzer, "planar_cycles", lambda *args: release.wait(100) and find(*args))
     app.slide("K", 5, steps=1)
     frames = app.window.frames

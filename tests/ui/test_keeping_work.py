@@ -25,7 +25,7 @@ from phaseapp.ui.state import autosave
 def prompt_autosave(monkeypatch):
     monkeypatch.setattr(autosave, "_SOON_MS", 1)
     # Slider ticks are no part of this, and would take most of its time.
-    monkeypatch.setattr("phaseapp.ui.state.sweeps._MOST_SLIDERS", 0)
+    monkeypatch.setattr("phaseapp.ui.state.sweeps.SweepScheduler.find_ticks", lambda _: None)
 
 
 def write(path, *names):

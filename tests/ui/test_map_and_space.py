@@ -19,14 +19,14 @@ def test_dragging_the_dot_sets_both_parameters_in_one_step(app, tmp_path):
     app.press("Shift+M")
     app.settle()
     assert app.scene.mapped.parameters == ("alpha12", "alpha21")
-    found, plot = app.views.maps.map, app.views.map.plot
+    found, plot = app.views.maps.result, app.views.map.plot
     assert len(found.regions) == 4
     before = app.scene
     app.drag(app.views.map, (plot.x(0.6), plot.y(0.55)), (plot.x(2), plot.y(1.5)))
     values = app.frame.scene.values
     assert [values["alpha12"], values["alpha21"]] == pytest.approx([2, 1.5], abs=0.02)
     assert sum(e.stability == "stable" for e in app.frame.findings.equilibria) == 2
-    assert app.views.maps.map is found
+    assert app.views.maps.result is found
     assert saved_and_read(app.scene, tmp_path).mapped == app.scene.mapped
     app.press("Ctrl+Z")
     assert app.scene == before
@@ -36,15 +36,15 @@ def test_the_map_follows_a_zoom_and_another_slider(app):
     app.open("spruce-budworm")
     app.press("Shift+M")
     app.settle()
-    first = app.views.maps.map
+    first = app.views.maps.result
     app.wheel(app.views.map, *app.views.map.plot.box.rect.center().toTuple(), 2)
     app.settle()
-    assert app.views.maps.map.box.size[0] < 0.8 * first.box.size[0]
+    assert app.views.maps.result.box.size[0] < 0.8 * first.box.size[0]
     app.slide("B", 1.2)
     app.settle()
     app.double_click(app.views.map, 100, 100)
     app.settle()
-    (cusp,) = app.views.maps.map.points
+    (cusp,) = app.views.maps.result.points
     assert cusp.at[0] == pytest.approx(27**0.5 / 8 * app.scene.values["B"])
 
 

@@ -9,10 +9,10 @@ from PySide6.QtGui import QKeyEvent, QWindowStateChangeEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit, QListWidget, QPlainTextEdit
 
+from phaseapp.compute.runner import SWITCH_INTERVAL
 from phaseapp.model.document import LAYERS
 from phaseapp.scene.scene import layers_of
 from phaseapp.ui.actions.keyboard import digit_at
-from phaseapp.ui.app import SWITCH_INTERVAL
 
 PLAIN = Qt.KeyboardModifier.NoModifier
 ROWS = {

@@ -10,7 +10,7 @@ from phaseapp.figure.canvas import Box, Canvas
 from phaseapp.figure.marks import heads
 from phaseapp.figure.raster import blank_image, on_image
 from phaseapp.figure.theme import THEMES, Look
-from phaseapp.ui.jobs import workers
+from phaseapp.ui.jobs import service
 
 
 def pixels(image):
@@ -27,9 +27,9 @@ def test_a_short_random_walk_that_closes_while_busy(app):
 
 
 def test_a_worker_waits_until_the_gui_thread_answers(qtbot, monkeypatch):
-    monkeypatch.setattr(workers, "_BUSY_AFTER", -1)
-    monkeypatch.setattr(workers, "_LONGEST_WAIT", 600)
-    pool = workers.WorkerPool(owner := QObject())
+    monkeypatch.setattr(service, "_BUSY_AFTER", -1)
+    monkeypatch.setattr(service, "_LONGEST_WAIT", 600)
+    pool = service.WindowService(owner := QObject())
     worker = threading.Thread(target=lambda: [pool.yield_to_gui() for _ in range(2)])
     worker.start()
     worker.join(0.1)

@@ -112,10 +112,9 @@ def test_the_diagram_takes_exact_ranges_and_its_line_is_dragged(app):
     assert view.value_line.value() == app.scene.values["K"]
 
 
-def test_the_second_process_gives_the_same_frames_and_may_die(launch):
-    app = launch(uses_second_process=True)
+def test_a_frame_in_mid_drag_agrees_with_the_whole_frame(app, monkeypatch):
+    monkeypatch.setattr("phaseapp.ui.jobs.frames._WAIT_MS", 60_000)  # however busy the machine
     frames, drafts = app.window.frames, []
-    assert frames.process.is_ready
     frames.frame_shown.connect(lambda frame: frame.is_draft and drafts.append(frame))
     app.press("Down", "A")
     app.until(lambda: len(drafts) > 5 and drafts[-1].findings.cycles)
@@ -125,8 +124,5 @@ def test_the_second_process_gives_the_same_frames_and_may_die(launch):
         e.label for e in whole.findings.equilibria
     ]
     assert draft.track.run.y[-1] == pytest.approx(whole.track.run.y[-1], rel=1e-5)
-    frames.process._process.kill()
-    drafts.clear()
-    app.until(lambda: len(drafts) > 5)
     app.press("A")
     assert not app.frame.is_draft and app.frame.scene is app.scene

@@ -16,6 +16,7 @@ from PySide6.QtCore import QTimer, qInstallMessageHandler
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox
 
 from phaseapp import ModelError
+from phaseapp.compute.job import Call
 from phaseapp.model.catalog import built_in_entries
 from phaseapp.scene.lecture_files import StoredModels, shipped_lectures
 from phaseapp.scene.open_file import OpenFile
@@ -75,7 +76,6 @@ TABLES = [
 class Walk:
     def __init__(self, app, seed):
         self.app, self.dice = app, random.Random(seed)
-        self.saving = app.session.pool.add_worker("reopening")
         weights = {
             self.key: 36,
             self.click: 14,
@@ -209,7 +209,7 @@ class Walk:
             control.click()
 
     def reopen(self):
-        """What is saved opens again, and is the same. It is done on a worker, as autosave is."""
+        """What is saved opens again, and is the same. It is done on a thread, as autosave is."""
         saved, path = self.app.session.snapshot(), folder("") / "walk.lecture-work"
 
         def tables(work):
@@ -230,7 +230,7 @@ class Walk:
                     (k, v, after.get(k)) for k, v in before.items() if v != after.get(k)
                 ]
 
-        self.saving.submit(check)
+        self.app.session.jobs.submit(self, Call(check))
 
     def lecture(self):
         self.app.session.set_file(OpenFile(saved=self.app.session.work.lecture))
@@ -243,7 +243,7 @@ def main(steps, seed):
     application, faults, stalls = prepare(), [], []
     qInstallMessageHandler(lambda _, __, text: "does not support" in text or faults.append(text))
     sys.excepthook = lambda *error: faults.append("".join(traceback.format_exception(*error)))
-    app, beats = Driver(uses_second_process=True), [time.perf_counter()]
+    app, beats = Driver(), [time.perf_counter()]
     Collector(app.window)
 
     def beat():

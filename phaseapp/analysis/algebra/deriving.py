@@ -219,5 +219,10 @@ def working_of(subject: Subject) -> Working:
         working = replace(
             working, jacobian=tuple(tuple(slopes[k : k + n]) for k in range(0, n * n, n))
         )
-    keep_recent(_known, subject, working, _MOST_KEPT)
+    remember_working(subject, working)
     return working
+
+
+def remember_working(subject: Subject, working: Working) -> None:
+    """Keeps a result for `known_working`, also one that another process derived."""
+    keep_recent(_known, subject, working, _MOST_KEPT)

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QWidget
 
 from ...data.reading import SUFFIXES, table_from
 from ...data.table import DataTable, Source
-from ...scene.building import with_rates_in_view
-from ...scene.data import started_at_first_row, with_table
+from ...jobs.commands import showing_table
+from ...scene.data import started_at_first_row
 from ..panels.dialogs import ask_path
 from ..state.fitting import Fitting
 from ..state.session import Session
@@ -20,7 +20,6 @@ from .commands import Command, Menu
 class DataCommands:
     def __init__(self, session: Session, fitting: Fitting, window: QWidget) -> None:
         self._session, self._fitting, self._window = session, fitting, window
-        self._worker = session.pool.add_worker("data")
         self._last: DataTable | None = None
 
     def menu(self) -> Menu:
@@ -72,8 +71,8 @@ class DataCommands:
             self._read(Source(text))
 
     def _read(self, source: Source) -> None:
-        self._worker.compute(partial(table_from, source, may_guess=True), self._show)
+        self._session.run_command(partial(table_from, source, may_guess=True), self._show)
 
     def _show(self, table: DataTable) -> None:
         self._last = table
-        self._session.compute_change(lambda scene: with_rates_in_view(with_table(scene, table)))
+        self._session.compute_change(partial(showing_table, table=table), is_kept=True)

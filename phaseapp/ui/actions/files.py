@@ -46,9 +46,7 @@ class Files(QObject):
         elif path.suffix.lower() != SUFFIX:
             self._session.open_model(str(path.resolve()), partial(self._add_to_recent, path))
         else:
-            self._session.scene_worker.compute(
-                partial(open_lecture, path), partial(self._offer, path)
-            )
+            self._session.run_command(partial(open_lecture, path), partial(self._offer, path))
 
     def _offer(self, path: Path, opened: Opened) -> None:
         self.unless_unsaved(partial(self._show, path, opened))

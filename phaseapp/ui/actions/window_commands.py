@@ -10,6 +10,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
 from ... import __version__
+from ...compute.job import Call
 from ...desktop import add_launcher, remove_launcher
 from ...figure.theme import THEMES
 from ...scene.storage import file_stem, home
@@ -125,12 +126,14 @@ class WindowCommands:
         ]
 
     def help(self) -> Menu:
-        worker, say = self.session.pool.add_worker("launcher"), self.session.say
+        def queueing(change: Callable[[], str]) -> Callable[[], object]:
+            return partial(self.session.jobs.enqueue, "launcher", Call(change), self.session.say)
+
         return [
             Command("The &manual", lambda: Manual(self.window, "README.md"), "Shift+F1"),
             None,
-            Command("Add a desktop &launcher", partial(worker.compute, add_launcher, say)),
-            Command("&Remove the launcher", partial(worker.compute, remove_launcher, say)),
+            Command("Add a desktop &launcher", queueing(add_launcher)),
+            Command("&Remove the launcher", queueing(remove_launcher)),
             None,
             Command("&About phaseapp", self._about),
         ]

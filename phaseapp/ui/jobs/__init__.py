@@ -1,1 +1,1 @@
-"""Worker threads, and what they compute in the background."""
+"""The window's side of the compute service: its results as pictures, on the GUI thread."""

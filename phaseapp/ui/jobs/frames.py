@@ -1,125 +1,106 @@
-"""Turns scenes into frames and pictures, off the GUI thread.
+"""Turns scenes into frames, and frames into pictures.
 
-One worker solves a scene while another analyzes it, and a third paints the frame before. A frame
-waits briefly for its analysis. A layer that misses that wait stays away until the drag rests, so it
-cannot flicker, and no frame ever shows what was found for other parameters.
+The interactive process solves a scene and then analyzes it, while a thread paints the frame before.
+A frame waits briefly for its analysis. A layer that misses that wait stays away until the drag
+rests, so it cannot flicker, and no frame ever shows what was found for other parameters.
 """
 
-import threading
-import time
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future, wait
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from ...compute.job import Call
+from ...jobs.frames import AnalysisJob, DraftAnalysis, FrameJob, Solved
 from ...scene.board import is_shown
-from ...scene.cache import FrameCache
-from ...scene.drafts import DraftRequest
-from ...scene.findings import AnalysisStep, analysis_steps, with_ghost
-from ...scene.frame import Findings, Frame, changes_with_time, quick_frame
+from ...scene.findings import AnalysisStep
+from ...scene.frame import Findings, Frame, changes_with_time
 from ...scene.scene import Scene
 from ...scene.summary import Summary, summarize
-from .draft_process import DraftProcess
 from .painting import PaintRequest
-from .workers import WorkerPool
+from .service import WindowService
 
-_WAIT, _FIRST_WAIT = 0.12, 0.6  # seconds, for the analysis
+_WAIT_MS, _FIRST_WAIT_MS = 120, 600  # for the analysis
 _REST_MS = 150  # without a change; changes that come closer than this are a drag
+_SOLVING, _ANALYZING, _PAINTING = "solving a frame", "analyzing a frame", "painting a frame"
 
 
 class FrameReceiver(Protocol):
+    """A widget that shows a picture of each frame."""
+
     def request(self) -> PaintRequest | None:
-        """None while it is hidden."""
+        """The size and look of the picture that it wants. None while it is hidden."""
 
     def follows_view(self, scene: Scene, before: Scene) -> bool:
         """Whether its picture changes between two scenes that differ by a pan, zoom or turn."""
 
     def paint_frame(self, request: PaintRequest, frame: Frame) -> Any:
-        """On a worker's thread."""
+        """Returns its picture of a frame. This is not called on the GUI thread."""
 
     def show_picture(self, picture: Any, frame: Frame) -> None: ...
 
 
-Requests = Sequence[tuple[FrameReceiver, PaintRequest]]
-Pictures = list[tuple[FrameReceiver, Any]]
+class _Painted(NamedTuple):
+    frame: Frame
+    pictures: list[tuple[FrameReceiver, Any]]
+    summary: Summary | None
 
 
+@dataclass
 class _Analysis:
     """The steps of one scene's analysis, as they come in."""
 
-    def __init__(self, scene: Scene, all_fates: bool) -> None:
-        self.scene, self.all_fates = scene, all_fates
-        self.steps: list[AnalysisStep] = []
-        self._grown = threading.Condition()
-        self._has_ended = self._is_draft = False
+    scene: Scene
+    all_fates: bool = False
+    is_draft: bool = False
+    steps: list[AnalysisStep] = field(default_factory=list)
+    has_ended: bool = False
 
-    def run(self, cache: FrameCache, on_step: Callable[[], None]) -> None:
-        try:
-            for step in analysis_steps(self.scene, cache, "all" if self.all_fates else "selected"):
-                with self._grown:
-                    self.steps.append(step)
-                    self._grown.notify_all()
-                on_step()
-        finally:
-            with self._grown:
-                self._has_ended = True
-                self._grown.notify_all()
-
-    def wait(self, most: int | None, until: float) -> list[AnalysisStep]:
-        def is_enough() -> bool:
-            is_whole = bool(self.steps) and self.steps[-1].is_whole
-            return self._has_ended or is_whole or (most is not None and len(self.steps) >= most)
-
-        with self._grown:
-            self._grown.wait_for(is_enough, until - time.monotonic())
-            return self.steps[:most]
-
-    def take_draft(self, steps: list[AnalysisStep]) -> None:
-        self.steps, self._has_ended, self._is_draft = steps, True, True
+    def has_enough(self, most: int | None) -> bool:
+        is_whole = bool(self.steps) and self.steps[-1].is_whole
+        return self.has_ended or is_whole or (most is not None and len(self.steps) >= most)
 
     def serves(self, scene: Scene, all_fates: bool, is_draft: bool) -> bool:
         if is_draft:
             return scene.differs_only_in_view(self.scene)
-        return scene is self.scene and not self._is_draft and (self.all_fates or not all_fates)
+        return scene is self.scene and not self.is_draft and (self.all_fates or not all_fates)
 
 
 class FramePipeline(QObject):
+    """Keeps the views showing the newest scene. All its methods run on the GUI thread."""
+
     frame_shown = Signal(object, object)  # a Frame, and its Summary if one is wanted
     came_to_rest = Signal()
     lagged = Signal()  # the picture on show is no longer that of the scene
 
-    def __init__(self, pool: WorkerPool, first: Scene) -> None:
-        super().__init__(pool)
-        self.pool, self.process = pool, DraftProcess()
+    def __init__(self, parent: QObject, jobs: WindowService, first: Scene) -> None:
+        super().__init__(parent)
+        self.jobs = jobs
         self.views: list[FrameReceiver] = []
         self.frame: Frame | None = None
         self.wants_summary = True
         self._scene, self._time = first, 0.0
         self._is_open = self._is_dragging = False
-        self._solver = pool.add_worker("solving", patience=0.4)
-        self._analysis_worker = pool.add_worker("analysis")
-        self._cache, self._analysis = FrameCache(), _Analysis(replace(first), False)
-        self._painting: Future[None] | None = None
-        self._last_painted: Frame | None = None
+        self.is_behind = False  # whether work on the newest scene has not even begun
+        self._analysis: _Analysis | None = None
+        self._solved: tuple[FrameJob, Frame] | None = None  # the last
+        self._unpainted: Frame | None = None  # it waits for its analysis, or for the painter
+        self._is_painting = False
         self._depth: int | None = None  # how many steps keep up with the present drag
-        self._steps_shown = 0
+        self._steps_painted = 0
         self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
         self._rest.timeout.connect(self._at_rest)
+        self._analysis_wait = QTimer(self, singleShot=True)
+        self._analysis_wait.timeout.connect(self._paint_if_ready)
 
     @property
     def is_resting(self) -> bool:
         return self._is_open and not self._rest.isActive()
 
-    @property
-    def is_behind(self) -> bool:
-        """Whether it has not even begun on the last scene."""
-        return self._solver.has_waiting_job
-
     def open(self) -> None:
-        """Nothing is computed before this, since the kernels may not be compiled yet."""
+        """Begins to show frames. Before this, the kernels may not be compiled."""
         self._is_open = True
         self.set_scene(self._scene)
 
@@ -136,92 +117,150 @@ class FramePipeline(QObject):
             self.repaint()
 
     def repaint(self) -> None:
-        if self._is_open:
-            requests = [(view, request) for view in self.views if (request := view.request())]
-            job = partial(self._solve, self._scene, self._time, self._is_dragging, requests)
-            self._solver.submit(job)
+        """Asks for new pictures of the newest scene. It is solved again only if it has changed."""
+        self.is_behind = self._is_open
+        if not self._is_open or self._unpainted:
+            return  # to solve further ahead would only take time from the painter
+        if frame := self._reusable_frame():
+            self.jobs.cancel(_SOLVING)
+            self.is_behind, self._unpainted = False, frame
+            # Not at once, since one change of the layout asks several times.
+            QTimer.singleShot(0, self, self._paint_if_ready)
+        else:
+            self._solve()
+
+    @property
+    def is_waiting(self) -> bool:
+        return self._unpainted is not None
+
+    def _has_analysis(self) -> bool:
+        scene, analysis = self._scene, self._analysis
+        return bool(analysis and analysis.serves(scene, self.wants_summary, self._is_dragging))
+
+    def _moment(self) -> float:
+        return self._time if changes_with_time(self._scene) else 0.0
+
+    def _reusable_frame(self) -> Frame | None:
+        if not self._solved or self._solved[0].scene is not self._scene:
+            return None
+        job, frame = self._solved
+        is_same = (job.time, job.is_draft) == (self._moment(), self._is_dragging)
+        return frame if is_same and self._has_analysis() else None
+
+    def _solve(self) -> None:
+        asked: list[FrameJob] = []
+
+        def newest_job() -> FrameJob:
+            asked.append(self._frame_job())
+            return asked[0]
+
+        self.jobs.submit(_SOLVING, newest_job, lambda solved: self._take(asked[0], solved))
+
+    def _frame_job(self) -> FrameJob:
+        """The job for the newest scene, which is made only when the solver is free."""
+        scene, before, self.is_behind = self._scene, self._analysis, False
+        job = FrameJob(scene, self._moment(), self._is_dragging, not self._has_analysis())
+        if not job.is_new:
+            return job
+        self.jobs.cancel(_ANALYZING)
+        self._analysis = None
+        if job.is_draft and before and scene.values != before.scene.values:
+            wants_fate = self.wants_summary or is_shown(scene, "fate")
+            brief = DraftAnalysis(
+                "selected" if wants_fate else "none", self._depth, _WAIT_MS / 1000
+            )
+            return replace(job, analysis=brief)
+        self._analysis_wait.start(_WAIT_MS if self.frame else _FIRST_WAIT_MS)
+        return job
+
+    def _take(self, job: FrameJob, solved: Solved) -> None:
+        self._unpainted = frame = replace(solved.frame, scene=job.scene)
+        self._solved = job, frame
+        self.jobs.drop_waiting(_SOLVING)  # it is asked for again when this frame is being painted
+        if job.analysis:
+            self._analysis = _Analysis(job.scene, is_draft=True, steps=solved.steps, has_ended=True)
+        elif job.is_new:
+            self._analyze(_Analysis(job.scene, self.wants_summary))
+        self._paint_if_ready()
+
+    def _analyze(self, analysis: _Analysis) -> None:
+        def add(_: float, indexed: tuple[int, AnalysisStep]) -> None:
+            if indexed[0] == len(analysis.steps):  # a restarted job repeats its first steps
+                analysis.steps.append(indexed[1])
+            self._paint_if_ready()
+            self._catch_up()
+
+        def end(error: Exception | None) -> None:
+            analysis.has_ended = True
+            self._paint_if_ready()
+            if error:
+                self.jobs.failed.emit(error)
+
+        job = AnalysisJob(analysis.scene, "all" if analysis.all_fates else "selected")
+        self._analysis = analysis
+        self.jobs.submit(_ANALYZING, job, end, add, end)
+
+    def _paint_if_ready(self) -> None:
+        frame, analysis = self._unpainted, self._analysis
+        if frame is None or analysis is None or self._is_painting:
+            return
+        if self._analysis_wait.isActive() and not analysis.has_enough(self._depth):
+            return
+        self._analysis_wait.stop()
+        steps = analysis.steps[: self._depth]
+        if not (steps and steps[-1].is_whole):
+            self._depth = len(steps)
+        frame = frame.having(steps[-1].findings if steps else Findings())
+        views = self.views
+        if frame.is_draft and (before := self.frame) and _is_only_panned(frame, before):
+            views = [view for view in views if view.follows_view(frame.scene, before.scene)]
+        requests = [(view, request) for view in views if (request := view.request())]
+        self._unpainted, self._is_painting, self._steps_painted = None, True, len(steps)
+        paint = Call(partial(_paint, frame, requests, self.wants_summary))
+        self.jobs.enqueue(_PAINTING, paint, self._show, on_failure=self._fail_to_paint)
+        if self.is_behind and self._reusable_frame() and self._solved:
+            self.is_behind = False  # what was asked for meanwhile has just been taken up
+        elif self.is_behind:
+            self._solve()
+
+    def _show(self, painted: _Painted) -> None:
+        self.frame, self._is_painting = painted.frame, False
+        self._paint_if_ready()
+        for view, picture in painted.pictures:
+            view.show_picture(picture, painted.frame)
+        self.frame_shown.emit(painted.frame, painted.summary)
+        self._catch_up()
+
+    def _fail_to_paint(self, error: Exception) -> None:
+        self._is_painting = False
+        self._paint_if_ready()
+        self.jobs.failed.emit(error)
 
     def _at_rest(self) -> None:
         is_on_screen = self.frame and self.frame.scene is self._scene
-        if not (
-            is_on_screen or (self._solver.is_idle and (not self._painting or self._painting.done()))
-        ):
+        is_coming = self.jobs.is_busy(_SOLVING) or self._unpainted or self._is_painting
+        if is_coming and not is_on_screen:
             self._rest.start()
             self.lagged.emit()
             return
         self._depth, self._is_dragging = None, False
-        self.repaint()  # even if nothing has changed: views keep their backdrops at a repeat
+        if is_on_screen:  # and otherwise its job has failed, as it would again
+            self.repaint()  # even if nothing has changed: views keep their backdrops at a repeat
         self.came_to_rest.emit()
 
     def _catch_up(self) -> None:
-        if self.is_resting:
+        """At rest, paints again if the analysis has found more than is on show."""
+        if self.is_resting and self._analysis:
             self._depth = None
-            if len(self._analysis.steps) > self._steps_shown:
+            if len(self._analysis.steps) > self._steps_painted:
                 self.repaint()
 
-    def _on_step(self) -> None:
-        if not self._is_dragging:
-            self.pool.post(self._catch_up)
 
-    def _solve(self, scene: Scene, moment: float, is_draft: bool, requests: Requests) -> None:
-        frame, steps = self._solve_aside(scene, moment) if is_draft else (None, [])
-        if frame is None:
-            frame, steps = self._solve_here(scene, moment, is_draft)
-        if not (steps and steps[-1].is_whole):
-            self._depth = len(steps)
-        frame = with_ghost(frame, self._cache).having(steps[-1].findings if steps else Findings())
-        if self._painting:
-            wait([self._painting])
-        self._painting = self.pool.share(partial(self._paint, frame, requests, len(steps)))
-
-    def _solve_aside(self, scene: Scene, moment: float) -> tuple[Frame | None, list[AnalysisStep]]:
-        """In the second process, if there is one and nothing that was found here still holds."""
-        if not self.process.is_ready or scene.values == self._analysis.scene.values:
-            return None, []
-        self._analysis_worker.cancel()
-        wants_fate = self.wants_summary or is_shown(scene, "fate")
-        draft = self.process.solve(DraftRequest(scene, moment, wants_fate, self._depth, _WAIT))
-        if draft is None:
-            return None, []
-        self._cache.age()
-        self._analysis = _Analysis(scene, all_fates=False)
-        self._analysis.take_draft(draft.steps)
-        return draft.frame(scene, moment, self._cache), draft.steps
-
-    def _solve_here(
-        self, scene: Scene, moment: float, is_draft: bool
-    ) -> tuple[Frame, list[AnalysisStep]]:
-        deadline = time.monotonic()
-        if not self._analysis.serves(scene, self.wants_summary, is_draft):
-            self._cache.age()
-            self._analysis = _Analysis(scene, self.wants_summary)
-            self._analysis_worker.submit(partial(self._analysis.run, self._cache, self._on_step))
-            deadline += _WAIT if self.frame else _FIRST_WAIT
-        elif scene is not self._analysis.scene or moment:
-            self._cache.forget("slice")  # or else a long pan would keep one for every frame
-        frame = quick_frame(scene, moment, self._cache, is_draft)
-        if frame.cut and "nullclines" in scene.layers:
-            frame.cut.nullclines  # noqa: B018  (worked out now, while the analysis is awaited)
-        return frame, self._analysis.wait(self._depth, deadline)
-
-    def _paint(self, frame: Frame, requests: Requests, steps: int) -> None:
-        before, self._last_painted, scene = self._last_painted, frame, frame.scene
-        if frame.is_draft and before and _is_only_panned(frame, before):
-            requests = [
-                (view, request)
-                for view, request in requests
-                if view.follows_view(scene, before.scene)
-            ]
-        pictures = [(view, view.paint_frame(request, frame)) for view, request in requests]
-        summary = summarize(frame) if self.wants_summary else None
-        self.pool.post(partial(self._show, frame, pictures, steps, summary))
-
-    def _show(self, frame: Frame, pictures: Pictures, steps: int, summary: Summary | None) -> None:
-        self.frame, self._steps_shown = frame, steps
-        for view, picture in pictures:
-            view.show_picture(picture, frame)
-        self.frame_shown.emit(frame, summary)
-        self._catch_up()
+def _paint(
+    frame: Frame, requests: Sequence[tuple[FrameReceiver, PaintRequest]], wants_summary: bool
+) -> _Painted:
+    pictures = [(view, view.paint_frame(request, frame)) for view, request in requests]
+    return _Painted(frame, pictures, summarize(frame) if wants_summary else None)
 
 
 def _is_only_panned(frame: Frame, before: Frame) -> bool:

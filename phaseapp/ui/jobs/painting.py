@@ -1,4 +1,4 @@
-"""Pictures that a worker paints for a widget."""
+"""Pictures that a thread paints for a widget."""
 
 from collections.abc import Callable
 from functools import lru_cache

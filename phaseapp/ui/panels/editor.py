@@ -9,14 +9,15 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QTextCursor
 from PySide6.QtWidgets import QLineEdit, QMenu, QTabWidget, QWidget
 
+from ...compute.job import Call
+from ...jobs.commands import typed_scene
 from ...model.assumptions import Answer
-from ...model.document import parse_text
 from ...model.errors import ModelError
 from ...model.model import Model
 from ...model.pasting.reading import translate
 from ...model.tables import parse_toml
 from ...scene import editing
-from ...scene.building import first_scene, revised
+from ...scene.building import revised
 from ...scene.scene import Scene
 from ...scene.storage import check_title, unused_path
 from ...scene.summary import other_warnings, sentence
@@ -50,7 +51,6 @@ class Editor(QWidget):
     def __init__(self, session: Session, display: Display) -> None:
         super().__init__()
         self._session, self._display = session, display
-        self._worker = self._session.pool.add_worker("parsing")
         self.is_open = False
         self.equations = TextBox("Equations", partial(self._typed, False))
         self.details = TextBox("Details, in TOML", partial(self._typed, True))
@@ -110,7 +110,7 @@ class Editor(QWidget):
             self.equations.selectAll()
 
         text = text or next(iter(editing.examples().values()))
-        self._session.scene_worker.compute(lambda: first_scene(parse_text(text, _NEW_TITLE)), show)
+        self._session.run_command(partial(typed_scene, text, _NEW_TITLE), show)
 
     def edit(self) -> None:
         self._load()
@@ -149,7 +149,7 @@ class Editor(QWidget):
     def _load(self) -> None:
         scene = self._session.scene
         self._pause.stop()
-        self._worker.cancel()
+        self._session.jobs.cancel(self)
         self._model, self._gesture, self._details_are_typed = scene.model, object(), False
         self._original, self._paste_notes = editing.original_of(scene.model), []
         self._kept = editing.details_of(scene.model.document)
@@ -267,7 +267,7 @@ class Editor(QWidget):
             except ModelError as error:
                 return error
 
-        self._worker.compute(attempt, partial(self._take, details))
+        self._session.jobs.submit(self, Call(attempt), partial(self._take, details))
 
     def _take(self, details: str | None, outcome: Outcome) -> None:
         if isinstance(outcome, ModelError):

@@ -7,7 +7,10 @@ from PySide6.QtCore import QPoint, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QImage, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QStyledItemDelegate, QWidget
 
+from ...compute.job import Call
 from ...figure.thumbnail import thumbnail
+from ...jobs.background import ThumbnailJob
+from ...scene.frame import Frame
 from ...scene.history import Lecture
 from ...scene.scene import Scene
 from ..jobs.frames import FramePipeline
@@ -37,7 +40,6 @@ class SceneList(QListWidget):
     def __init__(self, session: Session, display: Display, frames: FramePipeline) -> None:
         super().__init__()
         self._session, self._display, self._frames = session, display, frames
-        self._worker = session.pool.add_worker("thumbnails")
         self._icons: dict[int, tuple[Scene, QIcon]] = {}  # by the identity of the scene
         self._listed: Lecture | None = None
         self._target = -1  # of the present drag
@@ -62,7 +64,7 @@ class SceneList(QListWidget):
 
     def _follow(self) -> None:
         work = self._session.work
-        self._worker.cancel()
+        self._session.jobs.cancel(self)
         if work.lecture is not self._listed:
             self._listed = work.lecture
             self._fill(work.lecture)
@@ -92,8 +94,12 @@ class SceneList(QListWidget):
         scenes = (slide.scene for slide in self._session.work.lecture.slides)
         scene = next((scene for scene in scenes if id(scene) not in self._icons), None)
         if scene and self.isVisible() and self._frames.is_resting:
-            size, theme = self.iconSize() * self.devicePixelRatioF(), self._display.look.theme
-            self._worker.compute(partial(thumbnail, scene, size, theme), partial(self._keep, scene))
+            self._session.jobs.submit(self, ThumbnailJob(scene), partial(self._paint, scene))
+
+    def _paint(self, scene: Scene, frame: Frame) -> None:
+        size, theme = self.iconSize() * self.devicePixelRatioF(), self._display.look.theme
+        job = Call(partial(thumbnail, frame, size, theme))
+        self._session.jobs.submit(self, job, partial(self._keep, scene))
 
     def _keep(self, scene: Scene, image: QImage) -> None:
         icon = QIcon(QPixmap.fromImage(image))

@@ -223,6 +223,13 @@ class Sliders(QWidget):
         self.setLayout(self._layout)
         for signal in (session.changed, parameters.switched, sweeps.ticked):
             signal.connect(self._follow)
+        sweeps.sliders.append(self._names_on_screen)
+
+    def _names_on_screen(self) -> list[str]:
+        return [row.name for row in self._rows if not row.visibleRegion().isEmpty()]
+
+    def paintEvent(self, event: object) -> None:
+        self._sweeps.find_ticks()  # a slider may have been scrolled into view
 
     def row_of(self, name: str) -> ParameterRow:
         return next(row for row in self._rows if row.name == name)

@@ -3,19 +3,21 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QProgressBar, QWidget
 
+from ...analysis.regions.results import OutcomeMap
 from ...figure.board import draw_board
 from ...figure.details import draw_details
 from ...figure.working import draw_working
 from ...scene.board import board_of
 from ...scene.layout import VIEWS
+from ...scene.maps import MapJob, shown_map
 from ...scene.working import wall_steps
 from ..jobs.frames import FramePipeline
 from ..state.clock import Clock
 from ..state.display import Display
 from ..state.lecturing import Lecturing
-from ..state.maps import MapScheduler
 from ..state.parameters import ParameterControl
 from ..state.prediction import Prediction
+from ..state.results import SceneResult
 from ..state.session import Session
 from ..state.sweeps import SweepScheduler
 from ..views.diagram_view import DiagramView
@@ -50,7 +52,7 @@ class ViewArea(QWidget):
         self.plane = PlaneView(session, display, clock, frames, self.prediction)
         self.timeline = TimelineView(session, display, clock, frames, self.prediction)
         self.diagram = DiagramView(session, display, parameters, sweeps)
-        self.maps = MapScheduler(session, frames)
+        self.maps: SceneResult[MapJob, OutcomeMap] = SceneResult(session, shown_map)
         self.map = MapView(session, display, parameters, frames, self.maps)
         self.space = SpaceView(session, display, clock, frames)
         self.board = Inset(display, frames, VIEWS["board"], draw_board, board_of, is_on_panel=False)

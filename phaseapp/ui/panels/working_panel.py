@@ -114,7 +114,7 @@ class WorkingPanel(QWidget):
         if not self.isVisible():
             return None
         look, width = self._display.look, max(self.width() - 30, 60)  # the margins and scroll bar
-        yielding = self._session.pool.yield_to_gui
+        yielding = self._session.jobs.yield_to_gui
         return PaintRequest(width, 0, self.devicePixelRatioF(), look, look.theme.panel, yielding)
 
     def follows_view(self, scene: Scene, before: Scene) -> bool:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QSysInfo, QTimer, Signal
 
+from ...compute.job import Call
 from ...model.errors import ModelError
 from ...scene.work_files import (
     SavedWork,
@@ -56,7 +57,7 @@ class Autosave(QObject):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._session, self._worker = session, session.pool.add_worker("autosave")
+        self._session = session
         self._writing = threading.Lock()
         self._is_on = False
         self._taken = self._written = 0  # snapshots are numbered, so an older never wins
@@ -107,7 +108,7 @@ class Autosave(QObject):
 
     def flush(self) -> ModelError | None:
         """Saves now, as the last word of this window's work."""
-        self._worker.cancel()
+        self._session.jobs.cancel(self)
         if self._is_on:
             self._show(self._write(*self._snapshot(), is_closing=True))
         return self.error
@@ -137,7 +138,7 @@ class Autosave(QObject):
         return None
 
     def _save(self) -> None:
-        self._worker.compute(partial(self._write, *self._snapshot()), self._show)
+        self._session.jobs.submit(self, Call(partial(self._write, *self._snapshot())), self._show)
 
     def _show(self, error: ModelError | None) -> None:
         self.error = error

@@ -1,19 +1,16 @@
 """A fit in the background. At its end the run glides to the data, as one step to undo."""
 
-from functools import partial
-
 import numpy as np
 from PySide6.QtCore import QEasingCurve, QObject, QVariantAnimation, Signal
 
-from ...analysis.fitting.assessment import assess
 from ...analysis.fitting.problem import Problem
-from ...analysis.framing import span_for
+from ...jobs.background import FitJob, Fitted
 from ...model.errors import ModelError
 from ...scene.building import with_rates_in_view
-from ...scene.data import problem_of, with_point
+from ...scene.data import with_point
 from ...scene.scene import Scene
 from ...scene.summary import sentence
-from ...solve.arrays import Floats, floats
+from ...solve.arrays import Floats
 from .session import Session
 
 _GLIDE_MS = 900
@@ -31,7 +28,7 @@ class Fitting(QObject):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._session, self._worker = session, session.pool.add_worker("fit")
+        self._session = session
         self.progress: float | None = None  # while it searches
         self._subject: object = None
         self._way: tuple[Problem, Floats] | None = None
@@ -55,11 +52,11 @@ class Fitting(QObject):
         scene, self._gesture = self._session.scene, object()
         self.cancel()
         self._subject, self.progress = _subject(scene), 0.0
-        self._worker.compute(partial(self._search, scene, self._gesture), self._arrive)
+        self._session.jobs.submit(self, FitJob(scene), self._arrive, self._advance, self._fail)
         self.progressed.emit()
 
     def cancel(self) -> None:
-        self._worker.cancel()
+        self._session.jobs.cancel(self)
         self._glide.stop()
         self._subject = self._way = self.progress = None
         self.progressed.emit()
@@ -68,34 +65,20 @@ class Fitting(QObject):
         if self._subject and not self._is_moving and self._subject != _subject(self._session.scene):
             self.cancel()
 
-    def _search(
-        self, scene: Scene, gesture: object
-    ) -> tuple[Problem, Floats, list[str]] | ModelError:
-        from ...analysis.fitting.search import Search  # SciPy's optimizers are slow to import
+    def _advance(self, share: float, _: object) -> None:
+        self.progress = share
+        self.progressed.emit()
 
-        problem, _ = problem_of(scene)
-        try:
-            search = Search(problem, span_for(scene.model, scene.values, scene.preset or None))
-            for share, point in search.steps():  # noqa: B007  (the last point is the fit)
-                self._session.pool.post(partial(self._advance, gesture, share))
-        except ModelError as error:
-            return error
-        # An estimate on its bound is exactly 0.
-        estimates = assess(problem, point).estimates.values()
-        return problem, floats([estimate.value for estimate in estimates]), search.notes
+    def _fail(self, error: Exception) -> None:
+        self.cancel()
+        if isinstance(error, ModelError):
+            self._session.warn(sentence(str(error)))
+        else:
+            self._session.jobs.failed.emit(error)
 
-    def _advance(self, gesture: object, share: float) -> None:
-        if gesture is self._gesture and self.progress is not None:
-            self.progress = share
-            self.progressed.emit()
-
-    def _arrive(self, result: tuple[Problem, Floats, list[str]] | ModelError) -> None:
-        if isinstance(result, ModelError):
-            self.cancel()
-            self._session.warn(sentence(str(result)))
-            return
-        self._way, self.progress = result[:2], None
-        for note in result[2]:
+    def _arrive(self, fitted: Fitted) -> None:
+        self._way, self.progress = (fitted.problem, fitted.estimates), None
+        for note in fitted.notes:
             self._session.warn(sentence(note))
         self._glide.start()
         self.progressed.emit()

@@ -19,7 +19,7 @@ class Lecturing:
         session, work = self._session, self._session.work
         if not 0 <= position < len(work.lecture.slides):
             return
-        session.scene_worker.cancel()
+        session.cancel_changes()
         self._parameters.play("")
         self._clock.rewind()
         after, left = work.at(position), work.slide

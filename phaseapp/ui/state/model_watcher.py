@@ -1,12 +1,12 @@
 """Reads the open model again when its file changes on disk."""
 
 import os
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QFileSystemWatcher, QObject, QTimer
 
-from ...model.catalog import read_model
-from ...scene.building import revised
+from ...jobs.commands import command, reloaded_scene
 from ...scene.scene import Scene
 from .session import Session
 
@@ -18,7 +18,6 @@ class ModelWatcher(QObject):
         self._watcher, self._watched = QFileSystemWatcher(self), ""
         self._settling = QTimer(self, singleShot=True, interval=200)
         self._settling.timeout.connect(self._reload)
-        self._reloader = self._session.pool.add_worker("reloading")
         self._stamp: tuple[int, int] | None = None
         for signal in (self._watcher.fileChanged, self._watcher.directoryChanged):
             signal.connect(lambda _: self._settling.start())
@@ -50,7 +49,8 @@ class ModelWatcher(QObject):
         if before is None or self._stamp is None:
             self._stamp = self._stamp or before
         elif self._stamp != before:
-            self._reloader.compute(lambda: revised(scene, read_model(path)), self._reloaded)
+            job = command(partial(reloaded_scene, scene, path))
+            self._session.jobs.submit(self, job, self._reloaded)
 
     def _reloaded(self, scene: Scene) -> None:
         present = self._session.scene

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from ...scene.cache import FrameCache
-from ...scene.frame import Frame, quick_frame
+from ...jobs.commands import command, seeded_frame
+from ...scene.frame import Frame
 from ...scene.scene import Scene
 from ...solve.arrays import Floats
 from ...solve.runs import Run
@@ -23,7 +23,7 @@ class Prediction(QObject):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._session, self._worker = session, session.pool.add_worker("prediction")
+        self._session = session
         self._seeding: Callable[[Scene], Scene] | None = None
         self._frame: Frame | None = None
         self._place, self._began = self._place_now(), 0.0
@@ -64,9 +64,8 @@ class Prediction(QObject):
     def _solve(self) -> None:
         if seeding := self._seeding:
             scene, self._seeding = self._session.scene, None
-            self._worker.compute(
-                lambda: quick_frame(seeding(scene), 0.0, FrameCache()), partial(self._play, seeding)
-            )
+            job = command(partial(seeded_frame, scene, seeding))
+            self._session.jobs.submit(self, job, partial(self._play, seeding))
 
     def _play(self, seeding: Callable[[Scene], Scene], frame: Frame) -> None:
         self._seeding, self._frame, self._began = seeding, frame, time.monotonic()
@@ -81,7 +80,7 @@ class Prediction(QObject):
         self.moved.emit()
 
     def _stop(self) -> None:
-        self._worker.cancel()
+        self._session.jobs.cancel(self)
         self._pause.stop()
         self._timer.stop()
         self._seeding = self._frame = None

@@ -4,23 +4,29 @@ import logging
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
-from ...model.catalog import Entry, is_built_in_id, load
+from ...compute.job import THREAD, Call
+from ...compute.processes import Processes
+from ...compute.service import OnFailure, Ticket
+from ...jobs.commands import can_be_sent, command, model_scene, preset_scene
+from ...model.catalog import Entry, is_built_in_id
 from ...model.errors import ModelError
-from ...scene.building import first_scene, with_rates_in_view
-from ...scene.data import keeping_data
 from ...scene.history import History, Lecture, Work
 from ...scene.open_file import OpenFile
 from ...scene.scene import UNSAVED, Scene
 from ...scene.storage import Settings
 from ...scene.work_files import SavedWork
-from ..jobs.workers import WorkerPool
+from ..jobs.service import WindowService
 
 _PAUSE = 0.8  # seconds between keys or wheel turns that begin a new step
 _MOST_REMEMBERED = 40
+_COMMANDS = "commands"
+T = TypeVar("T")
 
 
 class Session(QObject):
@@ -28,16 +34,17 @@ class Session(QObject):
     drafted = Signal()
     said = Signal(str, bool)  # and whether it is a problem
 
-    def __init__(self, parent: QObject, first: Scene) -> None:
+    def __init__(self, parent: QObject, first: Scene, processes: Processes | None = None) -> None:
         super().__init__(parent)
         self.settings = Settings.read()
         self.history = History(Work(first))
         self.file = OpenFile()
         self.remembered: dict[str, Scene] = {}
         self.draft: tuple[str, ...] = ()
-        self.pool = WorkerPool(self)
-        self.pool.failed.connect(self.report)
-        self.scene_worker = self.pool.add_worker("staging")
+        self.jobs = WindowService(self, processes)
+        self.jobs.failed.connect(self.report)
+        self.timers: list[QTimer] = []  # each delays a job; while one runs, more is to come
+        self._changes: list[Ticket] = []  # those of `compute_change` that may be cancelled
         self._burst: tuple[str, float] = ("", 0.0)
         self._last_in_burst = 0.0
 
@@ -71,7 +78,7 @@ class Session(QObject):
 
     def begin_with(self, work: Work, file: OpenFile) -> None:
         """With a new history, since Undo must not bring one file's scenes into another."""
-        self.scene_worker.cancel()
+        self.cancel_changes()
         self.history, self.file = History(work), file
         self.changed.emit()
 
@@ -100,7 +107,7 @@ class Session(QObject):
 
     def step(self, steps: int) -> None:
         """Undoes or redoes."""
-        self.scene_worker.cancel()
+        self.cancel_changes()
         self._remember()
         self.history.move(steps)
         self.changed.emit()
@@ -109,59 +116,69 @@ class Session(QObject):
         self.draft = texts
         self.drafted.emit()
 
-    def compute_change(self, make: Callable[[Scene], Scene], gesture: Hashable = None) -> None:
-        """For a change that needs computing. It is made again if the scene moves on meanwhile."""
+    def run_command(
+        self,
+        function: Callable[[], T],
+        then: Callable[[T], object],
+        on_failure: OnFailure | None = None,
+    ) -> None:
+        """Calls a function in the interactive process, after all earlier commands have ended.
+
+        The function must be one of a module without Qt, or a `partial` of one.
+        """
+        self.jobs.enqueue(_COMMANDS, command(function), then, on_failure=on_failure)
+
+    def compute_change(
+        self, make: Callable[[Scene], Scene], gesture: Hashable = None, is_kept: bool = False
+    ) -> None:
+        """Runs a change of the scene as a command, and again if the scene moves on meanwhile.
+
+        Unless it `is_kept`, it is dropped when the user undoes or goes to another scene or model.
+        """
         before = self.scene
+
+        def job() -> Call[Scene]:
+            nonlocal before
+            before = self.scene
+            change = partial(make, before)
+            return command(change) if can_be_sent(make) else Call(change, THREAD)
 
         def done(scene: Scene) -> None:
             # Only a moved slider is safe to keep: other fields must agree with one another.
             if replace(self.scene, values=before.values) == before:
                 self.change(
                     replace(scene, values=self.scene.values)
-                    if scene.values is before.values
+                    if scene.values == before.values
                     else scene,
                     gesture,
                 )
-            elif self.scene.model is before.model:
-                self.compute_change(make, gesture)
+            elif is_kept or self.scene.model is before.model:
+                self.compute_change(make, gesture, is_kept)
 
-        self.scene_worker.compute(lambda: make(before), done)
+        ticket = self.jobs.enqueue(_COMMANDS, job, done)
+        if not is_kept:
+            self._changes = [*(other for other in self._changes if other.is_wanted), ticket]
+
+    def cancel_changes(self) -> None:
+        """Drops the changes that are being computed for a scene that the user has left."""
+        for ticket in self._changes:
+            self.jobs.withdraw(ticket)
 
     def open_model(self, source: str, then: Callable[[], object] = lambda: None) -> None:
-        """As it was left, if it has been open and has not changed since."""
-        self._remember()
-        known = self.remembered.get(source)
+        """Opens a model as it was left, if it has been open and has not changed since."""
 
-        def opened() -> Scene:
-            if known and source.startswith(UNSAVED):
-                return known
-            model = load(source)
-            if known and known.model.document == model.document:
-                return known
-            return first_scene(model, source)
+        def job() -> Call[Scene]:
+            self._remember()
+            return command(partial(model_scene, source, self.remembered.get(source)))
 
         def done(scene: Scene) -> None:
             self.change(scene)
             then()
 
-        self.scene_worker.compute(opened, done)
+        self.jobs.enqueue(_COMMANDS, job, done)
 
     def choose_preset(self, name: str) -> None:
-        def staged(scene: Scene) -> Scene:
-            fresh = first_scene(scene.model, scene.source, name)
-            fresh = with_rates_in_view(keeping_data(fresh, scene))
-            return replace(
-                fresh,
-                varied=scene.varied,
-                mapped=scene.mapped,
-                in_space=scene.in_space,
-                ghost=scene.ghost,
-                pinned=scene.pinned,
-                working=scene.working,
-                infected=scene.infected,
-            )
-
-        self.compute_change(staged)
+        self.compute_change(partial(preset_scene, name=name))
 
     def _remember(self) -> None:
         if source := self.scene.source:

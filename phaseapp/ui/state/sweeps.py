@@ -1,21 +1,24 @@
 """Bifurcation diagrams in the background: the one on show, and those behind the sliders' ticks."""
 
-from collections import OrderedDict
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import Signal
 
 from ...analysis.bifurcations.diagram import Diagram
-from ...analysis.recent import keep_recent
+from ...jobs.background import TicksJob
+from ...jobs.steps import StepsJob
 from ...scene.scene import DiagramSpec, Scene
 from ...scene.sweeps import Sweep, showing_whole, shown_sweep, slider_sweep
 from ..jobs.frames import FramePipeline
+from .parameters import ParameterControl
+from .results import SceneResult
 from .session import Session
 
-_MOST_KEPT, _MOST_SLIDERS = 96, 24
+# In a model of more variables, a sweep takes seconds, so only the chosen slider gets its ticks.
+_MOST_VARIABLES_FOR_ALL_TICKS = 8
+_TICKS = "slider ticks"
 
 
 class _Fit(NamedTuple):
@@ -26,36 +29,27 @@ class _Fit(NamedTuple):
     begun: Sweep | None = None  # whose equilibria it has been fitted to already
 
 
-class SweepScheduler(QObject):
-    progressed = Signal()  # of the diagram on show
+class SweepScheduler(SceneResult[Sweep, Diagram]):
+    """The bifurcation diagram on show, and the ticks of the sliders that are on screen."""
+
     ticked = Signal()
 
-    def __init__(self, session: Session, frames: FramePipeline) -> None:
-        super().__init__(session)
-        self._session, self._frames = session, frames
-        self._diagram_worker, self._tick_worker = (
-            session.pool.add_worker("sweep"),
-            session.pool.add_worker("ticks"),
-        )
-        self._whole: OrderedDict[Sweep, Diagram] = OrderedDict()
-        self._marked: OrderedDict[Sweep, Diagram] = OrderedDict()
-        self.sweep: Sweep | None = None
-        self.diagram: Diagram | None = None
-        self.progress = 1.0
+    def __init__(
+        self, session: Session, frames: FramePipeline, parameters: ParameterControl
+    ) -> None:
+        super().__init__(session, shown_sweep)
+        self._frames, self._parameters = frames, parameters
+        self.sliders: list[Callable[[], list[str]]] = []  # each names the parameters on screen
         self._seen: Scene | None = None
         self._fit: _Fit | None = None
-        self._pause = QTimer(self, singleShot=True, interval=90)
-        self._pause.timeout.connect(self._begin)
-        session.changed.connect(self._follow)
-        frames.came_to_rest.connect(self._next_ticks)
+        self._ticking: Sweep | None = None  # the last that was asked for
+        for signal in (frames.came_to_rest, parameters.switched):
+            signal.connect(self.find_ticks)
 
     def marks(self, parameter: str) -> Diagram | None:
-        sweep = slider_sweep(self._session.scene, parameter)
-        return self._whole.get(sweep) or self._marked.get(sweep)
-
-    @property
-    def is_waiting(self) -> bool:
-        return self._pause.isActive()
+        """The diagram along a parameter's slider, if it is known."""
+        jobs, sweep = self._session.jobs, slider_sweep(self._session.scene, parameter)
+        return jobs.known(StepsJob(sweep)) or jobs.known(TicksJob(sweep))
 
     def show_whole(self, gesture: Hashable) -> None:
         """Fits the diagram to the slider's range, and to all that it holds once that is known."""
@@ -77,62 +71,55 @@ class SweepScheduler(QObject):
 
     def _apply_fit(self) -> None:
         fit, session = self._fit, self._session
-        if fit and (fit.varied != session.scene.varied or fit.begun not in (None, self.sweep)):
+        if fit and (fit.varied != session.scene.varied or fit.begun not in (None, self.work)):
             self._fit = None
-        elif fit and self.diagram and (self.progress == 1 or not fit.begun):
-            scene = showing_whole(session.scene, self.diagram)
+        elif fit and self.result and (self.progress == 1 or not fit.begun):
+            scene = showing_whole(session.scene, self.result)
             self._fit = None
             if self.progress < 1 and scene.varied:
-                self._fit = _Fit(scene.varied, fit.gesture, self.sweep)
+                self._fit = _Fit(scene.varied, fit.gesture, self.work)
             if fit.gesture:
                 session.change(scene, fit.gesture)
             elif scene != session.scene:
                 session.amend(replace(session.work, scene=scene))
 
-    def _follow(self) -> None:
-        self._tick_worker.cancel()
+    def follow_scene(self) -> None:
         scene = self._session.scene
+        if (sweep := self._ticking) and not (
+            sweep.parameter in scene.values and sweep == slider_sweep(scene, sweep.parameter)
+        ):
+            self._ticking = None
+            self._session.jobs.cancel(_TICKS)
         if scene.varied and self._is_new(scene, scene.varied):
             self._fit = _Fit(scene.varied)
         self._seen = scene
-        sweep = shown_sweep(scene)
-        if sweep != self.sweep:
-            self._diagram_worker.cancel()
-            self.sweep, self.diagram = sweep, self._whole.get(sweep) if sweep else None
-            self.progress = float(self.diagram is not None)
-            if sweep and not self.diagram:
-                self._pause.start()
-            self.progressed.emit()
+        super().follow_scene()
         self._apply_fit()
 
-    def _begin(self) -> None:
-        if (sweep := self.sweep) and self.progress < 1:
-            self._diagram_worker.submit(partial(self._run, sweep))
-
-    def _run(self, sweep: Sweep) -> None:
-        for share, diagram in sweep.steps():
-            self._session.pool.post(partial(self._advance, sweep, share, diagram))
-
-    def _advance(self, sweep: Sweep, share: float, diagram: Diagram) -> None:
+    def advance(self, share: float, result: Diagram) -> None:
+        self.progress, self.result = share, result
+        self._apply_fit()
+        self.progressed.emit()
         if share == 1:
-            keep_recent(self._whole, sweep, diagram, _MOST_KEPT)
-        if sweep == self.sweep:
-            self.progress, self.diagram = share, diagram
-            self._apply_fit()
-            self.progressed.emit()
-            self.ticked.emit()
-            self._next_ticks()
+            self._show_ticks()
 
-    def _next_ticks(self) -> None:
-        scene = self._session.scene
-        if not self._frames.is_resting or (self.sweep and self.progress < 1):
+    def find_ticks(self) -> None:
+        """Begins on the next slider on screen that has no ticks, if the picture is at rest."""
+        if self._ticking or not self._frames.is_resting or (self.work and self.progress < 1):
             return
-        names = list(dict.fromkeys([*scene.pinned, *scene.values]))[:_MOST_SLIDERS]
-        for name in [name for name in names if self.marks(name) is None][:1]:
-            sweep = slider_sweep(scene, name)
-            self._tick_worker.compute(sweep.marks, partial(self._tick, sweep))
+        scene, names = self._session.scene, [self._parameters.current]
+        if len(scene.model.variables) <= _MOST_VARIABLES_FOR_ALL_TICKS:
+            names += [name for on_screen in self.sliders for name in on_screen()]
+        for name in names:
+            if name in scene.values and self.marks(name) is None:
+                self._ticking = slider_sweep(scene, name)
+                self._session.jobs.submit(_TICKS, TicksJob(self._ticking), self._finish_ticks)
+                return
 
-    def _tick(self, sweep: Sweep, diagram: Diagram) -> None:
-        keep_recent(self._marked, sweep, diagram, _MOST_KEPT)
+    def _finish_ticks(self, _: Diagram) -> None:
+        self._ticking = None
+        self._show_ticks()
+
+    def _show_ticks(self) -> None:
         self.ticked.emit()
-        self._next_ticks()
+        self.find_ticks()

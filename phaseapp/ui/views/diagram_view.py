@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtCore import QPointF, Qt
 
 from ...analysis.bifurcations.diagram import Bifurcation
+from ...compute.job import Call
 from ...figure.canvas import Canvas
 from ...figure.diagram import DiagramLayout, diagram_axes, draw_diagram, lay_out_diagram
 from ...figure.ticks import Side
@@ -36,7 +37,6 @@ class DiagramView(PlotView):
     ) -> None:
         super().__init__("bifurcations", session, display, left_drag_pans=False)
         self._parameters, self._sweeps = parameters, sweeps
-        self._worker = session.pool.add_worker("diagram")
         self._asked: object = None
         self._shown: tuple[Sweep, DiagramSpec] | None = None
         self.value_line = UprightLine(self.view_box)
@@ -74,8 +74,8 @@ class DiagramView(PlotView):
 
     def refresh(self) -> None:
         scene, request = self.session.scene, self.request()
-        sweep, diagram, spec = self._sweeps.sweep, self._sweeps.diagram, scene.varied
-        # A resize can come in the middle of a change, before the scheduler has followed it.
+        sweep, diagram, spec = self._sweeps.work, self._sweeps.result, scene.varied
+        # A resize can come in the middle of a change, before the diagram has followed it.
         if not (request and sweep and diagram and spec) or sweep != shown_sweep(scene):
             return
 
@@ -86,7 +86,7 @@ class DiagramView(PlotView):
 
         if (asked := (request, diagram, spec, scene.log)) != self._asked:
             self._asked = asked
-            self._worker.compute(paint, partial(self._show, (sweep, spec)))
+            self.session.jobs.submit(self, Call(paint), partial(self._show, (sweep, spec)))
 
     def _show(self, shown: tuple[Sweep, DiagramSpec], picture: ChartPicture) -> None:
         self._shown = shown
@@ -103,7 +103,7 @@ class DiagramView(PlotView):
         )
 
     def draw_foreground(self, canvas: Canvas) -> None:
-        box, sweep, shown = canvas.box, self._sweeps.sweep, self._shown
+        box, sweep, shown = canvas.box, self._sweeps.work, self._shown
         if not (self.is_current and shown and sweep):
             canvas.plate(box, canvas.theme.paper, radius=0)
         elif shown[0]._replace(ends=sweep.ends) != sweep:  # it is of other parameter values

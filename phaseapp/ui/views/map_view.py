@@ -5,6 +5,8 @@ from functools import partial
 
 from PySide6.QtCore import QPointF, Qt
 
+from ...analysis.regions.results import OutcomeMap
+from ...compute.job import Call
 from ...figure.canvas import Canvas
 from ...figure.outcome_map import draw_map, draw_present_place, lay_out_map
 from ...figure.ticks import Side
@@ -15,8 +17,8 @@ from ...solve.runs import Axis
 from ..jobs.frames import FramePipeline
 from ..jobs.painting import ChartPicture
 from ..state.display import Display
-from ..state.maps import MapScheduler
 from ..state.parameters import ParameterControl, slider_state
+from ..state.results import SceneResult
 from ..state.session import Session
 from .plot_view import PlotView, draw_progress
 
@@ -30,11 +32,10 @@ class MapView(PlotView):
         display: Display,
         parameters: ParameterControl,
         frames: FramePipeline,
-        maps: MapScheduler,
+        maps: SceneResult[MapJob, OutcomeMap],
     ) -> None:
         super().__init__("regions", session, display, left_drag_pans=False)
         self._parameters, self._maps = parameters, maps
-        self._worker = session.pool.add_worker("map picture")
         self._asked: object = None
         self._shown: MapJob | None = None
         self.view_box.dragged.connect(self._move_dot)
@@ -69,7 +70,7 @@ class MapView(PlotView):
 
     def refresh(self) -> None:
         scene, request = self.session.scene, self.request()
-        job, found, spec = self._maps.job, self._maps.map, scene.mapped
+        job, found, spec = self._maps.work, self._maps.result, scene.mapped
         self.viewport().update()
         if not (request and job and found and spec) or job != shown_map(scene):
             return
@@ -82,7 +83,7 @@ class MapView(PlotView):
 
         if (asked := (request, found)) != self._asked:
             self._asked = asked
-            self._worker.compute(paint, partial(self._show, job))
+            self.session.jobs.submit(self, Call(paint), partial(self._show, job))
 
     def _show(self, job: MapJob, picture: ChartPicture) -> None:
         self._shown = job
@@ -91,7 +92,7 @@ class MapView(PlotView):
         self.viewport().update()
 
     def draw_foreground(self, canvas: Canvas) -> None:
-        job, shown, theme = self._maps.job, self._shown, canvas.theme
+        job, shown, theme = self._maps.work, self._shown, canvas.theme
         if not (job and shown and (plot := self.plot)):
             canvas.plate(canvas.box, theme.paper, radius=0)
         elif shown._replace(box=job.box) != job:  # it is of other parameter values

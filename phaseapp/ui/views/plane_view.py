@@ -10,6 +10,7 @@ from PySide6.QtGui import QContextMenuEvent, QImage, QMouseEvent
 
 from ...analysis.geometry import distances
 from ...analysis.results import Cycle, Equilibrium
+from ...compute.job import Call
 from ...figure.canvas import BOLD, Canvas
 from ...figure.overlays.cycles import cycle_line
 from ...figure.overlays.equilibria import visible_equilibria
@@ -19,6 +20,7 @@ from ...figure.pen import draw_growing_run
 from ...figure.plane import PlaneCache, draw_plane, draw_time_cursor, lay_out_plane, legend_rows
 from ...figure.projection import Projection, plane_axes
 from ...figure.ticks import Side
+from ...jobs.commands import adding_start, showing_trajectory
 from ...model.errors import ModelError
 from ...model.model import Range
 from ...model.names import pretty
@@ -57,7 +59,6 @@ class PlaneView(FramePlotView):
         self.preview: QImage | None = None
         self._clock, self._hint, self._coordinates = clock, _HINT, ""
         self._cache = PlaneCache()
-        self._preview_worker = session.pool.add_worker("preview", patience=0.1)
         self._seed_handle, self._cursor_handle = Handle(self.view_box), Handle(self.view_box)
         self._seed_handle.dragged.connect(self._move_seed)
         self._cursor_handle.dragged.connect(self._scrub)
@@ -180,12 +181,10 @@ class PlaneView(FramePlotView):
             return
         scene, x, y = self.session.scene, place.x(), place.y()
         if (k := self._near(where.seeds(scene), x, y)) is not None:
-            self._prediction.sketched(
-                lambda s: s.with_seeds().selecting(min(k, len(s.seeds) - 1)) if s.seeds else s
-            )
+            self._prediction.sketched(partial(showing_trajectory, index=k))
         else:
             seed = Seed(at_totals(scene, self._start_at(where, x, y)))
-            self._prediction.sketched(lambda s: s.with_seeds(seed))
+            self._prediction.sketched(partial(adding_start, seed=seed))
 
     def _offer_handle(self, x: float, y: float) -> bool:
         """Puts a handle on the time cursor's dot or the start that is here, if there is one."""
@@ -262,14 +261,13 @@ class PlaneView(FramePlotView):
             f"{pretty(name)} = {figure(start[name], 3)}" for name in scene.axes
         )
 
-        def job() -> None:
-            draw = partial(_draw_preview, where, scene, start)
-            image = request._replace(color="").paint(draw)
-            self.session.pool.post(partial(self._show_preview, scene, image))
+        def paint() -> QImage:
+            return request._replace(color="").paint(partial(_draw_preview, where, scene, start))
 
         # While runs are hidden, a preview would give away what the room is asked to predict.
         if "trajectories" in scene.layers:
-            self._preview_worker.submit(job)
+            job = Call(paint, patience=0.1)
+            self.session.jobs.submit(self, job, partial(self._show_preview, scene))
         self.viewport().update()
 
     def _show_preview(self, scene: Scene, image: QImage) -> None:
@@ -280,7 +278,7 @@ class PlaneView(FramePlotView):
     def _drop_preview(self) -> None:
         if self._coordinates:
             self.preview, self._coordinates = None, ""
-            self._preview_worker.cancel()
+            self.session.jobs.cancel(self)
             self.viewport().unsetCursor()
             self.viewport().update()
 

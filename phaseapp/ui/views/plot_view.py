@@ -147,7 +147,7 @@ class PlotView(GraphicsView):
         if not self.isVisible():
             return None
         size = self.width(), self.height(), self.devicePixelRatioF()
-        return PaintRequest(*size, self.look, self.look.theme.paper, self.session.pool.yield_to_gui)
+        return PaintRequest(*size, self.look, self.look.theme.paper, self.session.jobs.yield_to_gui)
 
     def show_chart(self, picture: ChartPicture) -> None:
         before, self.picture = self.picture, picture

@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from ...compute.job import Call
 from ...figure.canvas import Box, Canvas, tinted
 from ...figure.mathematics import draw_equations, equation_rows, size_of
 from ...model.model import Model
@@ -19,7 +20,7 @@ from ..state.display import Display
 
 
 class ImageView(QWidget):
-    """Shows an image that a worker has painted."""
+    """Shows an image that a thread has painted."""
 
     def __init__(
         self, name: str, display: Display, frames: FramePipeline, is_on_panel: bool
@@ -42,7 +43,7 @@ class ImageView(QWidget):
             return None
         size = self.width(), self.height(), self.devicePixelRatioF()
         return PaintRequest(
-            *size, self.display.look, self.background, self.frames.pool.yield_to_gui
+            *size, self.display.look, self.background, self.frames.jobs.yield_to_gui
         )
 
     def refresh(self) -> None:
@@ -117,11 +118,10 @@ class Inset(ImageView):
 
 
 class EquationsView(ImageView):
-    """As tall as its equations. Typesetting is slow, so it has a worker of its own."""
+    """As tall as its equations. Typesetting is slow, so it has a job of its own."""
 
     def __init__(self, display: Display, frames: FramePipeline) -> None:
         super().__init__("Equations", display, frames, is_on_panel=True)
-        self._worker = frames.pool.add_worker("typesetting")
         self._asked: tuple[Model, PaintRequest] | None = None
         self.setFixedHeight(6 * display.look.em)
         frames.frame_shown.connect(self.refresh)
@@ -135,7 +135,7 @@ class EquationsView(ImageView):
         ):
             self._asked = asked
             self.setAccessibleDescription(str(asked[0].document["equations"])[:2000])
-            self._worker.compute(partial(_typeset, *asked), self.show_image)
+            self.frames.jobs.submit(self, Call(partial(_typeset, *asked)), self.show_image)
 
 
 def _typeset(model: Model, request: PaintRequest) -> QImage:

@@ -13,6 +13,7 @@ from ...figure.pen import draw_growing_run
 from ...figure.series import Ranges
 from ...figure.ticks import Side
 from ...figure.timeline import Timeline, draw_timeline, draw_values_at, lay_out_timeline
+from ...jobs.commands import showing_trajectory
 from ...model.model import Model, Range
 from ...scene.building import seeded_through
 from ...scene.frame import Frame
@@ -148,7 +149,7 @@ class TimelineView(FramePlotView):
             time, level = self.plot.values(place.x(), place.y())
             self._prediction.sketched(partial(seeded_through, time=time, level=level))
         else:
-            self._prediction.sketched(lambda s: s.with_seeds().selecting(s.selected))
+            self._prediction.sketched(showing_trajectory)
 
     def _move_intervention(self, k: int, line: UprightLine) -> None:
         scene = self.session.scene

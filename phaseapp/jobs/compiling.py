@@ -1,12 +1,10 @@
 """Compiling the kernels at first launch.
 
-numba compiles one function at a time and holds the GIL for much of it, so two other processes
-fill its cache while the window stays alive. Run as a module, this is one of them.
+numba compiles one function at a time and holds the GIL for much of it, so other processes
+fill its cache while the window stays alive.
 """
 
 import gc
-import os
-import subprocess
 import sys
 import time
 from collections.abc import Callable
@@ -16,27 +14,42 @@ from importlib import import_module
 from typing import cast
 
 import numpy as np
+from numba.core import event
 
-from ...analysis.cycles.planar import PlanarCycles
-from ...analysis.equilibria.classify import steady_zeros
-from ...analysis.fates.basins import Traps
-from ...analysis.return_map import Ray
-from ...analysis.window import Window
-from ...model.document import build_model
-from ...solve.arrays import floats
-from ...solve.batch import easy_runs
-from ...solve.cancel import checkpoint
-from ...solve.chance import chance_runs
-from ...solve.flows import solve_flow
-from ...solve.kernels.caching import cache_folder, has_room, is_filled, mark_filled
-from ...solve.kernels.strokes import fill_shapes, strands, stroke
-from ...solve.maps import orbits
-from ...solve.processes import start_python
-from ...solve.runs import Projector
-from ...solve.system import System
+from ..analysis.cycles.planar import PlanarCycles
+from ..analysis.equilibria.classify import steady_zeros
+from ..analysis.fates.basins import Traps
+from ..analysis.return_map import Ray
+from ..analysis.window import Window
+from ..compute.blocking import run_jobs
+from ..compute.job import Call, Host, JobError, report
+from ..model.document import build_model
+from ..solve.arrays import floats
+from ..solve.batch import easy_runs
+from ..solve.cancel import checkpoint, compilations
+from ..solve.chance import chance_runs
+from ..solve.flows import solve_flow
+from ..solve.kernels.caching import cache_folder, has_room, is_filled, mark_filled
+from ..solve.kernels.strokes import fill_shapes, strands, stroke
+from ..solve.maps import orbits
+from ..solve.runs import Projector
+from ..solve.system import System
 
 FIRST, REST = "01", "2"
 _USUAL_SECONDS = 10
+
+
+class _CompilationCounter(event.Listener):  # type: ignore[misc]
+    """Tells the compute service that a job which passes no checkpoint does not hang."""
+
+    def on_start(self, compilation: object) -> None:
+        compilations.append(compilation)
+
+    def on_end(self, compilation: object) -> None:
+        compilations.pop()
+
+
+event.register("numba:compile", _CompilationCounter())
 
 
 def _exercises() -> list[list[Callable[[], object]]]:
@@ -77,20 +90,15 @@ def _spare_numba_the_blas() -> None:
         del sys.modules[name]
 
 
-def _quietly(share: float) -> None:
-    pass
-
-
-def warm_up(shares: str, on_progress: Callable[[float], None] = _quietly) -> None:
-    """Compiles them unless the cache holds them, and loads them."""
+def warm_up(shares: str) -> None:
+    """Loads those shares of the kernels. If they must be compiled first, it reports progress."""
     folder = cache_folder()
     is_cached = folder is not None and is_filled(folder, shares)
-    if is_cached:
-        on_progress = _quietly
+    on_progress: Callable[[float], None] = (lambda share: None) if is_cached else report
     on_progress(0)
     is_helped = folder is not None and not is_cached and has_room(folder)
     if is_helped:
-        _in_other_processes(shares, on_progress)
+        _in_other_processes(shares)
     exercises = [exercise for share in shares for exercise in _exercises()[int(share)]]
     for done, exercise in enumerate(exercises, 1):
         checkpoint()
@@ -100,27 +108,28 @@ def warm_up(shares: str, on_progress: Callable[[float], None] = _quietly) -> Non
         mark_filled(folder, shares)
 
 
-def _in_other_processes(shares: str, on_progress: Callable[[float], None]) -> None:
-    """If they fail, the work is done here afterwards."""
-    began, helpers = time.monotonic(), []
-    try:
-        for share in shares:
-            helpers.append(start_python(__name__, share, stdout=subprocess.DEVNULL))
-        while any(helper.poll() is None for helper in helpers):
-            checkpoint()
-            time.sleep(0.05)
-            on_progress(0.95 * float(np.tanh(1.5 * (time.monotonic() - began) / _USUAL_SECONDS)))
-    except OSError:
-        pass
-    finally:
-        for helper in helpers:
-            helper.kill()
-            helper.wait()
+def load_compiled() -> None:
+    """Loads the kernels that the cache holds, and compiles none."""
+    for shares in (FIRST, REST):
+        if (folder := cache_folder()) and is_filled(folder, shares):
+            warm_up(shares)
 
 
-if __name__ == "__main__":
+def _in_other_processes(shares: str) -> None:
+    """Compiles each share in a process of its own. If they fail, the caller compiles afterwards."""
+    began = time.monotonic()
+
+    def show_progress() -> None:
+        report(0.95 * float(np.tanh(1.5 * (time.monotonic() - began) / _USUAL_SECONDS)))
+
+    hosts = (Host(f"compiler {share}", is_serial=True, hung_after=60.0) for share in shares)
+    jobs = [Call(partial(_compile, share), host) for share, host in zip(shares, hosts, strict=True)]
+    with suppress(JobError):
+        run_jobs(jobs, while_waiting=show_progress)
+
+
+def _compile(share: str) -> None:
     gc.disable()
     _spare_numba_the_blas()
-    for call in _exercises()[int(sys.argv[1])]:
-        call()
-    os._exit(0)  # taking LLVM apart would keep the window waiting
+    for exercise in _exercises()[int(share)]:
+        exercise()

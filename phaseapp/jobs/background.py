@@ -1,0 +1,86 @@
+"""The background jobs that give one result: slider ticks, a fit, the algebra, a thumbnail."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..analysis.algebra.deriving import Subject, working_of
+from ..analysis.algebra.results import Working
+from ..analysis.bifurcations.diagram import Diagram
+from ..analysis.fitting.assessment import assess
+from ..analysis.fitting.problem import Problem
+from ..analysis.framing import span_for
+from ..compute.job import Job, report
+from ..scene.cache import FrameCache
+from ..scene.data import problem_of
+from ..scene.findings import analysis_steps
+from ..scene.frame import Frame, quick_frame
+from ..scene.scene import Scene
+from ..scene.sweeps import Sweep
+from ..solve.arrays import Floats, floats
+from .hosts import BACKGROUND
+
+
+@dataclass(frozen=True)
+class TicksJob(Job[Diagram]):
+    """Finds the bifurcations that are marked on a parameter's slider."""
+
+    sweep: Sweep
+
+    host = BACKGROUND
+    is_cached = True
+
+    def run(self) -> Diagram:
+        return self.sweep.marks()
+
+
+class Fitted(NamedTuple):
+    problem: Problem
+    estimates: Floats
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class FitJob(Job[Fitted]):
+    """Fits a scene's free parameters and starts to its data."""
+
+    scene: Scene
+
+    host = BACKGROUND
+
+    def run(self) -> Fitted:
+        from ..analysis.fitting.search import Search  # SciPy's optimizers are slow to import
+
+        scene, (problem, _) = self.scene, problem_of(self.scene)
+        search = Search(problem, span_for(scene.model, scene.values, scene.preset or None))
+        for share, point in search.steps():  # noqa: B007  (the last point is the fit)
+            report(share)
+        # An estimate on its bound is exactly 0.
+        estimates = assess(problem, point).estimates.values()
+        return Fitted(problem, floats([estimate.value for estimate in estimates]), search.notes)
+
+
+@dataclass(frozen=True)
+class AlgebraJob(Job[Working]):
+    """Derives a model's formulas, and checks them against numbers."""
+
+    subject: Subject
+
+    host = BACKGROUND
+
+    def run(self) -> Working:
+        return working_of(self.subject)
+
+
+@dataclass(frozen=True)
+class ThumbnailJob(Job[Frame]):
+    """Works out enough of a scene for a very small picture of it."""
+
+    scene: Scene
+
+    host = BACKGROUND
+
+    def run(self) -> Frame:
+        cache = FrameCache()
+        steps = analysis_steps(self.scene, cache, "none")
+        found = next(step.findings for step in steps if step.is_whole)
+        return quick_frame(self.scene, 0.0, cache).having(found)

@@ -1,0 +1,88 @@
+"""Commands that compute a scene. They are here since a compute process cannot import the window."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from ..compute.job import Call
+from ..data.table import DataTable
+from ..model.catalog import load, read_model
+from ..model.document import parse_text
+from ..scene.building import first_scene, revised, with_rates_in_view
+from ..scene.cache import FrameCache
+from ..scene.data import keeping_data, with_table
+from ..scene.frame import Frame, quick_frame
+from ..scene.scene import UNSAVED, Scene, Seed
+from .hosts import INTERACTIVE
+
+T = TypeVar("T")
+_TIME_LIMIT = 120.0  # seconds; later commands wait for it
+
+
+def command(function: Callable[[], T]) -> Call[T]:
+    """The job for a function whose result the user is waiting for."""
+    return Call(function, INTERACTIVE, _TIME_LIMIT)
+
+
+def can_be_sent(function: Callable[..., object]) -> bool:
+    """Whether a compute process can import the function, without importing Qt."""
+    while isinstance(function, partial):
+        function = function.func
+    return "<" not in function.__qualname__ and not function.__module__.startswith("phaseapp.ui")
+
+
+def model_scene(source: str, known: Scene | None) -> Scene:
+    """The scene in which a model opens: the known one, unless the model has changed since."""
+    if known and source.startswith(UNSAVED):
+        return known
+    model = load(source)
+    return known if known and known.model.document == model.document else first_scene(model, source)
+
+
+def preset_scene(scene: Scene, name: str) -> Scene:
+    """The first scene of a preset, with the data and the views that are on show."""
+    fresh = first_scene(scene.model, scene.source, name)
+    fresh = with_rates_in_view(keeping_data(fresh, scene))
+    return replace(
+        fresh,
+        varied=scene.varied,
+        mapped=scene.mapped,
+        in_space=scene.in_space,
+        ghost=scene.ghost,
+        pinned=scene.pinned,
+        working=scene.working,
+        infected=scene.infected,
+    )
+
+
+def showing_table(scene: Scene, table: DataTable) -> Scene:
+    return with_rates_in_view(with_table(scene, table))
+
+
+def typed_scene(text: str, title: str) -> Scene:
+    """The first scene of a model that is given as text."""
+    return first_scene(parse_text(text, title))
+
+
+def reloaded_scene(scene: Scene, path: Path) -> Scene:
+    """The scene with its model read again from the file."""
+    return revised(scene, read_model(path))
+
+
+def adding_start(scene: Scene, seed: Seed) -> Scene:
+    return scene.with_seeds(seed)
+
+
+def showing_trajectory(scene: Scene, index: int | None = None) -> Scene:
+    """The scene with its trajectories on show, and that one selected if an index is given."""
+    if not scene.seeds:
+        return scene
+    index = scene.selected if index is None else min(index, len(scene.seeds) - 1)
+    return scene.with_seeds().selecting(index)
+
+
+def seeded_frame(scene: Scene, seeding: Callable[[Scene], Scene]) -> Frame:
+    """The trajectories of a scene after a change of its starts."""
+    return quick_frame(seeding(scene), 0.0, FrameCache())
