@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import phaseapp
-from phaseapp.analysis.algebra import deriving
+from phaseapp.analysis.algebra import asking, deriving
 from phaseapp.analysis.algebra.checking import Checker
 from phaseapp.analysis.algebra.results import ClosedForm
 from phaseapp.analysis.algebra.symbolic.effort import within_effort
@@ -196,7 +196,7 @@ def test_only_work_counts_against_the_limit():
 def test_stopped_algebra_is_said_and_tried_again(monkeypatch):
     model = phaseapp.parse("x' = a - x^2")
     with monkeypatch.context() as patch:
-        patch.setattr(deriving, "_SECONDS", 0)
+        patch.setattr(asking, "_SECONDS", 0)
         found = phaseapp.derive(model)
     again = phaseapp.derive(model)
     assert (len(again.equilibria), again.warnings) == (2, [])

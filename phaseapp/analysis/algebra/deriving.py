@@ -1,29 +1,21 @@
 """The working of a model: asked of SymPy in another process, checked, and remembered."""
 
-import io
-import pickle
-import subprocess
-import time
-from collections import OrderedDict
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from ...compute.cache import ByteCache
 from ...model.calculus import jacobian
 from ...model.expr import Expr, names_in, number, symbol, total, walk
 from ...model.functions import evaluate
 from ...model.model import Model, Start
 from ...solve.arrays import quietly
-from ...solve.cancel import checkpoint
-from ...solve.processes import packed, receive, start_python
 from ...solve.system import System, steady_equations
 from ...solve.tape import symbols
 from ...solve.tolerances import ROUNDING
 from ..equilibria.populations import populations
-from ..recent import keep_recent
 from ..totals.starts import named_total
 from ..totals.sums import (
     Reduction,
@@ -34,15 +26,13 @@ from ..totals.sums import (
     rounded_total,
     start_formulas,
 )
+from .asking import asked_of_sympy
 from .checking import Checker
 from .epidemics import infected_compartments
 from .results import Formulas, Task, Working
 
-# Only for a process that hangs. It limits its own work, by a measure that ignores other programs.
-_SECONDS = 600
 _LONGEST_RATES = 400  # operations
-_MOST_KEPT = 32
-_WORKER = f"{__package__}.symbolic.worker"
+_KEPT_BYTES = 2**20  # of formulas; some hundred models
 _CORNERS = ("if", "min", "max", "abs", "sign", "heav", "floor", "ceil", "mod")
 
 
@@ -59,7 +49,7 @@ class Subject(NamedTuple):
     ] = ()  # named terms, such as N = S + I + R, with their values
 
 
-_known: OrderedDict[Subject, Working] = OrderedDict()
+_known: ByteCache[Subject, Working] = ByteCache(_KEPT_BYTES)
 
 
 def _named(formula: Expr, system: System, member: str = "") -> Expr:
@@ -156,31 +146,6 @@ def _task(subject: Subject) -> Task:
     )
 
 
-def _asked_of_sympy(task: Task) -> Working:
-    """As much as it has done in the time."""
-    request: bytes | None = packed(task)
-    output, deadline = None, time.monotonic() + _SECONDS
-    with start_python(_WORKER, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
-        try:
-            while output is None:
-                checkpoint()
-                if time.monotonic() > deadline:
-                    process.kill()
-                with suppress(subprocess.TimeoutExpired):
-                    output = process.communicate(request, timeout=0.05)[0]
-                request = None
-        finally:
-            process.kill()
-    stream, working, is_whole = io.BytesIO(output), Working(), False
-    with suppress(EOFError, pickle.UnpicklingError):
-        while not is_whole:
-            working, is_whole = receive(stream)
-    late = "the algebra was stopped before its end, so some of it is missing"
-    if is_whole:
-        return working
-    return replace(working, warnings=(*working.warnings, late), is_finished=False)
-
-
 def _obstacle(model: Model) -> str:
     rates = model.equations.rates
     if model.depends_on_time:
@@ -208,7 +173,7 @@ def working_of(subject: Subject) -> Working:
         working = Working(warnings=(f"{obstacle}, so {missing} are derived",))
     else:
         task = _task(subject)
-        working = Checker(task).checked(_asked_of_sympy(task))
+        working = Checker(task).checked(asked_of_sympy(task))
     if model.kind == "delay":
         note = "with a delay, no Jacobian decides stability; the characteristic roots do"
         working = replace(working, warnings=(*working.warnings, note))
@@ -225,4 +190,4 @@ def working_of(subject: Subject) -> Working:
 
 def remember_working(subject: Subject, working: Working) -> None:
     """Keeps a result for `known_working`, also one that another process derived."""
-    keep_recent(_known, subject, working, _MOST_KEPT)
+    _known.put(subject, working)

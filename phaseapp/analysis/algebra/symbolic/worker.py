@@ -1,8 +1,6 @@
-"""Run as a module, this reads a task, and writes ever more of its working until it is stopped."""
+"""The steps of the algebra, as the algebra process takes them."""
 
-import os
 import signal
-import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -11,9 +9,9 @@ from functools import partial
 
 import sympy
 
+from ....compute.job import report
 from ....model.expr import ONE, ZERO, Expr, substitute, symbol
 from ....model.factors import per_capita
-from ....solve.processes import receive, send
 from ..results import ClosedForm, Condition, Nullcline, Task, Working
 from .converting import LONGEST, NoFormulaError, Sym, Symbols, tidy
 from .effort import within_effort
@@ -221,17 +219,12 @@ def _attempt(steps: _Steps, step: Callable[[], None], subject: str, seconds: flo
             steps.say(f"no short formula for {subject} was found")
 
 
-def _serve() -> None:
-    """Each message also says whether it is the last."""
-    steps = _Steps(receive(sys.stdin.buffer))
+def derive(task: Task) -> Working:
+    """Returns the formulas for a task, and reports those so far after each step."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # it may be inherited as ignored
+    steps = _Steps(task)
     limit = time.process_time() + _WHOLE_EFFORT
     for step, subject in steps.all():
         _attempt(steps, step, subject, min(_EFFORT, limit - time.process_time()))
-        send(sys.stdout.buffer, (steps.working, False))
-    send(sys.stdout.buffer, (steps.working, True))
-
-
-if __name__ == "__main__":
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # it may be inherited as ignored
-    _serve()
-    os._exit(0)
+        report(0, steps.working)
+    return steps.working
