@@ -86,7 +86,8 @@ def fit_json(fit: Fit) -> str:
         key: {name: item._asdict() for name, item in getattr(fit, key).items()}
         for key in ("estimates", "readouts")
     }
-    return json.dumps(_plain(document | _fields(fit, "rss observations warnings")))
+    document |= _fields(fit, "rss observations warnings")
+    return json.dumps(_plain(document | _assumptions(fit.assumptions)))
 
 
 def derivation_json(derivation: Derivation) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 from ..analysis.fitting.assessment import Fit
 from ..analysis.fitting.problem import Problem, free_name, start_name, usable
 from ..analysis.framing import first_starts, span_for, window_for
+from ..analysis.totals.starts import left_out
 from ..data.assumed import table_assumptions
 from ..data.dataset import dataset_for, origin_in
 from ..data.reading import read_table
@@ -15,7 +16,7 @@ from ..model.document import model_for
 from ..model.model import Model, Start, Values
 from ..solve.arrays import quietly
 from ..solve.system import System
-from .inputs import given_starts
+from .inputs import assumed, given_starts
 
 
 @quietly
@@ -53,16 +54,22 @@ def fit(
     values = model.values(parameters, preset)
     starts = given_starts(model, values, preset, [start] if start else [])
     box = window_for(model, values, preset, None, starts)
-    start = starts[0] if starts else first_starts(model, values, preset, box)[0]
-    problem = Problem(System(model, values, box.size), start, names, observed, log)
+    used = starts[0] if starts else first_starts(model, values, preset, box)[0]
+    stated = {**next(iter(model.setup(preset).starts), {})}
+    stated |= {model.variable(name): x for name, x in (start or {}).items()}
+    system = System(model, values, box.size)
+    problem = Problem(system, used, names, observed, log, filled=tuple(left_out(model, stated)))
     search = Search(problem, span_for(model, values, preset))
-    for _ in search.steps():
-        pass
+    *_, (_, point) = search.steps()
     found = search.fit
     notes = [*dataset.notes, *dataset.unit_notes(model), *notes, *search.notes]
     fitted = [name for name in model.variables if start_name(name) in names]
+    # What is fitted is not assumed, and the other starts are told as they are at the fit.
+    best, used = problem.setting(point)
+    given = {**(start or {}), **dict.fromkeys(fitted, 0.0)}
+    of_model = assumed(system.changed(best), preset, [*(parameters or ()), *names], given, used)
     return replace(
         found,
         warnings=(*notes, *found.warnings),
-        assumptions=table_assumptions(model, dataset, fitted),
+        assumptions=(*table_assumptions(model, dataset, fitted), *of_model),
     )

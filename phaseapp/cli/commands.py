@@ -105,7 +105,7 @@ def _fit(model: Model, options: Namespace) -> None:
         start=[None, *starts_from(options, model)][-1],
         **{key: getattr(options, key) for key in _FIT_OPTIONS},
     )
-    warn([*model.warnings, *found.warnings])
+    warn([*model.warnings, *found.warnings], found.assumptions)
     _print(options, model, found, report.fit_json, report.fit_text)
 
 

@@ -10,6 +10,8 @@ from typing import Any, TextIO, cast
 
 from ..model.assumptions import Assumption, distinct
 
+_MOST_FLAGS = 5
+
 
 def warn(warnings: Iterable[object], assumptions: Iterable[Assumption] = ()) -> None:
     """Prints the warnings on standard error, and then the assumptions that they do not hold."""
@@ -18,7 +20,19 @@ def warn(warnings: Iterable[object], assumptions: Iterable[Assumption] = ()) -> 
         print(f"warning: {text}", file=sys.stderr)
     for item in distinct(assumptions):
         if item.text not in texts:
-            print(f"assumed: {item.text}", file=sys.stderr)
+            print(f"assumed: {item.text}{_flags(item)}", file=sys.stderr)
+
+
+def _flags(assumption: Assumption) -> str:
+    """The words that say which flags settle an assumption, if any do."""
+    flags = [
+        f'--{answer.option} "{answer.text}"'
+        if " " in answer.text
+        else f"--{answer.option} {answer.text}"
+        for answer in assumption.answers
+        if answer.option
+    ]
+    return f"; settle it with {' or '.join(flags[:_MOST_FLAGS])}" if flags else ""
 
 
 class OutputError(Exception):

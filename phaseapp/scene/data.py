@@ -7,8 +7,10 @@ import numpy as np
 
 from ..analysis.fitting.assessment import Fit, assess
 from ..analysis.fitting.problem import Problem, free_names, start_name, usable
+from ..analysis.fitting.totals import populations_of
 from ..analysis.framing import round_up
 from ..analysis.readouts import peaks
+from ..analysis.totals.starts import left_out
 from ..data.assumed import table_assumptions
 from ..data.choices import reread, retied, with_option
 from ..data.dataset import Dataset, dataset_for, paired, tie_key
@@ -122,11 +124,27 @@ def with_table(scene: Scene, table: DataTable) -> Scene:
         scene = replace(
             scene, seeds=(scene.seed,) if scene.seed else (), selected=0
         )  # the rest would only distract
-    used = names_in(*model.equations.rates)
+    return replace(showing_data(replace(scene, data=None), data), free=_first_free(scene, data))
+
+
+def _filled(scene: Scene) -> tuple[str, ...]:
+    return (
+        *(scene.seed.assumed if scene.seed else ()),
+        *left_out(scene.model, leading_start(scene)),
+    )
+
+
+def _first_free(scene: Scene, data: Dataset) -> tuple[str, ...]:
+    """The rates, and the starts that were observed. The size of a population is known."""
+    model = scene.model
+    populations = populations_of(system_of(scene), leading_start(scene), _filled(scene))
+    sizes = names_in(*(size for _, size, _ in populations if size is not None))
+    used = names_in(*model.equations.rates) - sizes
     free = [name for name, value in scene.values.items() if value and name in used]
-    free = free if len(free) <= _MOST_FREE else []
-    free += [start_name(name) for name in model.variables if name in data.observed]
-    return replace(showing_data(replace(scene, data=None), data), free=tuple(free))
+    seen = [name for name in model.variables if name in data.observed]
+    rests = {rest for members, _, rest in populations if len(set(members) & set(seen)) > 1}
+    starts = [start_name(name) for name in seen if name not in rests]
+    return (*(free if len(free) <= _MOST_FREE else ()), *starts)
 
 
 def keeping_data(scene: Scene, old: Scene) -> Scene:
@@ -191,13 +209,16 @@ def problem_of(scene: Scene) -> tuple[Problem, list[str]]:
     )
     interventions = scene.seed.interventions if scene.seed else ()
     start, is_log = leading_start(scene), scene.fits_logarithms
-    return Problem(system_of(scene), start, scene.free, observed, is_log, interventions), notes
+    system, filled = system_of(scene), _filled(scene)
+    return Problem(system, start, scene.free, observed, is_log, interventions, filled), notes
 
 
 def with_point(scene: Scene, problem: Problem, point: Floats) -> Scene:
     values, start = problem.setting(point)
     scene = replace(scene, values=values, layers=scene.layers | {"trajectories"})
-    return scene.with_selected(replace(scene.seed or Seed({}), start=start))
+    seed = scene.seed or Seed({})
+    assumed = tuple(name for name in seed.assumed if start_name(name) not in problem.free)
+    return scene.with_selected(replace(seed, start=start, assumed=assumed))
 
 
 def present_fit(scene: Scene) -> Fit | None:

@@ -8,6 +8,9 @@ from scipy.optimize import curve_fit
 import phaseapp
 from phaseapp.analysis.fitting.search import Search
 from phaseapp.cli import main
+from phaseapp.data.reading import read_table
+from phaseapp.scene.building import first_scene
+from phaseapp.scene.data import present_fit, problem_of, with_point, with_table
 
 # Carlson (1913), as given by Pearl (1927).
 YEAST = [9.6, 18.3, 29.0, 47.2, 71.1, 119.1, 174.6, 257.3, 350.7, 441.0, 513.3, 559.7, 594.8]
@@ -138,6 +141,58 @@ def test_a_search_that_stops_short_says_so(saved, monkeypatch):
     monkeypatch.setattr(Search, "_settled", lambda _, point: 1.2 * point)
     fit = phaseapp.fit(phaseapp.load("logistic"), saved(t=range(19), N=YEAST), "r,K,N(0)")
     assert "a better fit may exist" in fit.warnings[0]
+
+
+SIR = "S' = -b S I/N; I' = b S I/N - g I; R' = g I; b = 0.3, g = 0.1, N = 1000; I(0) = 1, R(0) = 0"
+
+
+@pytest.fixture
+def outbreak(saved):
+    (run,) = phaseapp.simulate(phaseapp.parse(SIR), [940, 60, 0], 40, {"b": 0.4}, every=4)
+    return saved(day=run.t, I=run.y[:, 1])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [SIR, f"{SIR}, S(0) = N - 1", SIR.replace("/N", "/1000"), SIR.replace("; I(0) = 1,", ";")],
+)
+def test_a_free_start_keeps_the_population_whole(outbreak, text):
+    fit = phaseapp.fit(phaseapp.parse(text), outbreak, "b,g,I(0)")
+    assert [e.value for e in fit.estimates.values()] == pytest.approx([0.4, 0.1, 60], rel=1e-5)
+    assert ("start", "I") not in [guess[:2] for guess in fit.assumptions]
+
+
+def test_a_start_that_is_given_as_a_number_stays(outbreak):
+    fit = phaseapp.fit(phaseapp.parse(SIR), outbreak, "b,g,I(0)", start={"S": 999})
+    assert "though the population is 1000" in fit.warnings[0].replace(",000", "000")
+
+
+def test_a_scene_leaves_the_size_of_the_population_alone(outbreak):
+    scene = with_table(first_scene(phaseapp.load("sir")), read_table(outbreak))
+    assert scene.free == ("beta", "gamma", "I(0)")
+    for point in ([0.3, 0.1, 20], [0.4, 0.1, 60]):
+        scene = with_point(scene, problem_of(scene)[0], np.array(point))
+    assert scene.model.state(scene.seed.start, scene.values) == pytest.approx((940, 60))
+    assert present_fit(scene).rss < 1e-6
+
+
+def test_the_command_lists_what_it_assumed_and_flags_settle_it(saved, capsys):
+    days = [f"2020-01-{day:02}" for day in (1, 8, 15)]
+    path = saved(date=days * 2, dose=[0, 0, 0, 5, 5, 5], N=[1, 2, 4, 1, 3, 9])
+    (model := path.with_name("growth.txt")).write_text("N' = r N\nr = 1")
+    command = ["fit", str(model), str(path), "--free", "r,N(0)", "--json"]
+    assert main(command) == 0
+    out, err = capsys.readouterr()
+    listed = json.loads(out)["assumptions"]
+    assert [(a["kind"], a["about"]) for a in listed][:2] == [("unit", "date"), ("column", "dose")]
+    assert all(a["text"] in err for a in listed)
+    assert "--level dose=5" in err
+    assert main([*command, "--level", "dose=5", "--time-unit", "weeks"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert found["estimates"]["r"]["value"] == pytest.approx(np.log(3))
+    assert not {a["kind"] for a in found["assumptions"]} & {"unit", "column"}
+    assert main([*command, "--level", "dose=7"]) == 2
+    assert "there are: 0, 5" in capsys.readouterr().err
 
 
 def test_the_command(saved, capsys, tmp_path, qapp):

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QPushButton
 
 import phaseapp
 from phaseapp.scene.findings import whole_frame
@@ -17,6 +18,27 @@ def pelts(tmp_path):
     return tmp_path / "pelts.csv"
 
 
+def answer(app, words):
+    buttons = app.window.model_panel.assumptions.findChildren(QPushButton)
+    app.click(next(b for b in buttons if words in b.text() and b.isVisible()))
+    app.settle()
+
+
+def test_treatments_are_pooled_and_marked_until_a_level_is_chosen(app):
+    app.open("logistic")
+    rows = [f"{t}\t{dose}\t{10 + t * dose}" for dose in (1, 5) for t in range(4)]
+    QGuiApplication.clipboard().setText("\n".join(["t\tdose\tN", *rows]))
+    app.press("Ctrl+V")
+    app.settle()
+    panel = app.window.data_panel
+    assert list(dict(panel.results.facts)) == ["sum of squares †"]
+    answer(app, "Only 5")
+    assert app.scene.data.observed["N"].values.tolist() == [10, 15, 20, 25]
+    assert list(dict(panel.results.facts)) == ["sum of squares"]
+    assert not app.window.model_panel.assumptions.isVisible()
+    assert panel.options["dose"].currentText() == "5"
+
+
 def test_a_dropped_table_is_fitted_in_one_click_and_undone_in_one(app, pelts, tmp_path):
     app.open("lotka-volterra")
     app.drop(pelts)
@@ -30,7 +52,7 @@ def test_a_dropped_table_is_fitted_in_one_click_and_undone_in_one(app, pelts, tm
     by_hand = dict(panel.results.facts)
     app.slide("alpha", 0.5)
     app.settle()
-    assert list(by_hand) == ["sum of squares"]
+    assert list(by_hand) == ["sum of squares †"]  # no column has the name of its variable
     assert dict(panel.results.facts) != by_hand
     before = app.scene
     app.click(panel.fit)
@@ -62,6 +84,12 @@ def test_a_pasted_table_asks_about_its_dates_and_lasts_through_an_edit(app):
     QGuiApplication.clipboard().setText("date\till\n01/02/2020\t3\n02/02/2020\t9\n03/02/2020\t20")
     app.press("Ctrl+V")
     app.settle()
+    assert app.window.model_panel.assumptions.is_open
+    answer(app, "Month first")
+    assert app.scene.data.observed["I"].times.tolist() == [0, 31, 60]
+    app.press("Ctrl+Z")
+    app.settle()
+    answer(app, "Day first")
     assert app.scene.data.observed["I"].times.tolist() == [0, 1, 2]
     ruler = app.views.timeline.picture.chart.rulers[0]
     assert "2 Feb" in [text for _, text in ruler.marks(13).numbers]

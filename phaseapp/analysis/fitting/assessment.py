@@ -15,6 +15,7 @@ from ...solve.tolerances import TIGHTER_RTOL
 from ..readouts import readouts
 from .guesses import small_sizes
 from .problem import Problem, free_text, predicted
+from .totals import broken_totals
 
 _STEP = 1e-4  # relative, for central differences of runs that are right to about 1e-10
 _BUDGET = 200_000
@@ -173,6 +174,7 @@ def assess(problem: Problem, point: Floats) -> Fit:
     errors[is_used] = errors_of(np.diag(sizes[is_used] / lengths[is_used]))
     is_vague = (errors > abs(point))[is_used] & problem.is_positive[is_used]
     warnings += _vague_notes(names, is_vague, spread)
+    warnings += broken_totals(problem.system.model, problem.populations, *problem.setting(point))
     rest, widths = here[count:], errors_of(slopes[count:])
     shown = len(outputs.names)
     widths[:shown][is_unseen[count:][:shown]] = np.nan

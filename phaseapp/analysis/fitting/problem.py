@@ -20,6 +20,7 @@ from ...solve.system import System
 from ...solve.tolerances import SMALLEST
 from ..equilibria.populations import stay_positive
 from .phases import phase_period
+from .totals import Population, populations_of, rest_formula
 
 _AT_START = "(0)"
 _WHOLE = 1e-6  # generations
@@ -89,6 +90,7 @@ class Problem:
     observed: Mapping[str, Observed]
     is_log: bool = False
     interventions: Sequence[Intervention] = ()
+    filled: tuple[str, ...] = ()  # the variables whose start was left out, and has been filled in
 
     def check(self) -> None:
         if not self.free:
@@ -132,7 +134,7 @@ class Problem:
 
     def periods(self, point: Floats) -> Floats:
         """For each free value that is the phase of a wave, its period; for the others 0."""
-        model, values = self.system.model, self.setting(point)[0]
+        model, values = self.system.model, self._split(point)[0]
         return floats([phase_period(model, name, values) for name in self.free])
 
     @cached_property
@@ -147,17 +149,46 @@ class Problem:
             point[k] = low + (point[k] - low) % periods[k]
         return point
 
-    def setting(self, point: Floats) -> tuple[Values, Start]:
-        """All the parameters, and the start."""
+    @cached_property
+    def populations(self) -> list[Population]:
+        """Those in which some start is free."""
+        fitted = {name for name in self.system.model.variables if start_name(name) in self.free}
+        found = populations_of(self.system, self.start, self.filled) if fitted else []
+        return [population for population in found if fitted & set(population.members)]
+
+    @cached_property
+    def _rests(self) -> dict[str, list[str]]:
+        """Each variable that takes the rest of its population, with the members that are fitted."""
+        return {
+            rest: [name for name in members if start_name(name) in self.free]
+            for members, _, rest in self.populations
+            if rest and start_name(rest) not in self.free
+        }
+
+    def _split(self, point: Floats) -> tuple[Values, Values]:
+        """All the parameters, and the free starts."""
         given, model = dict(zip(self.free, point.tolist(), strict=True)), self.system.model
         starts = {v: given.pop(start_name(v)) for v in model.variables if start_name(v) in given}
-        return {**self.system.values, **given}, {**self.start, **starts}
+        return {**self.system.values, **given}, starts
+
+    def setting(self, point: Floats) -> tuple[Values, Start]:
+        """All the parameters, and the start."""
+        values, starts = self._split(point)
+        rests = {
+            rest: rest_formula(self.system.model, self.start, rest, {k: starts[k] for k in names})
+            for rest, names in self._rests.items()
+        }
+        return values, {**self.start, **starts, **rests}
 
     def run(self, point: Floats, rtol: float, budget: int, until: float = 0) -> tuple[System, Run]:
         checkpoint()
-        values, start = self.setting(point)
-        system = System(self.system.model, values, self.system.scale)
-        state = np.nan_to_num(system.model.state(start, values), nan=0, posinf=0, neginf=0)
+        model, (values, starts) = self.system.model, self._split(point)
+        system = System(model, values, self.system.scale)
+        # The state of `setting`, without the time that it takes to write and read a formula.
+        known = dict(zip(model.variables, model.state(self.start, values), strict=True))
+        for rest, names in self._rests.items():
+            known[rest] -= sum(starts[name] - known[name] for name in names)
+        state = np.nan_to_num([*{**known, **starts}.values()], nan=0, posinf=0, neginf=0)
         until = until or self.last_time
         return system, solve(system, state, until, self.interventions, rtol=rtol, budget=budget)
 

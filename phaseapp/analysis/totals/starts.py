@@ -44,7 +44,7 @@ def adding_up(model: Model, values: Values, start: Start) -> Start:
         rates = zip(model.variables, model.equations.rates, strict=True)
         filled |= {r.name: 0.0 for name, r in rates if r.name in missing and name not in missing}
     merged: dict[str, dict[str, None]] = {}
-    for group in _compartments(system, missing):
+    for group in compartments(system, missing):
         ordered = sorted(group, key=lambda name: not _SUSCEPTIBLE.fullmatch(name))
         merged.setdefault(ordered[0], {}).update(dict.fromkeys(ordered))
     groups = [[*group] for group in merged.values()]
@@ -64,7 +64,7 @@ def adding_up(model: Model, values: Values, start: Start) -> Start:
     return {name: x for name, x in whole.items() if name in start or state[name] >= 0}
 
 
-def _compartments(system: System, missing: Sequence[str]) -> list[list[str]]:
+def compartments(system: System, missing: Sequence[str]) -> list[list[str]]:
     """The groups of variables that share one population."""
     model = system.model
     if sums := held_sums(system):

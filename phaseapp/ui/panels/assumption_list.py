@@ -10,6 +10,8 @@ from ...model.assumptions import Answer, Assumption, distinct
 from ...scene.summary import sentence
 from .controls import button, column, emptied, holder, label, literal, row, tip, tool_button
 
+MARK = "†"  # on a result that rests on one; not a star, which stands for an equilibrium in x*
+_URGENT = ("decimal", "dates", "level", "column")
 _MOST_LISTED = 8
 _ROW_LETTERS = 32  # of buttons side by side; more would not fit the panel at its narrowest
 _BUTTON_LETTERS = 3  # the room that a button's border takes
@@ -25,6 +27,11 @@ def _rows(answers: Sequence[Answer]) -> Iterator[list[Answer]]:
         found.append(answer)
     if found:
         yield found
+
+
+def _is_urgent(item: Assumption) -> bool:
+    """Whether it is a choice between readings, of the equations or of a table."""
+    return item.kind == "form" or any(answer.option in _URGENT for answer in item.answers)
 
 
 class AssumptionList(QWidget):
@@ -50,7 +57,7 @@ class AssumptionList(QWidget):
             return
         known = {item.about for item in self.assumptions}
         self.assumptions = found
-        is_urgent = any(item.kind == "form" and item.about not in known for item in found)
+        is_urgent = any(_is_urgent(item) and item.about not in known for item in found)
         self.set_open(is_urgent or (self.is_open and bool(found)))
 
     def set_open(self, is_open: bool) -> None:
@@ -69,7 +76,7 @@ class AssumptionList(QWidget):
 
     def _card(self, item: Assumption) -> QFrame:
         def choice(answer: Answer) -> QWidget:
-            explanation = tip(f"Writes: {answer.text}" if answer.text else "")
+            explanation = tip(f"Writes: {answer.text}" if answer.text and not answer.option else "")
             text = literal(answer.label[:_ROW_LETTERS])
             return button(text, explanation, partial(self.answered.emit, answer))
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QGridLayout,
@@ -33,8 +33,20 @@ from ..jobs.frames import FramePipeline
 from ..state.display import Display
 from ..state.fitting import Fitting
 from ..state.session import Session
+from .assumption_list import MARK
 from .cards import Facts
-from .controls import Chooser, IconButton, button, column, emptied, label, row, scrolling, show_text
+from .controls import (
+    Chooser,
+    ClickableLabel,
+    IconButton,
+    button,
+    column,
+    emptied,
+    label,
+    row,
+    scrolling,
+    show_text,
+)
 
 _PREVIEWED = 3  # values of each column
 _MOST_QUANTITIES, _MOST_FREE = 24, 60
@@ -42,6 +54,8 @@ _LONGEST_LABEL = 12  # letters, for which there is room beside a name
 _TIME = "#time"
 _UNITS = ("seconds", "minutes", "hours", "days", "weeks", "months", "years")
 _MOST_GROUPS = 4
+_KINDS = {"column", "unit", "start", "value", "form"}  # of the assumptions that change a fit
+_MARKED = ("sum of squares", "best fit")
 
 
 def _preview(data: Dataset, name: str) -> str:
@@ -53,11 +67,13 @@ def _preview(data: Dataset, name: str) -> str:
 
 
 class DataPanel(QWidget):
+    assumptions_clicked = Signal()
+
     def __init__(
         self, session: Session, display: Display, frames: FramePipeline, fitting: Fitting
     ) -> None:
         super().__init__()
-        self._session, self._fitting = session, fitting
+        self._session, self._display, self._fitting = session, display, fitting
         self._built_for: Model | None = None
         self._shown: Dataset | None = None
         self.name, self.notes, self.warnings = (
@@ -100,13 +116,15 @@ class DataPanel(QWidget):
         self.progress.setMaximumHeight(8)
         self.progress.setAccessibleName("Fitting")
         self.results = Facts(display)
+        self.footnote = ClickableLabel("footnote", wraps=True)
+        self.footnote.clicked.connect(self.assumptions_clicked)
         head = row(self.name, remove)
         head.setStretchFactor(self.name, 1)
         parts = (
             *(head, self._ties, self._options),
             row(label("The run starts at", "muted", False), self.origin),
             *(self.notes, self.start, label("Free to change", "heading"), self._free),
-            *(self.log, self.fit, self.progress, self.warnings, self.results),
+            *(self.log, self.fit, self.progress, self.warnings, self.results, self.footnote),
         )
         self.setLayout(column(scrolling(column(*parts, None, margin=10, spacing=5))))
         session.changed.connect(self._follow)
@@ -163,8 +181,7 @@ class DataPanel(QWidget):
         self.origin.setText(
             date_text(data.origin) if data.calendar.has_dates else f"{data.origin:.12g}"
         )
-        guesses = [guess.text for guess in data_assumptions(self._session.scene)]
-        show_text(self.notes, " ".join(map(sentence, [*data.notes, *guesses])))
+        show_text(self.notes, " ".join(map(sentence, data.notes)))
         self._show_options(data)
 
     def _show_options(self, data: Dataset) -> None:
@@ -219,7 +236,15 @@ class DataPanel(QWidget):
     def _show_results(self, frame: Frame, summary: Summary | None) -> None:
         scene, fit = frame.scene, frame.findings.fit
         if summary and scene.data:
-            self.results.show_facts(summary.fit)
+            kinds = {item.kind for item in (*data_assumptions(scene), *summary.assumptions)}
+            is_marked = bool(summary.fit and kinds & _KINDS) and not self._display.is_presenting
+            self.results.show_facts(
+                [
+                    (f"{name} {MARK}" if is_marked and name.startswith(_MARKED) else name, text)
+                    for name, text in summary.fit
+                ]
+            )
+            show_text(self.footnote, f"{MARK} rests on an assumption" if is_marked else "")
             left_out = usable(scene.model, scene.data.observed, scene.fits_logarithms)[1]
             show_text(
                 self.warnings, " ".join(map(sentence, [*left_out, *(fit.warnings if fit else ())]))

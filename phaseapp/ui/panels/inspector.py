@@ -18,15 +18,15 @@ from ..state.clock import Clock
 from ..state.display import Display
 from ..state.session import Session
 from ..views.small_views import Inset
+from .assumption_list import MARK
 from .cards import Cards, Facts
 from .controls import ClickableLabel, column, label, scrolling, show_text
 
-_MARK = "†"  # not a star, which stands for an equilibrium in x*
 _LOOKING = [Entry("", "", ("looking…",))]
 
 
 def _marked(text: str, rests_on_assumption: bool) -> str:
-    return f"{text} {_MARK}" if text and rests_on_assumption else text
+    return f"{text} {MARK}" if text and rests_on_assumption else text
 
 
 def _or_none(entries: list[Entry] | None, text: str) -> list[Entry]:
@@ -104,7 +104,7 @@ class Inspector(QWidget):
         of_readouts = of_portrait or "infected" in kinds
         readouts = [(name, _marked(value, of_readouts)) for name, value in summary.readouts]
         has_mark = of_runs or of_equilibria or (of_readouts and readouts)
-        show_text(self.footnote, f"{_MARK} rests on an assumption" if has_mark else "")
+        show_text(self.footnote, f"{MARK} rests on an assumption" if has_mark else "")
         show_text(self.outcome, _marked(summary.outcome, of_portrait))
         show_text(self.totals, _marked(summary.totals, of_portrait))
         # The editor, while it is open, shows the model's own warnings.

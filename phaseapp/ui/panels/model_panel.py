@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from ...model.assumptions import Answer
 from ...model.model import Model
 from ...model.typeset import figure
+from ...scene.building import with_rates_in_view
+from ...scene.data import data_assumptions, with_answer
 from ...scene.frame import Frame
 from ...scene.scene import MOST_CHANCE_RUNS, Chance
 from ...scene.summary import Summary
@@ -114,11 +116,15 @@ class ModelPanel(QWidget):
     def _show_assumptions(self, frame: Frame, summary: Summary | None) -> None:
         if summary:
             self._assumed_of = frame.scene.model
-            self.assumptions.show_assumptions(summary.assumptions)
+            self.assumptions.show_assumptions(
+                [*data_assumptions(frame.scene), *summary.assumptions]
+            )
 
     def _answer(self, answer: Answer) -> None:
         """An answer holds places in the text, so it fits only the model that it was made for."""
-        if self._assumed_of is self._session.scene.model:
+        if answer.option:
+            self._session.compute_change(lambda old: with_rates_in_view(with_answer(old, answer)))
+        elif self._assumed_of is self._session.scene.model:
             self.editor.answer(answer)
 
     def pick(self) -> None:
