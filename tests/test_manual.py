@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from phaseapp.model.catalog import built_in_entries
-from phaseapp.scene.scene_tables import SCENE_KEYS
+from phaseapp.scene.files.scene_tables import SCENE_KEYS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

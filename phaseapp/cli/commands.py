@@ -14,7 +14,7 @@ from ..desktop import add_launcher, remove_launcher
 from ..model.document import model_for
 from ..model.errors import ModelError
 from ..model.model import Model
-from ..scene.table import write_runs
+from ..scene.files.table import write_runs
 from ..solve.arrays import floats, quietly
 from ..solve.batch import solve_many
 from ..solve.chance import chance_runs, check_events

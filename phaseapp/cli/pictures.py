@@ -14,11 +14,11 @@ from ..model.catalog import is_built_in_id, load
 from ..model.document import model_for
 from ..model.errors import ModelError
 from ..model.names import canonical
-from ..scene.assumed import scene_assumptions
-from ..scene.building import first_scene, opening_source, with_rates_in_view
-from ..scene.data import showing_data
-from ..scene.lecture_files import lecture_path, lecture_table, read_lecture
-from ..scene.scene import MapSpec, Scene, is_showable
+from ..scene.files.lecture_files import lecture_path, lecture_table, read_lecture
+from ..scene.frames.building import first_scene, opening_source, with_rates_in_view
+from ..scene.state.assumed import scene_assumptions
+from ..scene.state.data import showing_data
+from ..scene.state.scene import MapSpec, Scene, is_showable
 from ..solve.arrays import quietly
 from .arguments import starts_from
 from .machine import platform_problem

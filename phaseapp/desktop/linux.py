@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from ..model.files import resource
-from ..scene.lecture_files import SUFFIX
+from ..scene.files.lecture_files import SUFFIX
 from .common import (
     ARGUMENTS,
     FILE_KIND,

@@ -11,7 +11,7 @@ from xml.parsers.expat import ExpatError
 from .. import __version__
 from ..model.errors import ModelError
 from ..model.files import resource
-from ..scene.lecture_files import SUFFIX
+from ..scene.files.lecture_files import SUFFIX
 from .common import ARGUMENTS, FILE_KIND, MIME_TYPE, NAME, remove_files, run_tool, write_files
 
 _BUNDLE_ID = "org.phaseapp.launcher"

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ..model.errors import ModelError
 from ..model.files import resource
-from ..scene.lecture_files import SUFFIX
+from ..scene.files.lecture_files import SUFFIX
 from .common import ARGUMENTS, FILE_KIND, NAME, SUMMARY, TOOL_SECONDS, remove_files, write_files
 
 _PROG_ID = "phaseapp.lecture"

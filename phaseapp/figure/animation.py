@@ -14,9 +14,9 @@ from ..model.files import write_atomically
 from ..model.model import Range
 from ..model.names import pretty
 from ..model.typeset import figure
-from ..scene.cache import FrameCache
-from ..scene.findings import whole_frame
-from ..scene.frame import changes_with_time, quick_frame
+from ..scene.frames.cache import FrameCache
+from ..scene.frames.findings import whole_frame
+from ..scene.frames.frame import changes_with_time, quick_frame
 from ..solve.cancel import checkpoint
 from .page import Figure, Page, text_size
 from .plane import PlaneCache

@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from ..scene.frame import Frame
+from ..scene.frames.frame import Frame
 from ..solve.runs import Run
 from .canvas import Canvas
 from .raster import ImageCanvas

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..scene.board import Board
+from ..scene.text.board import Board
 from .canvas import BOLD, PLAIN, Box, Canvas, Style
 from .mathematics import draw_equations, equation_rows, size_of
 

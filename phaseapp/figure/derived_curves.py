@@ -5,8 +5,8 @@ import numpy as np
 from ..model.expr import without_delays
 from ..model.model import Quantity
 from ..model.names import pretty
-from ..scene.frame import Frame
-from ..scene.scene import is_showable
+from ..scene.frames.frame import Frame
+from ..scene.state.scene import is_showable
 from ..solve.runs import Axis
 from .canvas import Box, Canvas
 from .chart import Title, draw_surround, draw_zero_lines, lay_out_chart

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..analysis.results import Cycle, Equilibrium
 from ..model.typeset import figure, spectrum_text
-from ..scene.frame import Frame
-from ..scene.summary import cycle_entry, place_of, symbol_of
+from ..scene.frames.frame import Frame
+from ..scene.text.summary import cycle_entry, place_of, symbol_of
 from ..solve.arrays import floats
 from ..solve.runs import Axis
 from .canvas import BOLD, ITALIC, PLAIN, Box, Canvas, Style

@@ -11,7 +11,7 @@ from PySide6.QtSvg import QSvgGenerator
 from ..compute.job import report
 from ..model.errors import ModelError
 from ..model.files import write_atomically
-from ..scene.history import Lecture
+from ..scene.state.history import Lecture
 from ..solve.cancel import checkpoint
 from .canvas import Box, Canvas
 from .page import Figure, Page, text_size

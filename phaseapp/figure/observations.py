@@ -4,7 +4,7 @@ import numpy as np
 
 from ..data.dataset import Dataset
 from ..data.table import moment_of
-from ..scene.frame import Frame
+from ..scene.frames.frame import Frame
 from ..solve.arrays import Floats
 from .canvas import Canvas, separate
 from .chart import Title

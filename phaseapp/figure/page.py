@@ -8,26 +8,26 @@ from ..analysis.algebra.deriving import working_of
 from ..analysis.bifurcations.diagram import Diagram
 from ..analysis.regions.results import OutcomeMap
 from ..model.errors import ModelError
-from ..scene.board import board_of
-from ..scene.findings import whole_frame
-from ..scene.frame import Frame
-from ..scene.layout import Split, arrangement, places
-from ..scene.maps import MapJob, shown_map
-from ..scene.scene import Scene
-from ..scene.sweeps import Sweep, shown_sweep
-from ..scene.working import subject_for, wall_steps, wants_r0
+from ..scene.frames.findings import whole_frame
+from ..scene.frames.frame import Frame
+from ..scene.state.scene import Scene
+from ..scene.text.algebra import subject_for, wall_steps, wants_r0
+from ..scene.text.board import board_of
+from ..scene.views.bifurcations import Sweep, shown_sweep
+from ..scene.views.layout import Split, arrangement, places
+from ..scene.views.outcome_map import MapJob, shown_map
 from .board import draw_board
 from .canvas import Box, Canvas
 from .caption import caption_document, draw_document
 from .chart import Chart, draw_surround
 from .details import draw_details
-from .diagram import draw_diagram, draw_present_value, lay_out_diagram
-from .outcome_map import draw_map, draw_present_place, lay_out_map
 from .pen import draw_marks, view_key
 from .plane import PlaneCache, draw_plane, draw_time_cursor, lay_out_plane
 from .projection import Projection
-from .space import draw_space, draw_space_cursor, lay_out_space
 from .timeline import draw_timeline, draw_values_at, lay_out_timeline
+from .views.bifurcations import draw_diagram, draw_present_value, lay_out_diagram
+from .views.box import draw_space, draw_space_cursor, lay_out_space
+from .views.outcome_map import draw_map, draw_present_place, lay_out_map
 from .working import draw_working
 
 

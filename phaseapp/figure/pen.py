@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..analysis.geometry import distances
-from ..scene.scene import Mark, Scene
+from ..scene.state.scene import Mark, Scene
 from ..solve.arrays import Floats, floats
 from .canvas import BOLD, Box, Canvas
 from .caption import caption_document, draw_document

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, field
 
 from ..analysis.results import Cycle
-from ..scene.frame import Frame
-from ..scene.scene import Scene
+from ..scene.frames.frame import Frame
+from ..scene.state.scene import Scene
 from ..solve.arrays import floats
 from ..solve.runs import Run
 from .backdrop import Backdrop

@@ -7,7 +7,7 @@ import numpy as np
 from ..analysis.results import Cycle
 from ..model.names import pretty
 from ..model.typeset import figure
-from ..scene.scene import Scene, system_of
+from ..scene.state.scene import Scene, system_of
 from ..solve.arrays import Floats
 from ..solve.program import program_of
 from ..solve.runs import Axis, Run

@@ -9,8 +9,8 @@ from ..analysis.equilibria.populations import populations
 from ..analysis.framing import round_up
 from ..model.model import Quantity, Range
 from ..model.names import pretty
-from ..scene.frame import ChanceRuns, Frame
-from ..scene.scene import is_showable
+from ..scene.frames.frame import ChanceRuns, Frame
+from ..scene.state.scene import is_showable
 from ..solve.arrays import Floats
 from ..solve.derived import quantities_along
 from ..solve.runs import Axis, Run

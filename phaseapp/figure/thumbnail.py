@@ -3,7 +3,7 @@
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QImage
 
-from ..scene.frame import Frame
+from ..scene.frames.frame import Frame
 from .plane import draw_plane, lay_out_plane
 from .raster import blank_image, on_image
 from .theme import Look, Theme

@@ -11,7 +11,7 @@ from ..analysis.results import Cycle
 from ..analysis.window import Window
 from ..model.names import pretty
 from ..model.typeset import figure
-from ..scene.frame import ChanceRuns, Frame
+from ..scene.frames.frame import ChanceRuns, Frame
 from ..solve.arrays import Floats, floats
 from ..solve.runs import Axis, Run
 from .backdrop import Backdrop

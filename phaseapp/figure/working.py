@@ -7,8 +7,8 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF
 
 from ..model.typeset import with_close_signs
-from ..scene.summary import symbol_of
-from ..scene.working import Line, Numbers, Step
+from ..scene.text.algebra import Line, Numbers, Step
+from ..scene.text.summary import symbol_of
 from .canvas import BOLD, PLAIN, Box, Canvas, text_height, text_width
 from .marks import draw_brackets, symbol
 from .mathematics import Formula, typeset

@@ -10,12 +10,12 @@ from ..analysis.fitting.assessment import assess
 from ..analysis.fitting.problem import Problem
 from ..analysis.framing import span_for
 from ..compute.job import Job, report
-from ..scene.cache import FrameCache
-from ..scene.data import problem_of
-from ..scene.findings import analysis_steps
-from ..scene.frame import Frame, quick_frame
-from ..scene.scene import Scene
-from ..scene.sweeps import Sweep
+from ..scene.frames.cache import FrameCache
+from ..scene.frames.findings import analysis_steps
+from ..scene.frames.frame import Frame, quick_frame
+from ..scene.state.data import problem_of
+from ..scene.state.scene import Scene
+from ..scene.views.bifurcations import Sweep
 from ..solve.arrays import Floats, floats
 from .hosts import BACKGROUND
 

@@ -10,11 +10,11 @@ from ..compute.job import Call
 from ..data.table import DataTable
 from ..model.catalog import load, read_model
 from ..model.document import parse_text
-from ..scene.building import first_scene, revised, with_rates_in_view
-from ..scene.cache import FrameCache
-from ..scene.data import keeping_data, with_table
-from ..scene.frame import Frame, quick_frame
-from ..scene.scene import UNSAVED, Scene, Seed
+from ..scene.frames.building import first_scene, revised, with_rates_in_view
+from ..scene.frames.cache import FrameCache
+from ..scene.frames.frame import Frame, quick_frame
+from ..scene.state.data import keeping_data, with_table
+from ..scene.state.scene import UNSAVED, Scene, Seed
 from .hosts import INTERACTIVE
 
 T = TypeVar("T")

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, cast
 
 from ..compute.job import Job, report
-from ..scene.cache import FrameCache
-from ..scene.drafts import DraftAnalyzer
-from ..scene.findings import AnalysisStep, Fates, analysis_steps, with_ghost
-from ..scene.frame import Frame, quick_frame
-from ..scene.scene import Scene
+from ..scene.frames.cache import FrameCache
+from ..scene.frames.drafts import DraftAnalyzer
+from ..scene.frames.findings import AnalysisStep, Fates, analysis_steps, with_ghost
+from ..scene.frames.frame import Frame, quick_frame
+from ..scene.state.scene import Scene
 from .hosts import INTERACTIVE
 
 # These last from one job to the next, in the process that runs them.

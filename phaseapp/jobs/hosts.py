@@ -7,7 +7,7 @@ from .compiling import load_compiled
 
 
 def _prepare_for_frames() -> None:
-    import_module("phaseapp.scene.drafts")
+    import_module("phaseapp.scene.frames.drafts")
     load_compiled()
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from ..model.files import write_atomically
 from ..model.foreign.xpp_export import ode_text
 from ..model.model import Setup
-from ..scene.cache import FrameCache
-from ..scene.frame import quick_frame
-from ..scene.scene import Scene
-from ..scene.table import write_runs
+from ..scene.files.table import write_runs
+from ..scene.frames.cache import FrameCache
+from ..scene.frames.frame import quick_frame
+from ..scene.state.scene import Scene
 
 
 def write_table(scene: Scene, path: Path) -> None:

@@ -15,8 +15,8 @@ from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QApplication
 
 from ..compute.runner import SWITCH_INTERVAL
-from ..scene.restoring import Opening
-from ..scene.storage import folder
+from ..scene.files.restoring import Opening
+from ..scene.files.storage import folder
 from .application import Application
 from .main_window import MainWindow
 

@@ -14,11 +14,11 @@ from ..jobs.compiling import FIRST, REST, warm_up
 from ..jobs.hosts import INTERACTIVE
 from ..model.catalog import load
 from ..model.errors import ModelError
-from ..scene.building import first_scene, opening_source
-from ..scene.history import Lecture
-from ..scene.open_file import OpenFile
-from ..scene.restoring import Opening, Restored, restore
-from ..scene.work_files import WorkSummary
+from ..scene.files.open_file import OpenFile
+from ..scene.files.restoring import Opening, Restored, restore
+from ..scene.files.work_files import WorkSummary
+from ..scene.frames.building import first_scene, opening_source
+from ..scene.state.history import Lecture
 from .actions.appearance import Appearance
 from .actions.data_commands import DataCommands
 from .actions.export_commands import Exporting

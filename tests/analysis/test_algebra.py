@@ -16,8 +16,8 @@ from phaseapp.cli import main
 from phaseapp.model.expr import TWO
 from phaseapp.model.functions import evaluate
 from phaseapp.model.printing import to_text
-from phaseapp.scene.building import first_scene
-from phaseapp.scene.working import subject_for
+from phaseapp.scene.frames.building import first_scene
+from phaseapp.scene.text.algebra import subject_for
 
 AT = {"b": 0.83, "g": 0.21, "s": 0.37, "m": 0.013, "p": 0.6, "k": 0.45, "N": 730}
 AT_TOTALS = {"Nh": 7, "Nv": 50, "Ih": 1, "Iv": 2}

@@ -11,10 +11,10 @@ from phaseapp.cli import main
 from phaseapp.model.catalog import built_in_entries
 from phaseapp.model.document import build_model
 from phaseapp.model.own_names import keeping_names
-from phaseapp.scene.assumed import scene_assumptions
-from phaseapp.scene.building import first_scene
-from phaseapp.scene.editing import as_seen
-from phaseapp.scene.lecture_files import read_lecture
+from phaseapp.scene.files.lecture_files import read_lecture
+from phaseapp.scene.frames.building import first_scene
+from phaseapp.scene.state.assumed import scene_assumptions
+from phaseapp.scene.state.editing import as_seen
 
 SEIR = "S' = -b S I\nE' = b S I - s E\nI' = s E - g I\nR' = g I\nb = 0.3, g = 0.1, s = 0.25\n"
 SIRD = "S' = -b S I/N\nI' = b S I/N - (g + d) I\nR' = g I\nD' = d I\nb = 0.3, g = 0.1, d = 0.01\n"

@@ -6,10 +6,10 @@ import pytest
 import phaseapp
 from phaseapp.analysis.geometry import distances
 from phaseapp.model.catalog import built_in_entries
-from phaseapp.scene.building import first_scene
-from phaseapp.scene.findings import whole_frame
-from phaseapp.scene.scene import Seed, has_chance
-from phaseapp.scene.summary import summarize
+from phaseapp.scene.frames.building import first_scene
+from phaseapp.scene.frames.findings import whole_frame
+from phaseapp.scene.state.scene import Seed, has_chance
+from phaseapp.scene.text.summary import summarize
 
 PRESETS = [
     (entry.key, preset)

@@ -9,8 +9,8 @@ import phaseapp
 from phaseapp.analysis.fitting.search import Search
 from phaseapp.cli import main
 from phaseapp.data.reading import read_table
-from phaseapp.scene.building import first_scene
-from phaseapp.scene.data import present_fit, problem_of, with_point, with_table
+from phaseapp.scene.frames.building import first_scene
+from phaseapp.scene.state.data import present_fit, problem_of, with_point, with_table
 
 # Carlson (1913), as given by Pearl (1927).
 YEAST = [9.6, 18.3, 29.0, 47.2, 71.1, 119.1, 174.6, 257.3, 350.7, 441.0, 513.3, 559.7, 594.8]

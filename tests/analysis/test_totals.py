@@ -7,10 +7,10 @@ import pytest
 from scipy.optimize import brentq
 
 import phaseapp
-from phaseapp.scene.building import filled, first_scene
-from phaseapp.scene.findings import whole_frame
-from phaseapp.scene.scene import Seed
-from phaseapp.scene.totals import at_totals, reduction_of
+from phaseapp.scene.frames.building import filled, first_scene
+from phaseapp.scene.frames.findings import whole_frame
+from phaseapp.scene.state.scene import Seed
+from phaseapp.scene.state.totals import at_totals, reduction_of
 
 SIRS = (
     "S' = -b S I/N + w R; I' = b S I/N - g I; R' = g I - w R; b = 0.6; g = 0.2; w = 0.05; N = 1000"

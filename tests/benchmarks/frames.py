@@ -14,7 +14,7 @@ from common import STARTS, scipy_run, use_screen
 from PySide6.QtCore import QEvent, QEventLoop, QObject, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 
-from phaseapp.scene.scene import Seed
+from phaseapp.scene.state.scene import Seed
 from phaseapp.ui.app import open_window, prepare
 
 ROUNDS = 5

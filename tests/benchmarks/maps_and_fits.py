@@ -12,9 +12,9 @@ from phaseapp.analysis.fitting.problem import Problem
 from phaseapp.analysis.fitting.search import Search
 from phaseapp.data.dataset import Observed
 from phaseapp.data.reading import pasted_table
-from phaseapp.scene.building import first_scene
-from phaseapp.scene.maps import shown_map
-from phaseapp.scene.scene import system_of
+from phaseapp.scene.frames.building import first_scene
+from phaseapp.scene.state.scene import system_of
+from phaseapp.scene.views.outcome_map import shown_map
 
 TRUTH = np.array([0.48, 0.025, 0.93, 0.0275, 35, 3.9])
 FREE = ("alpha", "beta", "gamma", "delta", "x(0)", "y(0)")

@@ -13,8 +13,8 @@ from scipy.integrate import odeint
 import phaseapp
 from phaseapp.analysis.analyzer import Analyzer
 from phaseapp.analysis.fates.basins import basins_of, label_grid
-from phaseapp.scene.building import first_scene
-from phaseapp.scene.frame import system_of
+from phaseapp.scene.frames.building import first_scene
+from phaseapp.scene.frames.frame import system_of
 
 HARD_SWEEPS = {
     "a slow-fast switch": (

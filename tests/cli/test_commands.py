@@ -11,7 +11,7 @@ import pytest
 
 import phaseapp
 from phaseapp.cli import main
-from phaseapp.scene.lecture_files import lecture_path, read_lecture
+from phaseapp.scene.files.lecture_files import lecture_path, read_lecture
 
 
 @pytest.fixture

@@ -25,7 +25,7 @@ from phaseapp.compute.service import CHECK_EVERY, Service
 from phaseapp.jobs.frames import AnalysisJob
 from phaseapp.jobs.hosts import INTERACTIVE
 from phaseapp.model.catalog import built_in_entries
-from phaseapp.scene.building import first_scene
+from phaseapp.scene.frames.building import first_scene
 from phaseapp.solve.runs import Run
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it uses signals, or /proc")

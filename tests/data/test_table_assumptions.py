@@ -7,9 +7,9 @@ import pytest
 import phaseapp
 from phaseapp.data.reading import table_from
 from phaseapp.data.table import Source
-from phaseapp.scene.building import first_scene
-from phaseapp.scene.data import data_assumptions, keeping_data, with_answer, with_table
-from phaseapp.scene.lecture_files import read_lecture, save_lecture
+from phaseapp.scene.files.lecture_files import read_lecture, save_lecture
+from phaseapp.scene.frames.building import first_scene
+from phaseapp.scene.state.data import data_assumptions, keeping_data, with_answer, with_table
 
 GROWTH = "N' = r N\nr = 1\nN(0) = 1"
 DOSES = "day,dose,N\n0,0,1\n1,0,2\n2,0,4\n0,5,1\n1,5,3\n2,5,9"

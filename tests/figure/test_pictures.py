@@ -18,11 +18,11 @@ from phaseapp.figure.raster import blank_image, on_image
 from phaseapp.figure.series import series_of
 from phaseapp.figure.theme import THEMES, Look
 from phaseapp.model.catalog import built_in_entries
-from phaseapp.scene.board import board_of
-from phaseapp.scene.building import first_scene
-from phaseapp.scene.findings import whole_frame
-from phaseapp.scene.lecture_files import read_lecture, shipped_lectures
-from phaseapp.scene.scene import Chance, Seed
+from phaseapp.scene.files.lecture_files import read_lecture, shipped_lectures
+from phaseapp.scene.frames.building import first_scene
+from phaseapp.scene.frames.findings import whole_frame
+from phaseapp.scene.state.scene import Chance, Seed
+from phaseapp.scene.text.board import board_of
 from phaseapp.solve.arrays import floats, quietly
 from phaseapp.solve.interventions import Intervention
 

@@ -9,7 +9,7 @@ from phaseapp.model.expr import node, number, symbol
 from phaseapp.model.functions import evaluate
 from phaseapp.model.printing import to_text
 from phaseapp.model.typeset import to_latex
-from phaseapp.scene.lecture_files import read_lecture
+from phaseapp.scene.files.lecture_files import read_lecture
 
 # Each has the rates F and G of x and y, the constant a, and the start (3, 2).
 WRAPPERS = {

@@ -5,12 +5,12 @@ from pathlib import Path
 import pytest
 
 import phaseapp
-from phaseapp.scene.building import first_scene
-from phaseapp.scene.history import Lecture, Slide
-from phaseapp.scene.lecture_files import read_lecture, save_lecture, shipped_lectures
-from phaseapp.scene.scene import Chance, DiagramSpec, FixedStep
-from phaseapp.scene.storage import Settings
-from phaseapp.scene.work_files import read_work
+from phaseapp.scene.files.lecture_files import read_lecture, save_lecture, shipped_lectures
+from phaseapp.scene.files.storage import Settings
+from phaseapp.scene.files.work_files import read_work
+from phaseapp.scene.frames.building import first_scene
+from phaseapp.scene.state.history import Lecture, Slide
+from phaseapp.scene.state.scene import Chance, DiagramSpec, FixedStep
 from phaseapp.solve.interventions import Intervention
 
 

@@ -7,9 +7,9 @@ import pytest
 
 import phaseapp
 from phaseapp.analysis.framing import guess
-from phaseapp.scene.building import first_scene
-from phaseapp.scene.findings import whole_frame
-from phaseapp.scene.summary import summarize
+from phaseapp.scene.frames.building import first_scene
+from phaseapp.scene.frames.findings import whole_frame
+from phaseapp.scene.text.summary import summarize
 from phaseapp.solve.arrays import quietly
 
 SEIR = (

@@ -8,9 +8,9 @@ from pathlib import Path
 from driver import Driver, wait
 from PIL import Image
 
-from phaseapp.scene.history import Lecture
-from phaseapp.scene.lecture_files import lecture_path, read_lecture
-from phaseapp.scene.open_file import OpenFile
+from phaseapp.scene.files.lecture_files import lecture_path, read_lecture
+from phaseapp.scene.files.open_file import OpenFile
+from phaseapp.scene.state.history import Lecture
 from phaseapp.solve.interventions import Intervention
 from phaseapp.ui.app import prepare
 

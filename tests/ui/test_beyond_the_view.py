@@ -1,7 +1,7 @@
 import pytest
 
 from phaseapp.figure.overlays.pointers import edge_pointers
-from phaseapp.scene.summary import summarize
+from phaseapp.scene.text.summary import summarize
 
 BUDWORM = "N' = r N (1 - N/K) - N^2/(1 + N^2); r = 0.5; K = 1"
 

@@ -4,8 +4,8 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QPushButton
 
 import phaseapp
-from phaseapp.scene.findings import whole_frame
-from phaseapp.scene.lecture_files import lecture_path, read_lecture
+from phaseapp.scene.files.lecture_files import lecture_path, read_lecture
+from phaseapp.scene.frames.findings import whole_frame
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication
 
 import phaseapp
-from phaseapp.scene.editing import samples
-from phaseapp.scene.storage import my_models
+from phaseapp.scene.files.storage import my_models
+from phaseapp.scene.state.editing import samples
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 from phaseapp.analysis import analyzer
 from phaseapp.compute.job import THREAD
 from phaseapp.jobs.frames import AnalysisJob
-from phaseapp.scene.frame import ChanceRuns
+from phaseapp.scene.frames.frame import ChanceRuns
 
 
 def test_a_click_seeds_once_and_snaps(app):

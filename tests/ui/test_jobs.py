@@ -8,8 +8,8 @@ import pytest
 from PySide6.QtWidgets import QLineEdit, QProgressDialog, QPushButton
 
 from phaseapp.jobs.hosts import INTERACTIVE
-from phaseapp.scene.lecture_files import shipped_lectures
-from phaseapp.scene.open_file import open_lecture
+from phaseapp.scene.files.lecture_files import shipped_lectures
+from phaseapp.scene.files.open_file import open_lecture
 
 LECTURE = next(iter(shipped_lectures().values()))
 

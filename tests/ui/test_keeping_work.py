@@ -12,11 +12,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 import phaseapp
-from phaseapp.scene import work_files
-from phaseapp.scene.building import first_scene
-from phaseapp.scene.history import Lecture, Slide
-from phaseapp.scene.lecture_files import read_lecture, save_lecture
-from phaseapp.scene.scene import MOST_SEEDS, Seed
+from phaseapp.scene.files import work_files
+from phaseapp.scene.files.lecture_files import read_lecture, save_lecture
+from phaseapp.scene.frames.building import first_scene
+from phaseapp.scene.state.history import Lecture, Slide
+from phaseapp.scene.state.scene import MOST_SEEDS, Seed
 from phaseapp.solve.interventions import Intervention
 from phaseapp.ui.state import autosave
 

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QMessageBox
 from phaseapp import __version__, cli, gui
 from phaseapp.cli import machine
 from phaseapp.desktop import alert
-from phaseapp.scene.lecture_files import shipped_lectures
+from phaseapp.scene.files.lecture_files import shipped_lectures
 from phaseapp.ui.app import open_when_ready
 
 ROOT = Path(__file__).parents[2]

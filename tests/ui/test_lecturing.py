@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLabel, QLineEdit, QMessageBox
 
 from phaseapp.figure.caption import caption_document
 from phaseapp.figure.theme import THEMES
-from phaseapp.scene.lecture_files import read_lecture, shipped_lectures
+from phaseapp.scene.files.lecture_files import read_lecture, shipped_lectures
 
 
 def answer_with(app, path):

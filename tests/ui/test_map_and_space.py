@@ -4,8 +4,8 @@ import pytest
 from phaseapp.figure.export import export
 from phaseapp.figure.page import Page
 from phaseapp.figure.theme import THEMES
-from phaseapp.scene.history import Lecture, Slide
-from phaseapp.scene.lecture_files import read_lecture, save_lecture
+from phaseapp.scene.files.lecture_files import read_lecture, save_lecture
+from phaseapp.scene.state.history import Lecture, Slide
 
 
 def saved_and_read(scene, tmp_path):

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QListWidget, QPlainTextEd
 
 from phaseapp.compute.runner import SWITCH_INTERVAL
 from phaseapp.model.document import LAYERS
-from phaseapp.scene.scene import layers_of
+from phaseapp.scene.state.scene import layers_of
 from phaseapp.ui.actions.keyboard import digit_at
 
 PLAIN = Qt.KeyboardModifier.NoModifier

@@ -2,8 +2,8 @@ import pytest
 from PIL import Image
 from PySide6.QtWidgets import QApplication, QLineEdit, QProgressDialog
 
-from phaseapp.scene.board import board_of
-from phaseapp.scene.lecture_files import read_lecture, shipped_lectures
+from phaseapp.scene.files.lecture_files import read_lecture, shipped_lectures
+from phaseapp.scene.text.board import board_of
 
 
 @pytest.fixture

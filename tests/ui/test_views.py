@@ -10,7 +10,7 @@ from PySide6.QtGui import QNativeGestureEvent, QPointingDevice
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from phaseapp.scene.findings import whole_frame
+from phaseapp.scene.frames.findings import whole_frame
 
 
 def width(ends):

@@ -4,7 +4,7 @@ from PySide6.QtGui import QGuiApplication
 from phaseapp.figure.export import export
 from phaseapp.figure.page import Page
 from phaseapp.figure.theme import THEMES
-from phaseapp.scene.lecture_files import read_lecture
+from phaseapp.scene.files.lecture_files import read_lecture
 
 
 def verdicts(app):

@@ -18,10 +18,10 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox
 from phaseapp import ModelError
 from phaseapp.compute.job import Call
 from phaseapp.model.catalog import built_in_entries
-from phaseapp.scene.lecture_files import StoredModels, shipped_lectures
-from phaseapp.scene.open_file import OpenFile
-from phaseapp.scene.storage import folder
-from phaseapp.scene.work_files import read_work, save_work
+from phaseapp.scene.files.lecture_files import StoredModels, shipped_lectures
+from phaseapp.scene.files.open_file import OpenFile
+from phaseapp.scene.files.storage import folder
+from phaseapp.scene.files.work_files import read_work, save_work
 from phaseapp.ui.panels.sliders import Slider
 
 KEYS = [

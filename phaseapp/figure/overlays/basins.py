@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...analysis.fates.fate import attractor_text
 from ...analysis.results import Equilibrium
 from ...model.typeset import place_text
-from ...scene.frame import Frame
+from ...scene.frames.frame import Frame
 from ..legend import LegendEntry
 from ..theme import Theme
 from .overlay import Overlay, Painting

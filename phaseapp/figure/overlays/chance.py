@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from ...scene.frame import ChanceRuns, Frame
-from ...scene.scene import Scene
+from ...scene.frames.frame import ChanceRuns, Frame
+from ...scene.state.scene import Scene
 from ..legend import LegendEntry
 from ..marks import crosses
 from ..theme import Theme

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...analysis.cycles.planar import is_planar
 from ...analysis.results import Cycle
-from ...scene.frame import Frame
+from ...scene.frames.frame import Frame
 from ...solve.arrays import Floats
 from ..legend import LegendEntry
 from ..marks import Arrowheads, dash_for, symbol

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...data.dataset import paired
-from ...scene.frame import Frame
-from ...scene.scene import Scene
+from ...scene.frames.frame import Frame
+from ...scene.state.scene import Scene
 from ...solve.arrays import Floats
 from ..canvas import Canvas
 from ..legend import LegendEntry

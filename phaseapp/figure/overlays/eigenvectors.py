@@ -7,8 +7,8 @@ import numpy as np
 from ...analysis.equilibria.linearization import eigenvectors
 from ...analysis.results import Equilibrium
 from ...model.typeset import figure
-from ...scene.frame import Frame
-from ...scene.scene import Scene
+from ...scene.frames.frame import Frame
+from ...scene.state.scene import Scene
 from ...solve.arrays import Floats
 from ..marks import heads, unit_vectors
 from ..projection import Projection

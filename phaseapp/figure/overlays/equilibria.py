@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 
 from ...analysis.results import Equilibrium
-from ...scene.frame import Frame
-from ...scene.summary import symbol_of
+from ...scene.frames.frame import Frame
+from ...scene.text.summary import symbol_of
 from ...solve.arrays import floats
 from ..canvas import BOLD, PLAIN
 from ..labels import Line

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from ...model.typeset import figure
-from ...scene.frame import Frame
-from ...scene.scene import Scene
+from ...scene.frames.frame import Frame
+from ...scene.state.scene import Scene
 from ..legend import LegendEntry
 from ..theme import Theme
 from .overlay import Overlay, Painting

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from ...model.names import pretty
 from ...model.typeset import figure
-from ...scene.frame import Frame
-from ...scene.scene import Scene
-from ...scene.summary import symbol_of
+from ...scene.frames.frame import Frame
+from ...scene.state.scene import Scene
+from ...scene.text.summary import symbol_of
 from ..legend import LegendEntry
 from ..marks import dash_for, symbol
 from ..theme import Theme

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...analysis.plane.sketch import outside_region
-from ...scene.frame import Frame
+from ...scene.frames.frame import Frame
 from ..legend import LegendEntry
 from ..theme import Theme
 from .overlay import Overlay, Painting

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...analysis.plane.sketch import level_curves
-from ...scene.frame import Frame
+from ...scene.frames.frame import Frame
 from ..canvas import joined
 from ..legend import LegendEntry
 from ..theme import Theme

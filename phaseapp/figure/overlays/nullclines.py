@@ -6,7 +6,7 @@ import numpy as np
 
 from ...analysis.geometry import clipped, pieces
 from ...model.names import pretty
-from ...scene.frame import Frame, growth_curve
+from ...scene.frames.frame import Frame, growth_curve
 from ...solve.arrays import Floats, floats
 from ..canvas import Canvas, joined
 from ..legend import LegendEntry

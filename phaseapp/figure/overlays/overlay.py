@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...scene.frame import Frame
-from ...scene.scene import Scene
+from ...scene.frames.frame import Frame
+from ...scene.state.scene import Scene
 from ..canvas import Canvas
 from ..labels import Labels
 from ..legend import LegendEntry

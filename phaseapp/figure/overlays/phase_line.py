@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...scene.frame import Frame
-from ...scene.scene import Scene
+from ...scene.frames.frame import Frame
+from ...scene.state.scene import Scene
 from ...solve.arrays import floats, stretches
 from ..canvas import Canvas, separate
 from ..marks import heads

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...analysis.results import Equilibrium
-from ...scene.frame import Frame
-from ...scene.summary import place_of
+from ...scene.frames.frame import Frame
+from ...scene.text.summary import place_of
 from ...solve.arrays import floats
 from ..canvas import BOLD, PLAIN
 from ..marks import heads

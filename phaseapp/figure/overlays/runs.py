@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...analysis.cycles.planar import is_planar
-from ...scene.frame import Frame
+from ...scene.frames.frame import Frame
 from ...solve.arrays import Floats
 from ...solve.runs import Run
 from ..canvas import Canvas, joined, separate

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...scene.frame import Frame
+from ...scene.frames.frame import Frame
 from ..canvas import joined
 from ..legend import LegendEntry
 from ..marks import DASH, Arrowheads, dash_for

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from ...model.names import pretty
 from ...model.typeset import figure
-from ...scene.frame import Frame
-from ...scene.scene import Scene
-from ...scene.totals import sliced_variables
+from ...scene.frames.frame import Frame
+from ...scene.state.scene import Scene
+from ...scene.state.totals import sliced_variables
 from ..legend import LegendEntry
 from ..theme import Theme
 from .overlay import Overlay

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from ...model.functions import evaluate
-from ...scene.frame import Frame
-from ...scene.scene import Scene
+from ...scene.frames.frame import Frame
+from ...scene.state.scene import Scene
 from ..canvas import Box, Canvas
 from ..labels import Labels
 from ..plot import Plot

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from ...analysis.plane.nullclines import nullcline
-from ...scene.frame import Frame
-from ...scene.scene import Scene
-from ...scene.totals import reduction_of
+from ...scene.frames.frame import Frame
+from ...scene.state.scene import Scene
+from ...scene.state.totals import reduction_of
 from ..canvas import joined
 from ..legend import LegendEntry
 from ..theme import Theme

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow
 
 from ...figure.canvas import PLAIN, font_for
 from ...figure.theme import THEMES, Look, Theme
-from ...scene.storage import allowed_magnification
+from ...scene.files.storage import allowed_magnification
 from ..panels.style import palette, style_sheet
 from ..state.display import Display
 from ..state.session import Session

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from ...data.reading import SUFFIXES, table_from
 from ...data.table import DataTable, Source
 from ...jobs.commands import showing_table
-from ...scene.data import started_at_first_row
+from ...scene.state.data import started_at_first_row
 from ..panels.dialogs import ask_path
 from ..state.fitting import Fitting
 from ..state.session import Session

@@ -29,7 +29,7 @@ from ...figure.theme import THEMES, Theme
 from ...jobs.writing import write_ode, write_table
 from ...model.errors import ModelError
 from ...model.names import pretty
-from ...scene.storage import file_stem
+from ...scene.files.storage import file_stem
 from ..panels.controls import Chooser, label, number_text
 from ..panels.dialogs import ask_path
 from ..panels.forms import Form, field, number_in

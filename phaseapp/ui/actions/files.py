@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 from ...data.reading import SUFFIXES, is_table_file
 from ...model.catalog import READERS
 from ...model.errors import ModelError
-from ...scene.history import Lecture, Slide
-from ...scene.lecture_files import SUFFIX, save_lecture
-from ...scene.open_file import Opened, OpenFile, open_lecture, own_path, problems_text
-from ...scene.storage import aside_path, copy_aside, file_stem
+from ...scene.files.lecture_files import SUFFIX, save_lecture
+from ...scene.files.open_file import Opened, OpenFile, open_lecture, own_path, problems_text
+from ...scene.files.storage import aside_path, copy_aside, file_stem
+from ...scene.state.history import Lecture, Slide
 from ..panels.dialogs import Answer, ask_choice, ask_path
 from ..state.session import Session
 

@@ -7,8 +7,8 @@ from functools import partial
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu
 
-from ...scene.board import board_lines, is_shown
-from ...scene.lecture_files import shipped_lectures
+from ...scene.files.lecture_files import shipped_lectures
+from ...scene.text.board import board_lines, is_shown
 from ..panels.controls import literal
 from ..panels.lecture_panel import LecturePanel
 from ..panels.presenting import TOOLS

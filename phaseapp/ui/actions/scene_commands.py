@@ -7,9 +7,17 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from ...model.document import LAYERS
-from ...scene.building import filled, usual_layers
-from ...scene.scene import WORKING_STEPS, Chance, Choice, FixedStep, Scene, has_chance, layers_of
-from ...scene.working import steps_of
+from ...scene.frames.building import filled, usual_layers
+from ...scene.state.scene import (
+    WORKING_STEPS,
+    Chance,
+    Choice,
+    FixedStep,
+    Scene,
+    has_chance,
+    layers_of,
+)
+from ...scene.text.algebra import steps_of
 from ..jobs.frames import FramePipeline
 from ..panels.controls import RESET_KEY
 from ..panels.forms import ask_intervention, ask_start

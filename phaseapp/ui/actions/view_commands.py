@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from functools import partial
 
-from ...scene.building import fitted, usual_log, with_rates_in_view
-from ...scene.scene import Scene
+from ...scene.frames.building import fitted, usual_log, with_rates_in_view
+from ...scene.state.scene import Scene
 from ..panels.range_forms import ask_diagram_ranges, ask_map_ranges, ask_ranges, ask_timeline_ranges
 from ..panels.view_area import ViewArea
 from ..state.session import Session

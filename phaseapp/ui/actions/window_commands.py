@@ -13,7 +13,7 @@ from ... import __version__
 from ...compute.job import Call
 from ...desktop import add_launcher, remove_launcher
 from ...figure.theme import THEMES
-from ...scene.storage import file_stem, home
+from ...scene.files.storage import file_stem, home
 from ..panels.controls import literal
 from ..panels.dialogs import ask_path
 from ..panels.manual import Manual

@@ -14,11 +14,11 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from ...compute.job import Call
 from ...jobs.frames import AnalysisJob, DraftAnalysis, FrameJob, Solved
-from ...scene.board import is_shown
-from ...scene.findings import AnalysisStep
-from ...scene.frame import Findings, Frame, changes_with_time
-from ...scene.scene import Scene
-from ...scene.summary import Summary, summarize
+from ...scene.frames.findings import AnalysisStep
+from ...scene.frames.frame import Findings, Frame, changes_with_time
+from ...scene.state.scene import Scene
+from ...scene.text.board import is_shown
+from ...scene.text.summary import Summary, summarize
 from .painting import PaintRequest
 from .service import WindowService
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QWidget
 
 from ...model.assumptions import Answer, Assumption, distinct
-from ...scene.summary import sentence
+from ...scene.text.summary import sentence
 from .controls import button, column, emptied, holder, label, literal, row, tip, tool_button
 
 MARK = "†"  # on a result that rests on one; not a star, which stands for an equilibrium in x*

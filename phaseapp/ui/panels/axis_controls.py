@@ -7,9 +7,9 @@ from functools import partial
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QWidget
 
 from ...model.names import pretty
-from ...scene.frame import Frame
-from ...scene.scene import Scene
-from ...scene.totals import sliced_variables
+from ...scene.frames.frame import Frame
+from ...scene.state.scene import Scene
+from ...scene.state.totals import sliced_variables
 from ..jobs.frames import FramePipeline
 from ..state.display import Display
 from ..state.session import Session

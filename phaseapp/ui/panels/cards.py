@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
 
 from ...figure.canvas import BOLD, PLAIN, Box, Canvas, Style, font_for, text_height
 from ...figure.marks import symbol
-from ...scene.run_facts import Fact
-from ...scene.summary import Entry
+from ...scene.text.run_facts import Fact
+from ...scene.text.summary import Entry
 from ..state.display import Display
 from .controls import column
 

@@ -25,10 +25,10 @@ from ...model.errors import ModelError
 from ...model.model import Model
 from ...model.names import pretty
 from ...model.typeset import figure
-from ...scene.building import with_rates_in_view
-from ...scene.data import data_assumptions, started_at_first_row, with_answer
-from ...scene.frame import Frame
-from ...scene.summary import Summary, sentence
+from ...scene.frames.building import with_rates_in_view
+from ...scene.frames.frame import Frame
+from ...scene.state.data import data_assumptions, started_at_first_row, with_answer
+from ...scene.text.summary import Summary, sentence
 from ..jobs.frames import FramePipeline
 from ..state.display import Display
 from ..state.fitting import Fitting

@@ -16,11 +16,11 @@ from ...model.errors import ModelError
 from ...model.model import Model
 from ...model.pasting.reading import translate
 from ...model.tables import parse_toml
-from ...scene import editing
-from ...scene.building import revised
-from ...scene.scene import Scene
-from ...scene.storage import check_title, unused_path
-from ...scene.summary import other_warnings, sentence
+from ...scene.files.storage import check_title, unused_path
+from ...scene.frames.building import revised
+from ...scene.state import editing
+from ...scene.state.scene import Scene
+from ...scene.text.summary import other_warnings, sentence
 from ..state.display import Display
 from ..state.model_saving import has_changed_on_disk, own_file, save_model
 from ..state.session import Session

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit,
 
 from ...model.errors import ModelError
 from ...model.names import pretty
-from ...scene.scene import Seed
+from ...scene.state.scene import Seed
 from ...solve.interventions import Intervention
 from ..state.clock import Clock
 from ..state.session import Session

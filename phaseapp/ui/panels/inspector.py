@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QWidget
 from ...analysis.results import Equilibrium
 from ...figure.derived_curves import curves_height, draw_curves
 from ...figure.details import draw_spectrum, spectrum_height
-from ...scene.building import showing
-from ...scene.frame import Frame
-from ...scene.scene import Choice, layers_of
-from ...scene.summary import MOST_WARNINGS, Entry, Summary, other_warnings, place_of
+from ...scene.frames.building import showing
+from ...scene.frames.frame import Frame
+from ...scene.state.scene import Choice, layers_of
+from ...scene.text.summary import MOST_WARNINGS, Entry, Summary, other_warnings, place_of
 from ...solve.arrays import floats
 from ..jobs.frames import FramePipeline
 from ..state.clock import Clock

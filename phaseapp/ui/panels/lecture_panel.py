@@ -9,8 +9,8 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
-from ...scene.history import Slide
-from ...scene.scene import Scene
+from ...scene.state.history import Slide
+from ...scene.state.scene import Scene
 from ..jobs.frames import FramePipeline
 from ..state.display import Display
 from ..state.lecturing import Lecturing

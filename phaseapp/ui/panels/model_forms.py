@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from ...model.errors import ModelError
 from ...model.names import canonical, pretty
-from ...scene.editing import with_changed_details
+from ...scene.state.editing import with_changed_details
 from ..state.session import Session
 from .controls import Chooser, label
 from .forms import Form, field, number_in, text_field

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from ...model.assumptions import Answer
 from ...model.model import Model
 from ...model.typeset import figure
-from ...scene.building import with_rates_in_view
-from ...scene.data import data_assumptions, with_answer
-from ...scene.frame import Frame
-from ...scene.scene import MOST_CHANCE_RUNS, Chance
-from ...scene.summary import Summary
+from ...scene.frames.building import with_rates_in_view
+from ...scene.frames.frame import Frame
+from ...scene.state.data import data_assumptions, with_answer
+from ...scene.state.scene import MOST_CHANCE_RUNS, Chance
+from ...scene.text.summary import Summary
 from ...solve.fixed_step import Method
 from ..jobs.frames import FramePipeline
 from ..state.display import Display

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from ...model.catalog import Entry, built_in_entries
-from ...scene.storage import MY_MODELS, check_title, my_models
+from ...scene.files.storage import MY_MODELS, check_title, my_models
 from ..state.display import Display
 from ..state.model_saving import delete_model, rename_model
 from ..state.session import Session

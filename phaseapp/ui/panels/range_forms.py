@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from ...model.errors import ModelError
 from ...model.model import Range
 from ...model.names import pretty
-from ...scene.building import with_rates_in_view
-from ...scene.scene import is_showable
+from ...scene.frames.building import with_rates_in_view
+from ...scene.state.scene import is_showable
 from ..state.session import Session
 from ..views.timeline_view import TimelineView
 from .controls import label

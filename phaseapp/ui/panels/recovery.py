@@ -6,8 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import QDateTime, QLocale, Qt
 from PySide6.QtWidgets import QDialog, QListWidget, QWidget
 
-from ...scene.storage import set_aside
-from ...scene.work_files import WorkSummary
+from ...scene.files.storage import set_aside
+from ...scene.files.work_files import WorkSummary
 from .controls import button, column, label, row
 
 

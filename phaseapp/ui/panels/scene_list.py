@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QStyledIt
 from ...compute.job import Call
 from ...figure.thumbnail import thumbnail
 from ...jobs.background import ThumbnailJob
-from ...scene.frame import Frame
-from ...scene.history import Lecture
-from ...scene.scene import Scene
+from ...scene.frames.frame import Frame
+from ...scene.state.history import Lecture
+from ...scene.state.scene import Scene
 from ..jobs.frames import FramePipeline
 from ..state.display import Display
 from ..state.session import Session

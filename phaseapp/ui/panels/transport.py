@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from ...model.model import Quantity, Variable
 from ...model.names import pretty
-from ...scene.scene import is_showable
+from ...scene.state.scene import is_showable
 from ..state.clock import SPEEDS, Clock
 from ..state.display import Display
 from ..state.session import Session

@@ -7,10 +7,10 @@ from ...analysis.regions.results import OutcomeMap
 from ...figure.board import draw_board
 from ...figure.details import draw_details
 from ...figure.working import draw_working
-from ...scene.board import board_of
-from ...scene.layout import VIEWS
-from ...scene.maps import MapJob, shown_map
-from ...scene.working import wall_steps
+from ...scene.text.algebra import wall_steps
+from ...scene.text.board import board_of
+from ...scene.views.layout import VIEWS
+from ...scene.views.outcome_map import MapJob, shown_map
 from ..jobs.frames import FramePipeline
 from ..state.clock import Clock
 from ..state.display import Display

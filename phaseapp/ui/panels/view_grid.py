@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QObject, QPoint, QRect, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from ...scene.layout import Split, arrangement, places, with_divider
+from ...scene.views.layout import Split, arrangement, places, with_divider
 from ..state.display import Display
 from ..state.session import Session
 from .controls import IconButton

@@ -10,10 +10,10 @@ from ...analysis.algebra.deriving import known_working
 from ...figure.working import PlacedLine, draw_lines, placed_lines
 from ...model.model import Model
 from ...model.names import pretty
-from ...scene.frame import Frame
-from ...scene.scene import WORKING_STEPS, Choice, Scene
-from ...scene.summary import sentence
-from ...scene.working import Step, steps_of, subject_for
+from ...scene.frames.frame import Frame
+from ...scene.state.scene import WORKING_STEPS, Choice, Scene
+from ...scene.text.algebra import Step, steps_of, subject_for
+from ...scene.text.summary import sentence
 from ..jobs.frames import FramePipeline
 from ..jobs.painting import PaintRequest
 from ..state.deriving import Deriving

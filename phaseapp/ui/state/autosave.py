@@ -9,7 +9,7 @@ from PySide6.QtCore import QLockFile, QObject, QSysInfo, QTimer, Signal
 
 from ...compute.job import Call
 from ...model.errors import ModelError
-from ...scene.work_files import (
+from ...scene.files.work_files import (
     SavedWork,
     WorkSummary,
     save_work,

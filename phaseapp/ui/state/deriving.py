@@ -9,8 +9,8 @@ from ...analysis.algebra.results import Working
 from ...compute.job import Call
 from ...figure.working import formula_of
 from ...jobs.background import AlgebraJob
-from ...scene.frame import Frame
-from ...scene.working import steps_of, subject_for, wants_r0
+from ...scene.frames.frame import Frame
+from ...scene.text.algebra import steps_of, subject_for, wants_r0
 from ..jobs.frames import FramePipeline
 from .session import Session
 

@@ -6,10 +6,10 @@ from PySide6.QtCore import QEasingCurve, QObject, QVariantAnimation, Signal
 from ...analysis.fitting.problem import Problem
 from ...jobs.background import FitJob, Fitted
 from ...model.errors import ModelError
-from ...scene.building import with_rates_in_view
-from ...scene.data import with_point
-from ...scene.scene import Scene
-from ...scene.summary import sentence
+from ...scene.frames.building import with_rates_in_view
+from ...scene.state.data import with_point
+from ...scene.state.scene import Scene
+from ...scene.text.summary import sentence
 from ...solve.arrays import Floats
 from .session import Session
 

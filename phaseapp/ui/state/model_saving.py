@@ -7,9 +7,9 @@ from ...model.catalog import read_model
 from ...model.document import build_model, model_file_text
 from ...model.errors import ModelError
 from ...model.files import write_atomically
-from ...scene.editing import Document, with_model
-from ...scene.scene import UNSAVED
-from ...scene.storage import copy_aside, folder, set_aside
+from ...scene.files.storage import copy_aside, folder, set_aside
+from ...scene.state.editing import Document, with_model
+from ...scene.state.scene import UNSAVED
 from .session import Session
 
 

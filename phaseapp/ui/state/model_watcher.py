@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QFileSystemWatcher, QObject, QTimer
 
 from ...jobs.commands import command, reloaded_scene
-from ...scene.scene import Scene
+from ...scene.state.scene import Scene
 from .session import Session
 
 

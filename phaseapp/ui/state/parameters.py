@@ -8,7 +8,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from ...model.names import pretty
-from ...scene.scene import Scene
+from ...scene.state.scene import Scene
 from ..jobs.frames import FramePipeline
 from .session import Session
 

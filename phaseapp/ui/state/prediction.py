@@ -8,8 +8,8 @@ import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from ...jobs.commands import command, seeded_frame
-from ...scene.frame import Frame
-from ...scene.scene import Scene
+from ...scene.frames.frame import Frame
+from ...scene.state.scene import Scene
 from ...solve.arrays import Floats
 from ...solve.runs import Run
 from .session import Session

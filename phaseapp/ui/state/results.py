@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from ...jobs.steps import StepsJob, Stepwise
-from ...scene.scene import Scene
+from ...scene.state.scene import Scene
 from .session import Session
 
 W = TypeVar("W", bound=Stepwise[Any])

@@ -16,11 +16,11 @@ from ...compute.service import OnFailure, Ticket
 from ...jobs.commands import can_be_sent, command, model_scene, preset_scene
 from ...model.catalog import Entry, is_built_in_id
 from ...model.errors import ModelError
-from ...scene.history import History, Lecture, Work
-from ...scene.open_file import OpenFile
-from ...scene.scene import UNSAVED, Scene
-from ...scene.storage import Settings
-from ...scene.work_files import SavedWork
+from ...scene.files.open_file import OpenFile
+from ...scene.files.storage import Settings
+from ...scene.files.work_files import SavedWork
+from ...scene.state.history import History, Lecture, Work
+from ...scene.state.scene import UNSAVED, Scene
 from ..jobs.service import WindowService
 
 _PAUSE = 0.8  # seconds between keys or wheel turns that begin a new step

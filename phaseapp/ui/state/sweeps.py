@@ -9,8 +9,8 @@ from PySide6.QtCore import Signal
 from ...analysis.bifurcations.diagram import Diagram
 from ...jobs.background import TicksJob
 from ...jobs.steps import StepsJob
-from ...scene.scene import DiagramSpec, Scene
-from ...scene.sweeps import Sweep, showing_whole, shown_sweep, slider_sweep
+from ...scene.state.scene import DiagramSpec, Scene
+from ...scene.views.bifurcations import Sweep, showing_whole, shown_sweep, slider_sweep
 from ..jobs.frames import FramePipeline
 from .parameters import ParameterControl
 from .results import SceneResult

@@ -9,12 +9,12 @@ from PySide6.QtCore import QPointF, Qt
 from ...analysis.bifurcations.diagram import Bifurcation
 from ...compute.job import Call
 from ...figure.canvas import Canvas
-from ...figure.diagram import DiagramLayout, diagram_axes, draw_diagram, lay_out_diagram
 from ...figure.ticks import Side
+from ...figure.views.bifurcations import DiagramLayout, diagram_axes, draw_diagram, lay_out_diagram
 from ...model.model import Range
 from ...model.typeset import figure
-from ...scene.scene import DiagramSpec, Scene
-from ...scene.sweeps import Sweep, shown_sweep
+from ...scene.state.scene import DiagramSpec, Scene
+from ...scene.views.bifurcations import Sweep, shown_sweep
 from ...solve.runs import Axis
 from ..jobs.painting import ChartPicture
 from ..state.display import Display

@@ -8,11 +8,11 @@ from PySide6.QtCore import QPointF, Qt
 from ...analysis.regions.results import OutcomeMap
 from ...compute.job import Call
 from ...figure.canvas import Canvas
-from ...figure.outcome_map import draw_map, draw_present_place, lay_out_map
 from ...figure.ticks import Side
+from ...figure.views.outcome_map import draw_map, draw_present_place, lay_out_map
 from ...model.model import Range
-from ...scene.maps import MapJob, map_axes, shown_map
-from ...scene.scene import Scene
+from ...scene.state.scene import Scene
+from ...scene.views.outcome_map import MapJob, map_axes, shown_map
 from ...solve.runs import Axis
 from ..jobs.frames import FramePipeline
 from ..jobs.painting import ChartPicture

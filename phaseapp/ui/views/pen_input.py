@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from ...figure.canvas import Box, Canvas
 from ...figure.pen import draw_marks, is_touched, view_key
 from ...figure.plot import Plot
-from ...scene.scene import Mark
+from ...scene.state.scene import Mark
 from ..state.display import Display, Tool
 from ..state.session import Session
 

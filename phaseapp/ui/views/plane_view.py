@@ -25,10 +25,10 @@ from ...model.errors import ModelError
 from ...model.model import Range
 from ...model.names import pretty
 from ...model.typeset import figure
-from ...scene.building import showing
-from ...scene.frame import Frame, preview
-from ...scene.scene import Choice, Scene, Seed
-from ...scene.totals import at_totals
+from ...scene.frames.building import showing
+from ...scene.frames.frame import Frame, preview
+from ...scene.state.scene import Choice, Scene, Seed
+from ...scene.state.totals import at_totals
 from ...solve.arrays import Floats, floats
 from ...solve.runs import Axis
 from ..jobs.frames import FramePipeline

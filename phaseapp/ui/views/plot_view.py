@@ -25,9 +25,9 @@ from ...figure.plot import Plot
 from ...figure.theme import Look
 from ...figure.ticks import Side
 from ...model.model import Range
-from ...scene.frame import Frame
-from ...scene.layout import VIEWS
-from ...scene.scene import Mark, Scene, is_showable
+from ...scene.frames.frame import Frame
+from ...scene.state.scene import Mark, Scene, is_showable
+from ...scene.views.layout import VIEWS
 from ...solve.runs import Axis
 from ..jobs.frames import FramePipeline
 from ..jobs.painting import ChartPicture, PaintRequest

@@ -12,8 +12,8 @@ from ...compute.job import Call
 from ...figure.canvas import Box, Canvas, tinted
 from ...figure.mathematics import draw_equations, equation_rows, size_of
 from ...model.model import Model
-from ...scene.frame import Frame
-from ...scene.scene import Scene
+from ...scene.frames.frame import Frame
+from ...scene.state.scene import Scene
 from ..jobs.frames import FramePipeline
 from ..jobs.painting import PaintRequest
 from ..state.display import Display

@@ -7,11 +7,11 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 
 from ...figure.canvas import Canvas
-from ...figure.space import draw_space, draw_space_cursor, lay_out_space
 from ...figure.ticks import Side
+from ...figure.views.box import draw_space, draw_space_cursor, lay_out_space
 from ...model.model import Range
-from ...scene.frame import Frame
-from ...scene.scene import Scene, SpaceSpec
+from ...scene.frames.frame import Frame
+from ...scene.state.scene import Scene, SpaceSpec
 from ...solve.runs import Axis
 from ..jobs.frames import FramePipeline
 from ..jobs.painting import ChartPicture, PaintRequest

@@ -15,9 +15,9 @@ from ...figure.ticks import Side
 from ...figure.timeline import Timeline, draw_timeline, draw_values_at, lay_out_timeline
 from ...jobs.commands import showing_trajectory
 from ...model.model import Model, Range
-from ...scene.building import seeded_through
-from ...scene.frame import Frame
-from ...scene.scene import Scene, is_showable
+from ...scene.frames.building import seeded_through
+from ...scene.frames.frame import Frame
+from ...scene.state.scene import Scene, is_showable
 from ...solve.runs import Axis
 from ..jobs.frames import FramePipeline
 from ..jobs.painting import ChartPicture, PaintRequest

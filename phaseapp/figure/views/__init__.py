@@ -1,0 +1,1 @@
+"""The chart of each view that a scene can open."""

@@ -1,0 +1,199 @@
+"""The bifurcation diagram."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...analysis.bifurcations.diagram import Bifurcation, Diagram
+from ...analysis.results import Stability
+from ...model.names import pretty
+from ...model.typeset import figure
+from ...scene.state.scene import DiagramSpec, Scene
+from ...scene.text.summary import sentence
+from ...scene.views.bifurcations import Sweep
+from ...solve.arrays import Floats
+from ...solve.runs import Axis
+from ..canvas import BOLD, PLAIN, Box, Canvas, joined, separate, text_height
+from ..chart import Chart, Title, draw_zero_lines, lay_out_chart
+from ..labels import Labels
+from ..legend import LegendEntry
+from ..marks import DASH, dash_for, diamonds
+from ..plot import Plot
+from ..theme import Look, Theme
+
+_MOST_NAMED, _MOST_INK = 5, 22
+_NOTES_SHARE = 0.25  # of the height, at most, unless one note needs more
+
+
+class DiagramLayout(NamedTuple):
+    chart: Chart
+    marks: list[tuple[Bifurcation, float, float]]  # those that are drawn, with their places
+    notes: list[str]
+
+
+def diagram_axes(scene: Scene, spec: DiagramSpec) -> tuple[Axis, Axis]:
+    model = scene.model
+    may_be_log = model.kind != "map"  # its orbit diagram is binned evenly
+    log_across = model.parameter_info[spec.parameter].log and spec.across[0] > 0 and may_be_log
+    log_up = spec.variable in scene.log and spec.up[0] > 0 and may_be_log
+    return Axis(0, *spec.across, log_across), Axis(
+        model.variables.index(spec.variable), *spec.up, log_up
+    )
+
+
+def _other_stabilities(diagram: Diagram) -> list[Stability]:
+    return sorted({branch.stability for branch in diagram.branches} - {"stable", "unstable"})
+
+
+def _legend(diagram: Diagram, color: str, theme: Theme, is_map: bool) -> Iterator[LegendEntry]:
+    yield LegendEntry("stable", "line", color, 2.8)
+    yield LegendEntry("unstable", "line", color, 1.8, DASH)
+    if dotted := _other_stabilities(diagram):
+        yield LegendEntry(" or ".join(dotted), "line", color, 1.8, dash_for(dotted[0]))
+    if any(branch.kind == "cycle" for branch in diagram.branches):
+        yield LegendEntry("cycle max, min", "line", theme.cycle, 2.8)
+    if is_map:
+        yield LegendEntry("late generations", "area", theme.ink, opacity=0.7)
+
+
+def lay_out_diagram(
+    area: Box, look: Look, scene: Scene, spec: DiagramSpec, diagram: Diagram
+) -> DiagramLayout:
+    (theme, em), model, (across, up) = look, scene.model, diagram_axes(scene, spec)
+    color, info, is_map = (
+        theme.color(up.source),
+        model.parameter_info[spec.parameter],
+        model.kind == "map",
+    )
+    notes = [sentence(warning) for warning in diagram.warnings]
+    if not (notes or diagram.branches):
+        notes = ["No equilibrium was found in this range."]
+    chart = lay_out_chart(
+        area,
+        em,
+        (across, Title(info.meaning, pretty(info.name))),
+        (up, Title.of(model.variable_info[spec.variable], color)),
+        legend=list(_legend(diagram, color, theme, is_map)),
+        legend_rows=1,
+        note=fitting_notes(notes, area, em),
+    )
+    marks: list[tuple[Bifurcation, float, float]] = []
+    for mark in diagram.bifurcations:
+        x, y = float(chart.plot.x(mark.value)), float(chart.plot.y(mark.state[up.source]))
+        # A cascade of doublings is marked only as far as the eye can part it.
+        is_crowded = len(marks) >= 3 or any(abs(x - other) < 2.5 * em for _, other, _ in marks)
+        if chart.clip.holds(x, y) and not (is_map and is_crowded):
+            marks.append((mark, x, y))
+    return DiagramLayout(chart, marks, notes)
+
+
+def draw_diagram(
+    canvas: Canvas, layout: DiagramLayout, sweep: Sweep, spec: DiagramSpec, diagram: Diagram
+) -> Labels:
+    """Gives the labels, which know where they stand."""
+    plot, theme, i = layout.chart.plot, canvas.theme, layout.chart.plot.up.source
+    labels = Labels(canvas, layout.chart.clip)
+    with canvas.clipping(layout.chart.clip):
+        draw_zero_lines(canvas, plot)
+        if sweep.model.kind == "map" and not sweep.model.depends_on_time:
+            few, many = _orbit_diagram(plot, sweep, spec)
+            canvas.line(many, theme.ink, 1 / canvas.point, 0.7)
+            canvas.line(few, theme.ink, 1.9)
+            labels.prefer_to_avoid([part[:: 3 * (len(part) // 900) + 1] for part in (few, many)], 3)
+        for kind, color in (("equilibrium", theme.color(i)), ("cycle", theme.cycle)):
+            for stability in ("unstable", *_other_stabilities(diagram), "stable"):
+                lines = [
+                    plot.pixels(np.column_stack([branch.values, states[:, i]]))
+                    for branch in diagram.branches
+                    if (branch.kind, branch.stability) == (kind, stability)
+                    for states in ((branch.low, branch.high) if kind == "cycle" else (branch.low,))
+                ]
+                lines = [*map(_smoothed, lines)] if kind == "cycle" else lines
+                labels.prefer_to_avoid(lines, 2)
+                width = 2.8 if stability == "stable" else 1.8
+                canvas.line(joined(_without_twins(lines)), color, width, dash=dash_for(stability))
+    _annotate(canvas, labels, layout, diagram)
+    return labels
+
+
+def _smoothed(line: Floats) -> Floats:
+    """Cycles are known at few values. A monotone cubic through them invents no bumps."""
+    from scipy.interpolate import PchipInterpolator  # slow to import
+
+    gone = np.cumsum(np.hypot(*np.diff(line, axis=0, prepend=line[:1]).T) + 1e-3)
+    if not gone[-1] < 1e7:
+        return line
+    marks = np.interp(np.arange(6 * len(line) - 5) / 6, range(len(line)), gone)
+    return np.asarray(PchipInterpolator(gone, line)(marks))
+
+
+def _without_twins(lines: list[Floats]) -> list[Floats]:
+    """Level branches that lie on each other here would fill each other's dashes."""
+    kept: list[Floats] = []
+    for line in sorted(lines, key=lambda line: -np.ptp(line[:, 0])):
+        low, high = line.min(axis=0), line.max(axis=0)
+        level = [k for k in kept if high[1] - low[1] < 0.1 and abs(k[:, 1] - low[1]).max() < 0.1]
+        if not any(k[:, 0].min() - 1 <= low[0] and high[0] <= k[:, 0].max() + 1 for k in level):
+            kept.append(line)
+    return kept
+
+
+def _orbit_diagram(plot: Plot, sweep: Sweep, varied: DiagramSpec) -> list[Floats]:
+    """The visited pixels as upright strokes: of columns with a short period, and of the rest."""
+    box, found = plot.box, []
+    cells = sweep.visited(varied, int(box.width), int(box.height))
+    is_short = cells.sum(axis=1, keepdims=True) <= 4
+    for part in (cells & is_short, cells & ~is_short):
+        columns, rows = np.nonzero(np.diff(part, prepend=False, append=False, axis=1))
+        ends = np.column_stack([box.left + columns + 0.5, box.bottom - rows]).reshape(-1, 2, 2)
+        found.append(separate(ends[:, 0] - [0, 0.49], ends[:, 1] + [0, 0.49]))
+    return found
+
+
+def _annotate(canvas: Canvas, labels: Labels, layout: DiagramLayout, diagram: Diagram) -> None:
+    box, theme, em = layout.chart.plot.box, canvas.theme, canvas.em
+    for _, x, y in layout.marks:
+        labels.avoid(x, y, 0.35)
+    named: set[tuple[str, str]] = set()
+    for mark, x, y in layout.marks:
+        value = f"{pretty(diagram.parameter)} = {figure(mark.value)}"
+        lines = [(mark.name, theme.ink, BOLD), (value, theme.muted, PLAIN)]
+        options = [lines]
+        if mark.subtype and box.height > 12 * em:
+            options.insert(0, [(mark.subtype, theme.ink, BOLD), *lines])
+        # Each kind is named at least once; after that, only where a label hides nothing.
+        most = _MOST_INK if mark.name in {name for name, _ in named} else math.inf
+        is_due = (mark.name, value) not in named and len(named) < _MOST_NAMED
+        if is_due and any(labels.put(x, y, option, leads=2, most_ink=most) for option in options):
+            named.add((mark.name, value))
+    spots = np.array([spot[1:] for spot in layout.marks]).reshape(-1, 2)
+    diamonds(canvas, spots, theme.ink, 6 if len(spots) < 6 else 4)
+
+
+def fitting_notes(notes: list[str], area: Box, em: int) -> str:
+    """As many as there is room for at the foot of a chart; the rest are counted."""
+    text = ""
+    for count in range(len(notes), 0, -1):
+        text = " ".join(notes[:count])
+        if count < len(notes):
+            text += f" (+{len(notes) - count} more)"
+        if text_height(text, area.width - em, em) <= _NOTES_SHARE * area.height:
+            break
+    return text
+
+
+def draw_present_value(canvas: Canvas, plot: Plot, value: float) -> None:
+    x, box, em = float(plot.x(value)), plot.box, canvas.em
+    if box.left - 1 <= x <= box.right + 1:
+        canvas.plate(
+            Box(x - canvas.point, box.top, x + canvas.point, box.bottom + em / 2),
+            canvas.theme.accent,
+            0.6,
+            0,
+        )
+        canvas.fill(
+            [np.array([[-0.45, -0.5], [0.45, -0.5], [0, 0.2]]) * em + [x, box.top]],
+            canvas.theme.accent,
+        )

@@ -1,0 +1,1 @@
+"""Lectures, saved work, settings and tables on disk."""

@@ -1,0 +1,208 @@
+"""The lecture format (docs/lectures.md): scenes, with the models that they use."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from ...model.catalog import built_in_entries, is_built_in_id, load
+from ...model.document import build_model
+from ...model.errors import ModelError, said_of, unknown
+from ...model.files import decode, read_text, resource, write_atomically
+from ...model.model import Model
+from ...model.names import canonical
+from ...model.own_names import keeping_names
+from ...model.tables import Table, parse_toml
+from ..state.history import Lecture, Slide
+from ..state.scene import MOST_SEEDS, Scene
+from .scene_tables import SCENE_KEYS, read_scene, scene_table
+from .storage import file_stem
+from .stored_data import StoredTables
+
+FORMAT = 3  # earlier formats have fewer keys, and are read as they are
+SUFFIX = ".lecture"
+_LARGEST_FILE = 100_000_000
+_EMPTY = Table({})
+
+
+Skip = Callable[[ModelError], None]  # is told of each part of a file that is left out
+
+
+def refuse(error: ModelError) -> None:
+    raise error
+
+
+def _valued_names(data: Any, model: str) -> Iterator[str]:
+    """The parameters to which any scene of a model gives values."""
+    if isinstance(data, dict) and data.get("model") == model:
+        values = data.get("parameters")
+        yield from map(canonical, values if isinstance(values, dict) else ())
+    elif isinstance(data, dict | list):
+        for inner in data.values() if isinstance(data, dict) else data:
+            yield from _valued_names(inner, model)
+
+
+class StoredModels:
+    """The models of one file, each kept once. A damaged one fails only the scenes that use it."""
+
+    def __init__(self, top: Table = _EMPTY) -> None:
+        documents = top.table("models")
+        self.tables = StoredTables(top)
+        self._models: dict[str, Model] = {}
+        self._damaged: dict[str, ModelError] = {}
+        for key in documents.data:
+            try:
+                self._models[key] = build_model(
+                    keeping_names(documents.table(key).data, _valued_names(top.data, key))
+                )
+            except ModelError as error:
+                self._damaged[key] = error.within(f"models.{key}")
+
+    def documents(self) -> dict[str, Mapping[str, Any]]:
+        return {key: model.document for key, model in self._models.items()}
+
+    def table(self, scene: Scene) -> dict[str, Any]:
+        model = scene.model
+        key = next((k for k, known in self._models.items() if known.document == model.document), "")
+        if not key:
+            key = file_stem(model.title)
+            while key in self._models:
+                key += f"-{len(self._models) + 1}"
+            self._models[key] = model
+        return {"model": key} | scene_table(scene) | self.tables.entry(scene)
+
+    def scene(self, table: Table, *other_keys: str) -> Scene:
+        """A model that the file does not hold is a built-in one."""
+        table.allow(("model", "data", *other_keys, *SCENE_KEYS))
+        key = table.get("model", str)
+        if key in self._damaged:
+            raise self._damaged[key]
+        if key in self._models:
+            return self.tables.with_data(read_scene(table, self._models[key], ""), table)
+        if not is_built_in_id(key):
+            built_in = [entry.key for entry in built_in_entries()]
+            raise unknown("model", key, [*self._models, *built_in]).within(table.path)
+        return self.tables.with_data(read_scene(table, load(key), key), table)
+
+
+def lecture_document(lecture: Lecture, models: StoredModels) -> dict[str, Any]:
+    scenes = [
+        {"name": name, "caption": caption}
+        | ({"step": True} if is_step else {})
+        | models.table(scene)
+        for name, caption, scene, is_step in lecture.slides
+    ]
+    return {"format": FORMAT, "title": lecture.title, "scenes": scenes}
+
+
+def portable_document(lecture: Lecture, models: StoredModels) -> dict[str, Any]:
+    """Without the paths of models' files, which mean nothing on a student's machine."""
+    document = lecture_document(lecture, models)
+    for table in document["scenes"]:
+        for part in (table, table.get("ghost", {})):
+            part.pop("source", None)
+    return document
+
+
+def file_bytes(document: dict[str, Any], models: StoredModels) -> bytes:
+    stored = {"models": models.documents()} | (
+        {"tables": t} if (t := models.tables.documents()) else {}
+    )
+    text = tomli_w.dumps(document | stored, multiline_strings=True)
+    # A list of numbers or words reads better on one line. Lines inside texts must stay as they are.
+    parts = text.split('"""')
+    flat = re.compile(r"= \[\n((?:    [^\n{\[]{1,30},\n){1,12})\]")
+    if '\\"""' not in text and '""""' not in text:
+        parts[::2] = [
+            flat.sub(lambda m: f"= [{m[1][4:-2].replace(',' + chr(10) + '    ', ', ')}]", p)
+            for p in parts[::2]
+        ]
+    return '"""'.join(parts).encode(errors="replace")
+
+
+def slides_from(top: Table, models: StoredModels, skip: Skip) -> dict[int, Slide]:
+    """Those that can be read, by their places. A step with no model goes on from the one before."""
+    slides, before = {}, dict[str, Any]()
+    for k, data in enumerate(top.get("scenes", list, [])):
+        try:
+            table = Table(data, f"scenes {k + 1}")
+            is_step = table.get("step", bool, False)
+            if is_step and "model" not in data:
+                table = Table(before | data, table.path)
+            before = dict(table.data)
+            scene = models.scene(table, "name", "caption", "step")
+            slides[k] = Slide(table.text("name"), table.text("caption"), scene, is_step)
+        except ModelError as error:
+            skip(error.within(f"scene {k + 1} is left out"))
+            continue
+        if (count := len(table.get("seeds", list, []))) > MOST_SEEDS:
+            cause = f"only the first {MOST_SEEDS} of its {count:,} starts are kept"
+            skip(ModelError(cause, source=f"scene {k + 1}"))
+    return slides
+
+
+def save_lecture(lecture: Lecture, path: Path, skip: Skip = refuse) -> str:
+    """Writes only what it can read back, and gives the digest of that."""
+    models = StoredModels()
+    document = portable_document(lecture, models)
+    with said_of(f"{path}: cannot be saved"):
+        data = file_bytes(document, models)
+        if len(data) > _LARGEST_FILE:
+            raise ModelError(f"a lecture may take at most {_LARGEST_FILE // 10**6} MB")
+        readable = slides_from(Table(parse_toml(decode(data))), models, skip)
+        if not readable:
+            raise ModelError("it has no scene that could be read again")
+    if len(readable) < len(lecture.slides):
+        data = file_bytes(document | {"scenes": [document["scenes"][k] for k in readable]}, models)
+    write_atomically(path, data)
+    return sha256(data).hexdigest()
+
+
+def digest_of(path: Path) -> str:
+    """Tells whether a file has changed, which times of change do not in a synced folder.
+
+    It is empty if the file cannot be read.
+    """
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as stream:
+                return sha256(stream.read(_LARGEST_FILE)).hexdigest()
+    return ""
+
+
+def lecture_table(path: Path, *other_keys: str, newest: int = FORMAT) -> Table:
+    with said_of(str(path)):
+        top = Table(parse_toml(read_text(path, _LARGEST_FILE)))
+        top.check_format(newest)
+        top.allow(("format", "title", "scenes", "models", "tables", *other_keys))
+        return top
+
+
+def read_lecture(path: Path, skip: Skip = refuse) -> Lecture:
+    top, problems = lecture_table(path), list[ModelError]()
+    with said_of(str(path)):
+        slides = slides_from(top, StoredModels(top), problems.append)
+        if not slides:
+            raise problems[0] if problems else ModelError("this lecture has no scenes")
+        lecture = Lecture(top.text("title"), tuple(slides.values()))
+    for problem in problems:
+        skip(problem.within(path.name))
+    return lecture
+
+
+def shipped_lectures() -> dict[str, Path]:
+    """By title."""
+    paths = sorted(resource("lectures").glob(f"*{SUFFIX}"))
+    return {parse_toml(read_text(path))["title"]: path for path in paths}
+
+
+def lecture_path(source: str) -> Path | None:
+    """If a file's name, or an id such as `lecture-epidemics`, means a lecture."""
+    if Path(source).suffix.lower() == SUFFIX:
+        return Path(source)
+    paths = resource("lectures").glob(f"*{SUFFIX}")
+    return next((path for path in paths if f"lecture-{path.stem[2:]}" == source), None)

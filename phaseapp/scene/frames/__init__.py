@@ -1,0 +1,1 @@
+"""What is computed from a scene in order to draw it."""

@@ -1,0 +1,215 @@
+"""A scene worked out: the slow part, in steps that can be shown as they come."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ...analysis.analyzer import Analyzer
+from ...analysis.cycles.map_orbits import lyapunov_exponent
+from ...analysis.equilibria.curves import curves_among
+from ...analysis.fates.basins import Basin, Traps, basins_of, label_grid
+from ...analysis.reduced_analyzer import ReducedAnalyzer
+from ...analysis.window import Window
+from ...model.errors import ModelError
+from ...solve.arrays import Floats, Integers, floats
+from ...solve.cancel import checkpoint
+from ...solve.chance import chance_runs
+from ...solve.tolerances import ROUNDING
+from ..state.data import present_fit
+from ..state.scene import Chance, Scene, Seed, has_chance, system_of
+from ..state.totals import reduction_of
+from .cache import FrameCache
+from .frame import ChanceRuns, Findings, Frame, quick_frame, track_of
+
+Fates = Literal["none", "selected", "all"]  # the runs whose fate is wanted
+_MOST_EVENTS = 40_000_000
+_COARSE, _FINEST = 2, 5  # doublings of the first grid of basins
+
+
+class AnalysisStep(NamedTuple):
+    findings: Findings
+    is_whole: bool  # every layer is there; later steps only refine
+
+
+def analyzer_of(
+    scene: Scene, cache: FrameCache, near: Floats | None = None
+) -> Analyzer | ReducedAnalyzer:
+    if reduction := reduction_of(scene):
+        place = scene.surveyed, scene.span
+        return cache(
+            ("analyzer", reduction.key, *place), partial(ReducedAnalyzer, reduction, *place)
+        )
+    subject = system_of(scene), scene.surveyed, scene.span
+    if near is not None and ("analyzer", *subject) not in cache:
+        return cache(("draft analyzer", *subject), partial(Analyzer, *subject, near))
+    return cache(("analyzer", *subject), partial(Analyzer, *subject))
+
+
+def _steady_findings(analyzer: Analyzer | ReducedAnalyzer) -> Findings:
+    outside = analyzer.outside
+    return Findings(
+        (*analyzer.equilibria, *outside.equilibria),
+        analyzer.curves,
+        analyzer.notes,
+        has_more_equilibria=outside.has_more,
+        has_impossible_equilibria=outside.has_impossible,
+        negative_equilibria=outside.negative,
+    )
+
+
+def analysis_steps(
+    scene: Scene, cache: FrameCache, fates: Fates = "all", near: Floats | None = None
+) -> Iterator[AnalysisStep]:
+    """`near` is for a draft: the equilibria of the frame before."""
+    system, analyzer = system_of(scene), analyzer_of(scene, cache, near)
+    found = _steady_findings(analyzer)
+    if isinstance(analyzer, Analyzer) and analyzer.has_surface and scene.model.kind == "flow":
+        cut = quick_frame(scene, 0.0, cache).cut
+        assert cut
+        lines = [cut.states(line) for lines in cut.nullclines for line in lines]
+        found = replace(found, curves=tuple(curves_among(analyzer.system, lines, analyzer.window)))
+    if "separatrices" in scene.layers:
+        found = replace(found, separatrices=analyzer.separatrices)
+    yield AnalysisStep(found, False)
+    if scene.chance and scene.seed and has_chance(scene.model):
+        key: Hashable = (
+            "chance",
+            system,
+            scene.state(scene.seed),
+            scene.seed.interventions,
+            scene.span,
+            scene.chance,
+        )
+        found = replace(found, chance=cache(key, partial(_chance, scene, scene.seed, scene.chance)))
+        yield AnalysisStep(found, False)
+    found = replace(found, cycles=analyzer.cycles, why_no_cycles=analyzer.why_no_cycles)
+    yield AnalysisStep(found, False)
+    refinements = _basins(scene, analyzer, cache)
+    found = replace(found, basins=next(refinements, ()))
+    yield AnalysisStep(found, False)
+    if scene.seed:
+        if fates != "none":
+            found = replace(
+                found, fates={scene.selected: _fate(scene, scene.seed, analyzer, cache)}
+            )
+        if scene.model.kind == "map":
+            found = replace(
+                found, lyapunov=lyapunov_exponent(system, floats(scene.state(scene.seed)))
+            )
+    yield AnalysisStep(found, True)
+    if scene.data and scene.seed:
+        key = (
+            "fit",
+            system,
+            scene.state(scene.seed),
+            scene.seed.interventions,
+            scene.data,
+            scene.free,
+            scene.fits_logarithms,
+        )
+        found = replace(found, fit=cache(key, partial(present_fit, scene)))
+        yield AnalysisStep(found, True)
+    if fates == "all" and len(scene.seeds) > 1:
+        texts = {i: _fate(scene, seed, analyzer, cache) for i, seed in enumerate(scene.seeds)}
+        found = replace(found, fates=texts)
+        yield AnalysisStep(found, True)
+    for basins in refinements:
+        yield AnalysisStep(replace(found, basins=basins), True)
+
+
+def _fate(scene: Scene, seed: Seed, analyzer: Analyzer | ReducedAnalyzer, cache: FrameCache) -> str:
+    checkpoint()
+    key = ("fate", analyzer, scene.state(seed), seed.interventions)
+    return cache(
+        key, lambda: analyzer.fate(track_of(scene, seed, cache).run, seed.interventions)
+    ).text
+
+
+def _chance(scene: Scene, seed: Seed, chance: Chance) -> ChanceRuns | str:
+    breaks = [item.time * share for item in seed.interventions for share in (1 - ROUNDING, 1)]
+    times = np.union1d(np.linspace(0, scene.span, 400), np.minimum(breaks, scene.span))
+    try:
+        states = chance_runs(
+            system_of(scene),
+            scene.state(seed),
+            times,
+            chance.runs,
+            chance.seed,
+            chance.size,
+            _MOST_EVENTS,
+            seed.interventions,
+            may_stop_early=True,
+        )
+    except ModelError as error:
+        return error.cause
+    note = ""
+    if count := np.isnan(states[:, -1, 0]).sum():
+        note = (
+            f"{count} of {chance.runs} chance runs had too many events, and are drawn as far as "
+            "they got; a smaller population or fewer runs would go further"
+        )
+    return ChanceRuns(times, states, np.quantile(states, [0.1, 0.9], axis=0), note)
+
+
+def _basins(
+    scene: Scene, analyzer: Analyzer | ReducedAnalyzer, cache: FrameCache
+) -> Iterator[tuple[Basin, ...]]:
+    """From the finest that is known already, or else from a coarse one."""
+    traps = analyzer.traps if "basins" in scene.layers else None
+    if traps is None:
+        return
+    view = (
+        analyzer.reduction.window(scene.space)
+        if isinstance(analyzer, ReducedAnalyzer)
+        else scene.space
+    )
+    known = [
+        level for level in range(_COARSE, _FINEST + 1) if ("basins", traps, view, level) in cache
+    ]
+    for level in range(max(known, default=_COARSE), _FINEST + 1):
+        outlined = partial(_outlined, traps, view, level, cache)
+        _grid(traps, view, level, cache)
+        basins = cache(("basins", traps, view, level), outlined)
+        yield (
+            tuple(map(analyzer.lifted_basin, basins))
+            if isinstance(analyzer, ReducedAnalyzer)
+            else basins
+        )
+
+
+def _grid(traps: Traps, view: Window, level: int, cache: FrameCache) -> Integers:
+    def labelled() -> Integers:
+        return label_grid(traps, view, _grid(traps, view, level - 1, cache) if level else None)
+
+    return cache(("grid", traps, view, level), labelled)
+
+
+def _outlined(traps: Traps, view: Window, level: int, cache: FrameCache) -> tuple[Basin, ...]:
+    return basins_of(traps, _grid(traps, view, level, cache), view)
+
+
+def with_ghost(frame: Frame, cache: FrameCache) -> Frame:
+    """The frozen portrait, seen through the present view."""
+    scene, frozen = frame.scene, frame.scene.ghost
+    if frozen is None:
+        return frame
+    seen = replace(
+        frozen,
+        view=scene.view,
+        axes=scene.axes,
+        log=scene.log,
+        span=scene.span,
+        per_capita=scene.per_capita,
+    )
+    analyzer = analyzer_of(frozen, cache)
+    found = replace(_steady_findings(analyzer), cycles=analyzer.cycles)
+    return replace(frame, ghost=quick_frame(seen, frame.time, cache).having(found))
+
+
+def whole_frame(scene: Scene, time: float = 0.0) -> Frame:
+    cache = FrameCache()
+    *_, last = analysis_steps(scene, cache)
+    return with_ghost(quick_frame(scene, time, cache), cache).having(last.findings)

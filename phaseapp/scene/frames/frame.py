@@ -1,0 +1,249 @@
+"""A scene worked out: the quick part, which is its runs and the curves under them."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...analysis.analyzer import Slice
+from ...analysis.fates.basins import Basin
+from ...analysis.fitting.assessment import Fit
+from ...analysis.results import Cycle, Equilibrium, EquilibriumCurve, Separatrix
+from ...solve.arrays import Floats, floats
+from ...solve.batch import easy_runs, lanes_are_compiled
+from ...solve.cancel import checkpoint
+from ...solve.fixed_step import fixed_step_run
+from ...solve.flows import solve_flow
+from ...solve.runs import Outcome, Run
+from ...solve.solving import solve
+from ...solve.system import TOLERANCE, System
+from ...solve.tolerances import ROUNDING, SKETCH_RTOL
+from ..state.scene import Scene, Seed, system_of
+from ..state.totals import reduction_of, sliced_variables
+from .cache import FrameCache
+
+# Every step is kept, so these also bound the memory.
+_STEPS, _STEPS_UNSELECTED, _STEPS_IN_ALL, _STEPS_IN_LANES = 60_000, 15_000, 240_000, 1500
+# In mid-drag, a crowd of more unselected runs is solved only to a pixel, in half the steps.
+_FEWEST_ROUGH = 8
+
+
+class Track(NamedTuple):
+    run: Run
+    before: Run | None = None  # backwards in time
+    untouched: Run | None = None  # as it would have gone without interventions
+
+
+class ChanceRuns(NamedTuple):
+    times: Floats
+    states: Floats  # by run, time and variable
+    band: Floats  # the 10% and 90% quantiles
+    note: str = ""  # if some could not be followed to the end; their later states are NaN
+
+    def extinctions(self, i: int, most_runs: int) -> tuple[Floats, Floats]:
+        """The time and state at which a variable died out for good, in each run where it did."""
+        states = self.states[:most_runs]
+        is_alive = states[:, :, i] > 0
+        known = ~np.isnan(states[:, :, i])
+        after_last = is_alive.shape[1] - is_alive[:, ::-1].argmax(axis=1)
+        died = np.flatnonzero(is_alive.any(axis=1) & (after_last < known.sum(axis=1)))
+        return self.times[after_last[died]], states[died, after_last[died]]
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The slow part. None is what has not been found yet."""
+
+    equilibria: tuple[Equilibrium, ...] | None = None  # also beyond the view
+    curves: tuple[EquilibriumCurve, ...] = ()
+    notes: tuple[str, ...] = ()
+    separatrices: tuple[Separatrix, ...] = ()
+    cycles: tuple[Cycle, ...] | None = None
+    chance: ChanceRuns | str | None = None  # or why there are none
+    basins: tuple[Basin, ...] = ()
+    fates: dict[int, str] = field(default_factory=dict)
+    lyapunov: float | None = None
+    has_more_equilibria: bool = False  # than are listed, further out
+    has_impossible_equilibria: bool = False  # outside the view, and not listed
+    negative_equilibria: tuple[Equilibrium, ...] = ()  # listed, but never drawn or pointed to
+    why_no_cycles: str = ""
+    fit: Fit | None = None  # only if the scene is at one
+
+    @property
+    def all_notes(self) -> tuple[str, ...]:
+        chance = self.chance
+        note = chance.note if isinstance(chance, ChanceRuns) else chance
+        return (*self.notes, note) if note else self.notes
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    scene: Scene
+    system: System
+    tracks: tuple[Track, ...]
+    cut: Slice | None
+    time: float
+    stepped: Run | None = None
+    ghost: "Frame | None" = None
+    findings: Findings = field(default_factory=Findings)
+    is_draft: bool = False  # in mid-drag: it is right, but may be drawn more cheaply
+
+    @property
+    def track(self) -> Track | None:
+        return self.tracks[self.scene.selected] if self.tracks else None
+
+    @cached_property
+    def chosen(self) -> Equilibrium | Cycle | None:
+        choice, found = self.scene.chosen, self.findings
+        if choice is None:
+            return None
+        options: list[tuple[Equilibrium | Cycle, Floats]]
+        if choice.kind == "cycle":
+            options = [(c, c.high) for c in found.cycles or () if c.stability == choice.name]
+        else:
+            options = [(e, e.state) for e in found.equilibria or () if e.name == choice.name]
+        gaps = [abs((place - choice.place) / self.system.scale).sum() for _, place in options]
+        return options[int(np.argmin(gaps))][0] if options else None
+
+    @cached_property
+    def lead(self) -> Run | None:
+        """What the timeline shows in bold: the chosen cycle, or else the selected run."""
+        if isinstance(cycle := self.chosen, Cycle):
+            count = np.clip(400 * self.scene.span / cycle.period, 2000, 100_000)
+            times = np.linspace(0, self.scene.span, int(count))
+            if self.scene.model.kind == "map":
+                times = np.arange(min(self.scene.span, _STEPS) + 1.0)
+            return Run(times, cycle.at(times))
+        return self.track.run if self.track and "trajectories" in self.scene.layers else None
+
+    @property
+    def held(self) -> dict[str, float]:
+        """Where the slice lies, in each variable that neither an axis nor a total gives."""
+        through, names = self.cut.through if self.cut else (), self.scene.model.variables
+        return {name: float(through[names.index(name)]) for name in sliced_variables(self.scene)}
+
+    def having(self, findings: Findings) -> "Frame":
+        return replace(self, findings=findings)
+
+
+def follows_run(scene: Scene) -> bool:
+    """Whether the slice passes through the selected run at the time cursor."""
+    return scene.slice_follows and bool(scene.seeds) and bool(sliced_variables(scene))
+
+
+def changes_with_time(scene: Scene) -> bool:
+    """Whether the time cursor changes more of the picture than its own dot."""
+    return scene.model.depends_on_time or follows_run(scene)
+
+
+def _slice_place(scene: Scene, tracks: tuple[Track, ...], time: float) -> tuple[float, ...]:
+    if follows_run(scene) and np.isfinite(state := tracks[scene.selected].run.at(time)[0]).all():
+        names, held = scene.model.variables, sliced_variables(scene)
+        return tuple(
+            x if name in held else 0.0 for name, x in zip(names, state.tolist(), strict=True)
+        )
+    return tuple(scene.hidden.get(name, 0.0) for name in scene.model.variables)
+
+
+def slice_of(scene: Scene, system: System, time: float, through: tuple[float, ...]) -> Slice:
+    pair = [axis.source for axis in scene.plane.axes]
+    return Slice(system, pair, floats(through), scene.plane, time, reduction_of(scene))
+
+
+def growth_curve(scene: Scene, system: System, time: float) -> Floats:
+    """For one variable: rows of it and its rate, or its next value."""
+    levels = scene.plane.point(np.linspace(ROUNDING, 1, 600)[:, None])
+    rates = system.rates(levels, time)
+    with np.errstate(all="ignore"):
+        return np.hstack([levels, rates / levels if scene.per_capita else rates])
+
+
+def _budget(scene: Scene, seed: Seed) -> int:
+    return (
+        _STEPS if seed is scene.seed else min(_STEPS_UNSELECTED, _STEPS_IN_ALL // len(scene.seeds))
+    )
+
+
+def _track_key(scene: Scene, seed: Seed, system: System) -> tuple[Any, ...]:
+    return scene.state(seed), system, scene.span, seed.interventions, seed.backward
+
+
+def _solve_together(scene: Scene, cache: FrameCache, is_draft: bool) -> dict[Hashable, Track]:
+    """If that needs no compiling. Rough runs are given back, and exact ones are cached."""
+    if not lanes_are_compiled():
+        return {}
+    system = system_of(scene)
+    plain = (seed for seed in scene.seeds if not (seed.interventions or seed.backward))
+    keys = [key for seed in plain if (key := _track_key(scene, seed, system)) not in cache]
+    is_rough = is_draft and len(keys) > _FEWEST_ROUGH
+    if is_rough and scene.seed:
+        keys = [key for key in keys if key != _track_key(scene, scene.seed, system)]
+    starts = floats([key[0] for key in keys]).reshape(-1, system.n)
+    runs = easy_runs(
+        system,
+        starts,
+        scene.span,
+        SKETCH_RTOL if is_rough else TOLERANCE,
+        True,
+        min(_STEPS_IN_LANES, _STEPS_IN_ALL // max(len(keys), 1)),
+    )
+    solved: dict[Hashable, Track] = {
+        key: Track(run) for key, run in zip(keys, runs, strict=True) if run
+    }
+    if is_rough:
+        return solved
+    for solved_key, track in solved.items():
+        cache(solved_key, partial(Track, track.run))
+    return {}
+
+
+def track_of(scene: Scene, seed: Seed, cache: FrameCache) -> Track:
+    system, span, budget = system_of(scene), scene.span, _budget(scene, seed)
+    key = _track_key(scene, seed, system)
+    start = key[0]
+
+    def solved() -> Track:
+        checkpoint()
+        track = Track(solve(system, start, span, seed.interventions, budget=budget))
+        if seed.interventions:
+            track = track._replace(untouched=solve(system, start, span, budget=budget))
+        if seed.backward and scene.model.kind == "flow" and not scene.model.resets:
+            track = track._replace(before=solve_flow(system, start, -span, budget=budget // 4))
+        return track
+
+    track = cache(key, solved)
+    had_less = track.run.outcome is Outcome.EXHAUSTED and len(track.run.t) < budget
+    return cache((key, budget), solved) if had_less else track
+
+
+def quick_frame(
+    scene: Scene,
+    time: float,
+    cache: FrameCache,
+    is_draft: bool = False,
+    tracks: tuple[Track, ...] | None = None,
+) -> Frame:
+    """The tracks are solved, unless they are given."""
+    system, model = system_of(scene), scene.model
+    time = time if changes_with_time(scene) else 0.0
+    cut = stepped = None
+    if scene.fixed_step and scene.seed and model.kind == "flow":
+        stepped = fixed_step_run(system, scene.state(scene.seed), scene.span, *scene.fixed_step)
+    if tracks is None:
+        rough = _solve_together(scene, cache, is_draft)
+        tracks = tuple(
+            rough.get(_track_key(scene, seed, system)) or track_of(scene, seed, cache)
+            for seed in scene.seeds
+        )
+    if scene.diagram == "plane":
+        totals = reduction.key if (reduction := reduction_of(scene)) else None
+        through = _slice_place(scene, tracks, time)
+        key = ("slice", system, scene.plane, through, time, totals)
+        cut = cache(key, lambda: slice_of(scene, system, time, through))
+    return Frame(scene, system, tracks, cut, time, stepped, is_draft=is_draft)
+
+
+def preview(scene: Scene, state: tuple[float, ...]) -> Run:
+    return solve(system_of(scene), state, scene.span, rtol=SKETCH_RTOL, budget=600)

@@ -1,0 +1,232 @@
+"""A scene with data: putting a table in it, and the fit that it asks for."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ...analysis.fitting.assessment import Fit, assess
+from ...analysis.fitting.problem import Problem, free_names, start_name, usable
+from ...analysis.fitting.totals import populations_of
+from ...analysis.framing import round_up
+from ...analysis.readouts import peaks
+from ...analysis.totals.starts import left_out
+from ...data.assumed import table_assumptions
+from ...data.choices import reread, retied, with_option
+from ...data.dataset import Dataset, dataset_for, paired, tie_key
+from ...data.matching import quantity_labels
+from ...data.table import Answers, DataTable
+from ...data.treatments import is_treatment
+from ...model.assumptions import Answer, Assumption
+from ...model.errors import ModelError
+from ...model.expr import names_in
+from ...model.model import Range
+from ...solve.arrays import Floats
+from ...solve.solving import solve
+from ...solve.tolerances import SMALLEST
+from .scene import Scene, Seed, is_showable, system_of
+from .totals import leading_start
+
+MOST_CELLS = 600_000  # that a scene keeps, so that its lecture can still be saved
+_ROOM = 1.15  # times the largest value
+_FILLED = 0.4  # a range that the data fill this far is kept
+_MOST_FREE = 6  # parameters; of a model with more, the user chooses
+
+
+def _range_for(values: Floats, usual: Range) -> Range:
+    low, high = float(values.min()), float(values.max())
+    if usual[0] <= low and _FILLED * (usual[1] - usual[0]) < high - usual[0] and high <= usual[1]:
+        return usual
+    ends = (
+        -round_up(-_ROOM * low) if low < -SMALLEST else 0.0,
+        round_up(_ROOM * high) if high > SMALLEST else 0.0,
+    )
+    return ends if is_showable(*ends) else usual
+
+
+def _log_range_for(values: Floats, usual: Range) -> Range:
+    shown = np.r_[values[values > 0] / 2, values[values > 0] * 2, usual]
+    ends = float(shown.min()), float(shown.max())
+    return ends if is_showable(*ends, log=True) else usual
+
+
+def showing_data(scene: Scene, data: Dataset) -> Scene:
+    """With the data, and with a view, a span and a timeline that hold them."""
+    home, view = dict(scene.home), dict(scene.view)
+    for name in data.observed.keys() & home.keys():
+        values = data.observed[name].values
+        home[name] = _range_for(values, home[name])
+        if name in scene.log:
+            view[name] = _log_range_for(values, view[name])
+        elif home[name] != scene.home[name] or not scene.data:
+            view[name] = home[name]
+    is_map = scene.model.kind == "map"
+    span = max(float(np.ceil(data.last_time)), 2.0) if is_map else 1.04 * data.last_time
+    return replace(
+        scene,
+        data=data,
+        home=home,
+        view=view,
+        span=span if is_showable(0, span) else scene.span,
+        series=frozenset(data.observed) or scene.series,
+        timeline_view={},
+    )
+
+
+def _turning(points: Floats) -> float:
+    """Positive if a path goes round anticlockwise."""
+    x, y = (points - points.sum(axis=0) / max(len(points), 1)).T
+    return float((x[:-1] * y[1:] - x[1:] * y[:-1]).sum())
+
+
+def _guessed(scene: Scene, data: Dataset, columns: list[str]) -> Dataset:
+    """Where no name matches: in the order of the columns, unless the model's run says otherwise."""
+    model, system, names = scene.model, system_of(scene), list(scene.axes)
+    pair = [model.variables.index(name) for name in names]
+    run = solve(system, model.state(leading_start(scene), scene.values), scene.span, budget=2000)
+    if len(columns) == 1:  # it is most often of what grows at first, such as the ill
+        names.sort(key=lambda name: run.y[:, model.variables.index(name)].argmax() == 0)
+    times = data.table.columns[data.time]
+    columns = [c for c in columns if not is_treatment(times, data.table.columns[c])] or columns
+
+    def tied(order: list[str]) -> Dataset:
+        ties = dict(zip(order, columns, strict=False))
+        found = retied(model, data, ties)
+        return replace(found, guessed=found.guessed | set(map(tie_key, ties)))
+
+    found = tied(names)
+    # Predators follow their prey round, whichever column comes first.
+    circles = len(found.observed) == 2 and len(peaks(run, pair[0])) > 1
+    if circles and _turning(paired(found, *names)[:, 1:]) * _turning(run.fine[1][:, pair]) < 0:
+        return tied(names[::-1])
+    return found
+
+
+def _within_limit(data: Dataset) -> Dataset:
+    """The data with no more columns than a scene can keep. Those in use come first."""
+    table = data.table
+    if table.rows * len(table.columns) <= MOST_CELLS:
+        return data
+    groups = [name for name in data.mixed_treatments if name in table.columns]
+    used = dict.fromkeys([data.time, *dict(data.ties).values(), *groups])
+    kept = list(used | dict.fromkeys(table.columns))[: max(MOST_CELLS // table.rows, len(used))]
+    notes = (*table.notes, f"the table is large, so only {len(kept)} of its columns are kept")
+    columns = {name: table.columns[name] for name in kept}
+    return replace(data, table=replace(table, columns=columns, notes=notes))
+
+
+def with_table(scene: Scene, table: DataTable) -> Scene:
+    model = scene.model
+    data = dataset_for(model, table)
+    others = [name for name in table.columns if name != data.time and name not in table.dates]
+    data = _within_limit(data if data.ties else _guessed(scene, data, others))
+    if [seed.start for seed in scene.seeds] == list(model.setup(scene.preset).starts):
+        scene = replace(
+            scene, seeds=(scene.seed,) if scene.seed else (), selected=0
+        )  # the rest would only distract
+    return replace(showing_data(replace(scene, data=None), data), free=_first_free(scene, data))
+
+
+def _filled(scene: Scene) -> tuple[str, ...]:
+    return (
+        *(scene.seed.assumed if scene.seed else ()),
+        *left_out(scene.model, leading_start(scene)),
+    )
+
+
+def _first_free(scene: Scene, data: Dataset) -> tuple[str, ...]:
+    """The rates, and the starts that were observed. The size of a population is known."""
+    model = scene.model
+    populations = populations_of(system_of(scene), leading_start(scene), _filled(scene))
+    sizes = names_in(*(size for _, size, _ in populations if size is not None))
+    used = names_in(*model.equations.rates) - sizes
+    free = [name for name, value in scene.values.items() if value and name in used]
+    seen = [name for name in model.variables if name in data.observed]
+    rests = {rest for members, _, rest in populations if len(set(members) & set(seen)) > 1}
+    starts = [start_name(name) for name in seen if name not in rests]
+    return (*(free if len(free) <= _MOST_FREE else ()), *starts)
+
+
+def keeping_data(scene: Scene, old: Scene) -> Scene:
+    """For a scene of an edited model, or another preset: the data, as far as they still apply."""
+    if not (data := old.data):
+        return scene
+    ties = {name: column for name, column in data.ties if name in quantity_labels(scene.model)}
+    with suppress(ModelError):
+        data = retied(scene.model, data, ties or None)
+    free = tuple(name for name in old.free if name in free_names(scene.model))
+    return replace(showing_data(scene, data), free=free, fits_logarithms=old.fits_logarithms)
+
+
+def started_at_first_row(scene: Scene) -> Scene:
+    """With a run from the earliest row. What that lacks comes from the selected start."""
+    assert scene.data
+    seen = {k: series for k, series in scene.data.observed.items() if k in scene.model.variables}
+    if not seen:
+        raise ModelError("No column is tied to a variable, so the first row gives no start.")
+    first = min(float(series.times[0]) for series in seen.values())
+    start = {k: float(y[t == first].mean()) for k, (t, y) in seen.items() if t[0] == first}
+    origin, guessed = scene.data.calendar.own(first), scene.data.guessed - {"origin"}
+    data = replace(scene.data, origin=origin, guessed=guessed)
+    scene = showing_data(scene, data) if first else replace(scene, data=data)
+    return scene.with_seeds(Seed({**leading_start(scene), **start}))
+
+
+def data_assumptions(scene: Scene) -> tuple[Assumption, ...]:
+    """The guesses behind the scene's data, if it has any."""
+    free = [name for name in scene.model.variables if start_name(name) in scene.free]
+    return table_assumptions(scene.model, scene.data, free) if scene.data else ()
+
+
+def with_answer(scene: Scene, answer: Answer) -> Scene:
+    """The scene with an option of its table set. The file is read again if that needs it."""
+    if not (data := scene.data):
+        return scene
+    if answer.option not in Answers._fields:
+        found = with_option(scene.model, data, answer)
+    else:
+        table = reread(data.table, answer)
+        if table.columns is data.table.columns:
+            found = replace(data, table=table)
+        elif table.columns.keys() >= {data.time, *dict(data.ties).values(), *dict(data.levels)}:
+            found = _within_limit(retied(scene.model, replace(data, table=table), dict(data.ties)))
+        else:
+            return with_table(scene, table)
+    return replace(scene, data=found) if _is_alike(found, data) else showing_data(scene, found)
+
+
+def _is_alike(first: Dataset, second: Dataset) -> bool:
+    """Whether they have the same observations, so that the view need not change."""
+    return first.observed.keys() == second.observed.keys() and all(
+        np.array_equal(series, second.observed[name]) for name, series in first.observed.items()
+    )
+
+
+def problem_of(scene: Scene) -> tuple[Problem, list[str]]:
+    """For the selected run; and notes on the values that it leaves out."""
+    observed, notes = usable(
+        scene.model, scene.data.observed if scene.data else {}, scene.fits_logarithms
+    )
+    interventions = scene.seed.interventions if scene.seed else ()
+    start, is_log = leading_start(scene), scene.fits_logarithms
+    system, filled = system_of(scene), _filled(scene)
+    return Problem(system, start, scene.free, observed, is_log, interventions, filled), notes
+
+
+def with_point(scene: Scene, problem: Problem, point: Floats) -> Scene:
+    values, start = problem.setting(point)
+    scene = replace(scene, values=values, layers=scene.layers | {"trajectories"})
+    seed = scene.seed or Seed({})
+    assumed = tuple(name for name in seed.assumed if start_name(name) not in problem.free)
+    return scene.with_selected(replace(seed, start=start, assumed=assumed))
+
+
+def present_fit(scene: Scene) -> Fit | None:
+    """If the sliders and the selected start are at a least-squares fit to the scene's data."""
+    problem, _ = problem_of(scene)
+    try:
+        problem.check()
+    except ModelError:
+        return None
+    fit = assess(problem, problem.present) if np.isfinite(problem.present).all() else None
+    return fit if fit and fit.is_best else None

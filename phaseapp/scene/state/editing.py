@@ -1,0 +1,210 @@
+"""A model from the two texts of the editor: its equations, and its details in TOML."""
+
+from collections.abc import Callable, Mapping
+from copy import deepcopy
+from dataclasses import replace
+from secrets import token_hex
+from typing import Any, NamedTuple
+
+from ...model.catalog import built_in_entries, is_built_in_id, load
+from ...model.document import FORMAT, build_model, model_file_text
+from ...model.equations import parse_equations
+from ...model.errors import ModelError, said_of
+from ...model.files import read_text, resource
+from ...model.model import Model, Values
+from ...model.pasting.reading import translate_if_needed
+from ...model.printing import number_text, to_text
+from ...model.tables import parse_toml
+from ...solve.cancel import checkpoint
+from .scene import UNSAVED, Scene, has_chance, layers_of, storable
+
+Document = Mapping[str, Any]
+# These were worked out for one set of equations, and would be false labels on another.
+_CLAIMS = (
+    "description",
+    "outcomes",
+    "readouts",
+    "derived",
+    "thresholds",
+    "conserved",
+    "events",
+    "presets",
+    "main_readouts",
+    "interventions",
+    "tally",
+)
+
+
+_NEED_OTHERS = ("log", "main_readouts", "interventions")  # they name parts of other details
+
+
+class Edited(NamedTuple):
+    model: Model
+    left_out: list[str]
+
+
+def details_of(document: Document) -> dict[str, Any]:
+    return {key: value for key, value in document.items() if key not in ("format", "equations")}
+
+
+def details_text(document: Document) -> str:
+    return model_file_text(details_of(document))
+
+
+def original_of(model: Model) -> Model | None:
+    """The built-in model that this is, but for its labels and ranges."""
+    models = (load(entry.key) for entry in built_in_entries() if entry.title == model.title)
+    return next((m for m in models if m.document["equations"] == model.document["equations"]), None)
+
+
+def examples() -> dict[str, str]:
+    """Equations to begin from, by title."""
+    return parse_toml(read_text(resource("examples.toml")))
+
+
+def with_values(text: str, values: Values) -> str:
+    """The equations with these numbers in place of their own."""
+    equations = parse_equations(text)
+    moved = {
+        k: number_text(float(f"{v:.12g}"))
+        for k, v in values.items()
+        if equations.parameters.get(k, v) != v
+    }
+    placed = sorted(
+        ((*equations.places[k], moved[k]) for k in moved if k in equations.places), reverse=True
+    )
+    for start, end, number in placed:
+        text = text[:start] + number + text[end:]
+    added = ", ".join(f"{k} = {number}" for k, number in moved.items() if k not in equations.places)
+    return f"{text.rstrip()}\n{added}\n" if added else text
+
+
+def with_changed_details(scene: Scene, change: Callable[[dict[str, Any]], object]) -> Scene:
+    """`change` alters a copy of the document, though not its equations."""
+    document = deepcopy(dict(scene.model.document)) | {"format": FORMAT}
+    change(document)
+    return with_model(scene, build_model(document))
+
+
+def with_model(scene: Scene, model: Model) -> Scene:
+    """For a model with the same variables and parameters."""
+    gained = set(layers_of(model)) - set(layers_of(scene.model))
+    return replace(
+        scene,
+        model=model,
+        source=unsaved_source(scene),
+        layers=scene.layers | (gained & {"thresholds"}),
+        chance=scene.chance if has_chance(model) else None,
+        ghost=scene.ghost and replace(scene.ghost, model=model),
+    )
+
+
+def unsaved_source(scene: Scene) -> str:
+    source = scene.source
+    is_file = source and not is_built_in_id(source)
+    return (
+        source if source.startswith(UNSAVED) else f"{UNSAVED}{source if is_file else token_hex(4)}"
+    )
+
+
+def with_details(equations: str, details: str) -> Model:
+    pasted = translate_if_needed(equations)
+    equations = pasted.text if pasted else equations
+    with said_of("Details"):
+        return build_model(parse_toml(details) | {"format": FORMAT, "equations": equations})
+
+
+def with_equations(equations: str, details: Document, original: Model | None) -> Edited:
+    """Keeps the details that still fit. Those of a built-in `original` are its own claims."""
+    pasted = translate_if_needed(equations)
+    equations = pasted.text if pasted else equations
+    rates = parse_equations(equations).rates
+    document: dict[str, Any] = {"format": FORMAT, "equations": equations}
+    left_out: list[str] = []
+
+    def fits(key: str, value: Any) -> bool:
+        checkpoint()
+        try:
+            build_model(document | {key: value})
+        except ModelError:
+            return False
+        document[key] = value
+        return True
+
+    for key, value in sorted(details.items(), key=lambda item: item[0] in _NEED_OTHERS):
+        inherited = original is not None and original.document.get(key) == value
+        if key in _CLAIMS and inherited and original and original.equations.rates != rates:
+            left_out.append(key)
+        elif not fits(key, value):
+            left_out.append(key)
+            for name, part in value.items() if isinstance(value, dict) else ():
+                fits(key, document.get(key, {}) | {name: part})
+            for part in value if isinstance(value, list) else ():
+                fits(key, [*document.get(key, []), part])
+    return Edited(build_model(document), left_out)
+
+
+def as_seen(scene: Scene) -> dict[str, Any]:
+    """The model's document, with the present picture as its first one."""
+    # A start that was only assumed must not come back as one that the model gives.
+    stated = [
+        {name: x for name, x in storable(seed.start).items() if name not in seed.assumed}
+        for seed in scene.seeds
+    ]
+    document: dict[str, Any] = dict(scene.model.document) | {
+        "window": {name: list(ends) for name, ends in scene.view.items()},
+        "span": scene.span,
+        "starts": [start for start in stated if start or len(stated) > 1],
+        "axes": list(scene.axes),
+        "log": sorted(scene.log),
+        "layers": sorted(scene.layers),
+    }
+    moved = {k: v for k, v in scene.values.items() if v != scene.model.parameters[k]}
+    if moved and scene.values != scene.model.setup(scene.preset).parameters:
+        name = ", ".join(f"{k} = {number_text(v)}" for k, v in moved.items())[:60]
+        document["presets"] = {**document.get("presets", {}), name: {"parameters": moved}}
+    return {key: value for key, value in document.items() if value != []}
+
+
+def samples(scene: Scene) -> dict[str, Document]:
+    """An example of each kind of detail, in the model's own names, for the user to change."""
+    model = scene.model
+    x, p = model.variables[0], next(iter(model.parameters), "1")
+    return {
+        "Description": {"description": "What the model assumes.", "time_unit": "days"},
+        "Window and time span": {
+            "window": {k: [*v] for k, v in scene.view.items()},
+            "span": scene.span,
+        },
+        "Preset of the present values": {
+            "presets": {"my preset": {"parameters": dict(scene.values)}}
+        },
+        "Readout": {"readouts": {"my_readout": {"formula": f"2 {p}", "label": "my readout"}}},
+        "Derived quantity": {"derived": {"my_quantity": {"formula": f"2 {x}", "timeline": True}}},
+        "Feasible region": {"feasible": [f"{x} >= 0"]},
+        "Conserved quantity": {"conserved": " + ".join(model.variables)},
+        "Name of an equilibrium": {"equilibria": [{"name": "extinct", "when": f"{x} == 0"}]},
+        "Outcome in words": {"outcomes": [{"text": "What happens.", "when": f"{p} > 0"}]},
+        "Birth-death events, from the rates": {
+            "events": [
+                {
+                    "name": f"{name} {verb}",
+                    "rate": f"max({to_text(part)}, 0)",
+                    "change": {name: step},
+                }
+                for name, rate in zip(model.variables, model.equations.rates, strict=True)
+                for verb, part, step in (("gains", rate, 1), ("loses", -rate, -1))
+            ]
+        },
+    }
+
+
+def merged(own: Any, sample: Any) -> Any:
+    """Adds what is missing, and an item to a list of tables or formulas."""
+    if isinstance(own, dict) and isinstance(sample, dict):
+        return own | {
+            key: merged(own[key], value) if key in own else value for key, value in sample.items()
+        }
+    if isinstance(own, list) and isinstance(sample, list) and isinstance(sample[0], dict | str):
+        return own + sample
+    return own

@@ -1,0 +1,123 @@
+"""The lines of text beside the pictures, on the wall and in a figure."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from ...analysis.readouts import all_readouts, outcome, readouts
+from ...model.document import MOST_MAIN_READOUTS
+from ...model.model import Model
+from ...model.names import pretty
+from ...model.typeset import figure
+from ..frames.frame import Frame
+from ..state.scene import Scene
+from .algebra import derived_r0
+from .run_facts import (
+    Fact,
+    chance_and_chaos,
+    estimates,
+    final_values,
+    first_peaks,
+    intervention_effect,
+    misfit,
+)
+from .summary import readout_fact, sentence
+
+_LINES = {
+    "title": "The model's title",
+    "equations": "The equations",
+    "values": "The parameter values",
+    "outcome": "The outcome",
+    "fate": "Where the selected run goes",
+    "effect": "The effect of interventions",
+    "chance": "Runs that died out, or the Lyapunov exponent",
+    "R0": "R₀, if it is derived",
+    "misfit": "The sum of squares",
+    "estimates": "The estimates of a fit",
+    "peaks": "The peaks of the selected run",
+    "finals": "Its final values",
+}
+
+
+class Board(NamedTuple):
+    """What is hidden is empty."""
+
+    model: Model
+    title: str
+    has_equations: bool
+    values: str
+    outcome: str
+    fate: str
+    notes: tuple[str, ...]  # what the picture cannot show; these are never hidden
+    facts: tuple[Fact, ...]
+
+
+def board_lines(model: Model) -> dict[str, str]:
+    """The key of each line that the model can have, and what it is."""
+    return _LINES | {f"readout {q.name}": q.label or pretty(q.name) for q in all_readouts(model)}
+
+
+def is_shown(scene: Scene, key: str, with_values: bool = False) -> bool:
+    """Unless the scene says otherwise, an answer shows only with the layer that gives it away."""
+    if key in scene.text:
+        return scene.text[key]
+    model, has_runs, has_answers = (
+        scene.model,
+        "trajectories" in scene.layers,
+        "equilibria" in scene.layers,
+    )
+    if key.startswith("readout "):
+        main = model.main_readouts
+        if main is None:
+            main = tuple(q.name for q in all_readouts(model)[:MOST_MAIN_READOUTS])
+        return has_answers and key.removeprefix("readout ") in main
+    usual = {
+        "title": True,
+        "equations": True,
+        "values": with_values,
+        "outcome": has_answers,
+        "R0": has_answers,
+    }
+    usual |= {"effect": has_runs, "chance": has_runs, "misfit": has_runs, "estimates": has_runs}
+    return usual.get(key, False)
+
+
+def board_of(frame: Frame, with_values: bool = False) -> Board:
+    scene, found, model = frame.scene, frame.findings, frame.scene.model
+
+    def shows(key: str) -> bool:
+        return is_shown(scene, key, with_values)
+
+    facts = [
+        readout_fact(q, value) for q, value in readouts(frame.system) if shows(f"readout {q.name}")
+    ]
+    facts += derived_r0(scene) if shows("R0") else []
+    sources: dict[str, Callable[[Frame], list[Fact]]] = {
+        "effect": intervention_effect,
+        "chance": chance_and_chaos,
+        "misfit": misfit,
+        "estimates": partial(estimates, with_readouts=False),
+        "peaks": first_peaks,
+        "finals": final_values,
+    }
+    facts += [fact for key, source in sources.items() if shows(key) for fact in source(frame)]
+    values = (f"{pretty(name)}\xa0=\xa0{figure(value)}" for name, value in scene.values.items())
+    fate = found.fates.get(scene.selected, "")
+    return Board(
+        model,
+        model.title if shows("title") else "",
+        shows("equations"),
+        ",  ".join(values) if shows("values") else "",
+        outcome(frame.system) if shows("outcome") else "",
+        f"This run: {fate}." if fate and shows("fate") else "",
+        tuple(
+            map(
+                sentence,
+                (
+                    *found.all_notes,
+                    *(found.fit.warnings if found.fit and shows("estimates") else ()),
+                ),
+            )
+        ),
+        tuple(facts),
+    )

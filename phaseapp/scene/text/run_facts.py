@@ -1,0 +1,120 @@
+"""Figures of the selected run, each with its label."""
+
+import math
+
+import numpy as np
+
+from ...analysis.fitting.problem import free_text
+from ...analysis.readouts import all_readouts, lone_peak, peaks
+from ...model.names import pretty
+from ...model.typeset import figure
+from ...solve.derived import quantities_along, tallied
+from ..frames.frame import ChanceRuns, Frame
+from ..state.data import problem_of
+
+Fact = tuple[str, str]
+MOST_VARIABLES = 6  # that are spelled out
+_ALL_BUT_GONE = 1e-5  # of a variable's scale, on a plain axis: a hundredth of a pixel
+
+
+def _shown(frame: Frame) -> list[tuple[int, str]]:
+    variables = enumerate(frame.scene.model.variables)
+    return [(i, pretty(v)) for i, v in variables if v in frame.scene.series][:MOST_VARIABLES]
+
+
+def first_peaks(frame: Frame) -> list[Fact]:
+    facts = []
+    for i, name in _shown(frame):
+        if frame.track and (tops := peaks(frame.track.run, i)):
+            verb = "first peaks" if len(tops) > 1 else "peaks"
+            facts.append(
+                (f"{name} {verb} at {frame.scene.time_text(tops[0].time)}", figure(tops[0].value))
+            )
+    return facts
+
+
+def final_values(frame: Frame) -> list[Fact]:
+    scene, model = frame.scene, frame.scene.model
+    if frame.track is None:
+        return []
+    run, finals = frame.track.run, {}
+    for i, name in _shown(frame):
+        is_gone = 0 < abs(run.y[-1, i]) < _ALL_BUT_GONE * frame.system.scale[i]
+        finals[name] = (
+            "≈ 0" if is_gone and model.variables[i] not in scene.log else figure(run.y[-1, i])
+        )
+    derived = [q for q in model.derived if q.name in scene.series][:MOST_VARIABLES]
+    (values,) = quantities_along(frame.system, run, derived, run.t[-1:])
+    finals |= {pretty(q.name): figure(value) for q, value in zip(derived, values, strict=True)}
+    facts = [(f"{name} at {scene.time_text(run.t[-1])}", text) for name, text in finals.items()]
+    if model.conserved is not None:
+        levels = frame.system.table([model.conserved], run.y, run.t)[:, 0]
+        if np.isfinite(levels).all():
+            low, high = figure(levels.min(), 5), figure(levels.max(), 5)
+            facts.append(("conserved quantity", low if low == high else f"{low} to {high}"))
+    return facts
+
+
+def intervention_effect(frame: Frame) -> list[Fact]:
+    """The model's tally, with the interventions and without."""
+    track, tally = frame.track, frame.scene.model.tally
+    if not (
+        track and track.untouched and tally and track.run.complete and track.untouched.complete
+    ):
+        return []
+    with_them, without = (
+        figure(tallied(frame.system, run, tally), 3) for run in (track.run, track.untouched)
+    )
+    label = f"{tally.label} by {frame.scene.time_text(track.run.t[-1])}"
+    return [(label, with_them), ("without intervening", without)]
+
+
+def chance_and_chaos(frame: Frame) -> list[Fact]:
+    """The Lyapunov exponent of a map, and how many chance runs died out."""
+    found, shown, facts = frame.findings, _shown(frame), []
+    if (exponent := found.lyapunov) is not None:
+        facts.append(
+            (
+                "Lyapunov exponent",
+                figure(round(exponent, 3) if math.isfinite(exponent) else exponent),
+            )
+        )
+    if isinstance(chance := found.chance, ChanceRuns) and frame.track:
+        for i, name in shown:
+            # An outbreak always ends; what chance decides is whether it ends before it takes off.
+            top = lone_peak(frame.track.run, i)
+            row = int(np.searchsorted(chance.times, top.time)) if top else -1
+            levels = chance.states[:, row, i]
+            gone, is_known = levels == 0, ~np.isnan(levels)
+            if gone.any() or top or len(shown) == 1:
+                when = "before the peak" if top else f"by {frame.scene.time_text(chance.times[-1])}"
+                share = f"{gone.mean():.0%} of {len(gone)} runs"
+                facts.append(
+                    (f"{name} died out {when}", share if is_known.all() else f"at least {share}")
+                )
+    return facts
+
+
+def misfit(frame: Frame) -> list[Fact]:
+    """The sum of squares that the selected run leaves."""
+    problem = problem_of(frame.scene)[0] if frame.scene.data else None
+    if not (problem and problem.count and frame.track):
+        return []
+    name = "sum of squares" + " of logarithms" * problem.is_log
+    if frame.track.run.t[-1] < problem.last_time:
+        return [(name, "the run ends early")]
+    return [(name, figure((problem.residuals_of(frame.system, frame.track.run) ** 2).sum()))]
+
+
+def estimates(frame: Frame, with_readouts: bool = True) -> list[Fact]:
+    """Of a fit, with their standard errors."""
+    if not (fit := frame.findings.fit):
+        return []
+    labels = {
+        item.name: item.label or pretty(item.name) for item in all_readouts(frame.scene.model)
+    }
+    facts = [("best fit", "± standard error")]
+    facts += [(free_text(name), item.text) for name, item in fit.estimates.items()]
+    return facts + [
+        (labels[name], item.text) for name, item in fit.readouts.items() if with_readouts
+    ]

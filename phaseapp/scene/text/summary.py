@@ -1,0 +1,215 @@
+"""A frame in words: what the inspector lists, and the room reads."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...analysis.cycles.checks import cycle_warnings
+from ...analysis.cycles.map_orbits import longest_solved
+from ...analysis.feasible import broken_bounds, start_warnings
+from ...analysis.readouts import outcome, readouts
+from ...analysis.results import Cycle, Equilibrium, EquilibriumCurve
+from ...model.assumptions import Assumption
+from ...model.model import Model, Quantity
+from ...model.names import pretty
+from ...model.typeset import figure, place_text, spectrum_text
+from ..frames.frame import Frame
+from ..state.assumed import scene_assumptions
+from ..state.scene import Choice, Scene
+from ..state.totals import reduction_of
+from .algebra import derived_r0
+from .run_facts import (
+    MOST_VARIABLES,
+    Fact,
+    chance_and_chaos,
+    estimates,
+    final_values,
+    first_peaks,
+    intervention_effect,
+    misfit,
+)
+
+MOST_WARNINGS, _MOST_LISTED = 8, 30
+_MOST_BEYOND, _MOST_CURVES, _MOST_CYCLES = 4, 6, 12
+_EDGE = 1e-6  # of the window; a curve is clipped to it far more exactly
+
+
+class Entry(NamedTuple):
+    symbol: str
+    title: str
+    lines: tuple[str, ...]
+    is_chosen: bool = False
+    target: Choice | int | None = None  # what choosing it chooses
+
+
+class Summary(NamedTuple):
+    outcome: str
+    totals: str  # the line that says at which conserved totals the portrait is
+    readouts: list[Fact]
+    notes: list[str]
+    equilibria: list[Entry] | None
+    cycles: list[Entry] | None
+    runs: list[Entry]
+    interventions: list[Entry]
+    fate: str
+    headlines: list[Fact]  # of the selected run
+    facts: list[Fact]
+    fit: list[Fact]
+    assumptions: tuple[Assumption, ...]
+
+
+def symbol_of(point: Equilibrium) -> str:
+    return "saddle" if point.type == "saddle" else point.stability
+
+
+def sentence(text: str) -> str:
+    """With a full stop, and a capital unless it begins with a name."""
+    first = text.partition(" ")[0]
+    is_word = first == "a" or (len(first) > 1 and first.isalpha() and first.isascii())
+    text = text[:1].upper() + text[1:] if is_word else text
+    return text if text.endswith((".", "?")) else f"{text}."
+
+
+def readout_fact(item: Quantity, value: float) -> Fact:
+    return item.label or pretty(item.name), f"{figure(value)} {item.unit}".strip()
+
+
+def other_warnings(model: Model) -> list[str]:
+    """The model's warnings that are not about how its text is read, which the assumptions say."""
+    return [text for text in model.warnings if text not in model.equations.warnings]
+
+
+def summarize(frame: Frame) -> Summary:
+    scene, found = frame.scene, frame.findings
+    values = [readout_fact(item, value) for item, value in readouts(frame.system)]
+    values += derived_r0(scene)
+    assumptions = scene_assumptions(scene)
+    notes = [*other_warnings(scene.model)[:MOST_WARNINGS], *found.all_notes]
+    notes += start_warnings(frame.system, [scene.state(scene.seed)] if scene.seed else [])
+    notes += cycle_warnings(found.cycles or ())
+    equilibria = cycles = None
+    if found.equilibria is not None:
+        equilibria = _equilibria(frame, found.equilibria)
+    if found.cycles is not None:
+        cycles = _cycles(frame, found.cycles)
+    first = max(0, min(scene.selected - _MOST_LISTED + 1, len(scene.seeds) - _MOST_LISTED))
+    runs = [_run(frame, i) for i in range(len(scene.seeds))[first : first + _MOST_LISTED]]
+    interventions = [
+        Entry("", f"at {scene.time_text(item.time)}", (item.text(scene.model),), target=k)
+        for k, item in enumerate(scene.seed.interventions if scene.seed else ())
+    ]
+    reduction = reduction_of(scene)
+    fate = found.fates.get(scene.selected, "")
+    return Summary(
+        outcome(frame.system),
+        f"The total never changes, so this is the portrait for {reduction.text}."
+        if reduction
+        else "",
+        values,
+        [*map(sentence, notes)],
+        equilibria,
+        cycles,
+        runs,
+        interventions,
+        fate,
+        [*intervention_effect(frame), *chance_and_chaos(frame)],
+        [*first_peaks(frame), *final_values(frame)],
+        [*misfit(frame), *estimates(frame)],
+        assumptions,
+    )
+
+
+def _equilibria(frame: Frame, points: Sequence[Equilibrium]) -> list[Entry]:
+    """Those in view come first."""
+    scene, found = frame.scene, frame.findings
+    inside = [point for point in points if not scene.is_beyond_view(point.state)]
+    beyond = [point for point in points if point not in inside]
+    entries = [_equilibrium(frame, point) for point in inside[:_MOST_LISTED]]
+    for curve in found.curves[:_MOST_CURVES]:
+        unseen = Entry("curve", "a curve of equilibria", ("outside the view",))
+        entries += [_curve(scene, part) for part in curve.within(scene.surveyed)] or [unseen]
+    for point in beyond[:_MOST_BEYOND]:
+        entry = _equilibrium(frame, point)
+        entries.append(entry._replace(lines=(*entry.lines, "outside the view: click to show")))
+    unlisted = len(inside[_MOST_LISTED:]) + len(beyond[_MOST_BEYOND:])
+    unlisted += len(found.curves[_MOST_CURVES:])
+    if found.has_more_equilibria:
+        entries.append(Entry("", "", ("and more, further out",)))
+    elif unlisted:
+        entries.append(Entry("", "", (f"and {unlisted} more",)))
+    elif not entries and found.has_impossible_equilibria:
+        entries.append(Entry("", "", ("none, except at negative or impossible values",)))
+    if negative := found.negative_equilibria:
+        places = [f"{p.label} at {place_of(scene, p)}" for p in negative[:_MOST_BEYOND]]
+        places += ["and more"] * (len(negative) > _MOST_BEYOND)
+        entries.append(Entry("", "", (f"at negative values: {'; '.join(places)}",)))
+    return entries
+
+
+def _curve(scene: Scene, curve: EquilibriumCurve) -> Entry:
+    """An end on an edge of the window is no true end, unless that edge is at 0."""
+    window, ends = scene.surveyed, curve.points[[0, -1]]
+    is_on_edge = (abs(window.share(ends) - 0.5) > 0.5 - _EDGE) & (abs(ends) > _EDGE * window.size)
+    lines = (curve.text, "goes on outside the view") if is_on_edge.any() else (curve.text,)
+    return Entry("curve", "a curve of equilibria", lines)
+
+
+def place_of(scene: Scene, point: Equilibrium) -> str:
+    if len(point.state) > 1:
+        return place_text(point.state[:8])
+    return f"{pretty(scene.model.variables[0])} = {figure(point.state[0])}"
+
+
+def _equilibrium(frame: Frame, point: Equilibrium) -> Entry:
+    model = frame.scene.model
+    noun = (
+        "multiplier" + ("s " if len(point.eigenvalues) > 1 else " ")
+        if model.kind == "map"
+        else "λ = "
+    )
+    values = point.eigenvalues[: 2 if model.kind == "delay" else 8]
+    place = place_of(frame.scene, point)
+    lines = (
+        f"{point.label} at {place}" if point.name else f"at {place}",
+        noun + spectrum_text(values) if values else "",
+    )
+    return Entry(
+        symbol_of(point),
+        point.name or point.label,
+        tuple(filter(None, lines)),
+        point is frame.chosen,
+        Choice.of(point),
+    )
+
+
+def _cycles(frame: Frame, cycles: Sequence[Cycle]) -> list[Entry]:
+    """The stable ones come first, and a list that may be incomplete says so."""
+    listed = sorted(cycles, key=lambda cycle: cycle.stability != "stable")[:_MOST_CYCLES]
+    entries = [cycle_entry(frame, cycle) for cycle in listed]
+    limits = [f"and {len(cycles) - len(listed)} more"] if len(cycles) > len(listed) else []
+    if cycles and frame.scene.model.kind == "map":
+        longest = longest_solved(frame.system)
+        limits.append(f"unstable orbits are sought only in the view, up to period {longest}")
+    return [*entries, Entry("", "", tuple(limits))] if limits else entries
+
+
+def cycle_entry(frame: Frame, cycle: Cycle) -> Entry:
+    ends = zip(frame.scene.model.variables[:MOST_VARIABLES], cycle.low, cycle.high, strict=False)
+    lines = [f"{pretty(name)} from {figure(a, 3)} to {figure(b, 3)}" for name, a, b in ends]
+    if cycle.multiplier is not None:
+        tiny = abs(cycle.multiplier) < 1e-12
+        lines.append(
+            "multiplier below 10⁻¹²" if tiny else f"multiplier {figure(cycle.multiplier, 3)}"
+        )
+    title = f"{cycle.stability}, period {figure(cycle.period)}"
+    return Entry(
+        f"{cycle.stability} cycle", title, tuple(lines), cycle is frame.chosen, Choice.of(cycle)
+    )
+
+
+def _run(frame: Frame, i: int) -> Entry:
+    scene = frame.scene
+    state = scene.state(scene.seeds[i])
+    lines = [frame.findings.fates.get(i, "…")]
+    lines += ["starts outside the feasible region"] * bool(broken_bounds(frame.system, state))
+    start = place_text(state[:MOST_VARIABLES])
+    return Entry("seed", f"from {start}", tuple(lines), i == scene.selected, i)
