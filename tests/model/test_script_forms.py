@@ -69,6 +69,7 @@ def test_a_random_program_agrees_with_the_interpreter_or_is_refused(language, co
         ("Dict(:k => 4)[:k] + ComponentArray(k = 1).k + SVector(1, 2)[2]", 7),
         ("ℯ^x", math.e**2), ("π + pi + true + false", 2 * math.pi + 1), ("log2(8) + log10(100)", 5),
         ("log1p(x)", math.log(3)), ("sign(u[2]) + abs(u[2]) + floor(t) + ceil(t)", 11),
+        ("ln(x) + heav(x) + pow(x, 2) + arctan(0)", math.log(2) + 5),
         ("erf(0.5) + 2erfc(0.5)", 1.4795001221869535), ("besselj(0, 1)", 0.7651976865579666),
     ],
 )  # fmt: skip

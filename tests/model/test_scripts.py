@@ -10,7 +10,7 @@ from script_programs import our_rates
 import phaseapp
 
 # Each has a heading: its language, its name, and what must come of it. The rates are those at its
-# start, 2.5 after its first time, as Python, R and Octave give them; Julia's are worked out.
+# start, 2.5 after its first time, as Python, R and Octave give them, or as worked out.
 _, *PARTS = re.split(
     r"^==== (.*)\n", Path(__file__).with_name("course_scripts.txt").read_text("utf-8"), flags=re.M
 )

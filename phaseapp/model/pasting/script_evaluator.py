@@ -296,6 +296,8 @@ class Evaluator:
             items = {keys.get(k, k): value for k, value in arguments.items.items()}
             return Vector(dict(sorted(items.items())), own.names, is_list=True)
         if name in FUNCTIONS[self.language] and (own is None or self.language == "R"):
+            if name in ("min", "max") and len(rest) > 1 and self._has_star("numpy", "pylab"):
+                self.guesses[f"{name} is Python's own, though NumPy 2's * would replace it."] = None
             use = Use(name, self.arguments(tuple(rest), scope), self.names, line)
             return applied(FUNCTIONS[self.language], use)
         written = (

@@ -104,7 +104,7 @@ class ExpressionParser:
         compared: Node | None = None  # the right side of a comparison just before
         while not self._begins_an_item():
             op, line = self.next.text if self.next.kind != "string" else "", self.next.line
-            is_percent = self.language == "R" and op.startswith("%")
+            is_percent = self.language == "R" and op.startswith(("%", "|>"))
             binding = _PERCENT if is_percent else _BINDING[self.language].get(op, -1)
             if binding <= loosest or (op == ":" and self._is_else()):
                 break
@@ -232,6 +232,8 @@ class ExpressionParser:
         item = self.expression()
         if self.language in ("Python", "Julia") and self.take("for"):
             return self._comprehension(item)
+        if self.language == "R" and self.take("<-"):
+            return Node("assign", item.line, (item, self.expression()), "<-")
         is_key = item.op in ("name", "string")
         if is_key and (self.take("=", "=>") or (opening == "{" and self.take(":"))):
             return Node("named", item.line, (self.expression(),), item.text)

@@ -7,6 +7,7 @@ tests/model/test_script_forms.py compares each entry with the language itself.
 import sys
 
 from ..expr import COMPARISONS, ONE, TWO, ZERO, Expr, node, number, symbol
+from ..functions import ALIASES
 from . import script_arrays as arrays
 from . import script_meanings as meaning
 from .script_meanings import LONGEST, Form, Use, by_item
@@ -120,12 +121,15 @@ FUNCTIONS: dict[Language, dict[str, Form]] = {
         "struct": meaning.struct, "linspace": meaning.spaced("start", "stop"),
     },
     "Julia": {
-        **_OF_MATLAB_AND_JULIA, "ifelse": by_item("if", 3), "dot": meaning.product, "pow": _POWER,
+        **_OF_MATLAB_AND_JULIA, "ifelse": by_item("if", 3), "dot": meaning.product,
         **{op: meaning.pairwise(op) for op in ("min", "max")},
         "minimum": meaning.reduced("min"), "maximum": meaning.reduced("max"),
         **_all("float copy", meaning.converted()), "vec": meaning.converted(is_row=False),
         "zeros": meaning.zeros, **_all("zero similar", meaning.zeros_like),
         **_all("Dict ComponentArray ComponentVector LVector SLVector", meaning.by_name),
+        # Bare lines in no particular language are read as Julia, and may use these too.
+        **{name: by_item(ours, 1) for name, ours in ALIASES.items() if name != "heaviside"},
+        **_same("heav"), **_same("atan2", 2), "pow": _POWER,
         "SVector": lambda use: use.arguments if use.arguments.is_flat else use.refused(),
     },
 }  # fmt: skip

@@ -192,13 +192,13 @@ def numpy_array(use: Use) -> Value:
         if depth > 1:
             return use.refused()
         items = {k: deep(item, depth + 1) for k, item in value.items.items()}
-        is_integer = value.is_integer and not use.arguments.names
+        is_integer = value.is_integer and not kinds
         return replace(value, items=items, is_list=False, is_integer=is_integer)
 
-    kinds = use.arguments.named
-    if len(use.arguments.unnamed) != 1 or kinds not in ({}, {"dtype": "float"}):
+    given, *kinds = [*use.arguments.unnamed, *use.arguments.named.values()] or [use.refused()]
+    is_plain = kinds in ([], ["float"], ["float64"]) and set(use.arguments.names) <= {"dtype"}
+    if not is_plain:
         return use.refused()
-    given = use.arguments.unnamed[0]
     is_same = use.written == "asarray" and isinstance(given, Vector) and not given.is_list
     return given if is_same and not kinds else deep(given)
 
@@ -211,7 +211,7 @@ def _filled(count: int | None, value: Value = ZERO, **kind: bool) -> Vector:
 
 def zeros(use: Use) -> Value:
     """Of NumPy, of Julia, and R's numeric() and vector()."""
-    sizes = [value for value in use.values if value not in ("float", "numeric")]
+    sizes = [value for value in use.values if value not in ("float", "float64", "numeric")]
     size = use.names.single(sizes[0], use.line) if sizes else ZERO
     if len(sizes) > 1 or isinstance(size, Vector | str):
         return arrays.refused(use.line, f'this use of "{use.written}"')

@@ -147,6 +147,8 @@ class SolveFinder(ScriptReader):
             raise changes_the_runs("tfirst", line)
         order = ["t", "y", "args"] if is_time_first is ONE else order
         extra = solve.first("args", "parms", "p")
+        if isinstance(extra, Unknown) and extra.cause.startswith('"NA"'):  # R's way to give none
+            extra = Vector()
         if order[-1] in ("args", "rest"):
             if isinstance(extra, Unknown):
                 raise extra.error()

@@ -162,7 +162,7 @@ class _StatementParser(ExpressionParser):
                 is_bare = self.next.text in ("\n", ";", "", "end")
                 return Node("return", line, () if is_bare else (self._listed(),))
         self.take("const", "local")
-        by_name = self.take("@") and self.take("unpack")
+        by_name = self.take("@") and not self.take("time") and self.take("unpack")
         left = self._listed()
         if by_name:
             left = Node("list", line, left.args or (left,), "by name")

@@ -64,7 +64,7 @@ def _without_prompts(text: str) -> str:
 def script_tokens(text: str, language: Language) -> Iterator[Token]:
     quoted = _QUOTED_IN_MATLAB if language == "MATLAB" else _QUOTED
     name = _NAMES.get(language, r"[^\W\d]\w*")
-    of_r = r"<<?-|%[^%\n]*%|" if language == "R" else ""
+    of_r = r"<<?-|\|>|%[^%\n]*%|" if language == "R" else ""
     # In 1./x the point belongs to the operator.
     point = r"\.(?!\.\.|[*/^'])" if language == "MATLAB" else r"\.(?!\.\.)"
     pattern = re.compile(

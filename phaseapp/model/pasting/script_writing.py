@@ -31,7 +31,7 @@ def from_script(text: str, language: Language | None) -> Pasted:
 def _start(finder: ModelFinder, found: Rates, name: str, given: Value | None) -> Expr | None:
     if given is None and name != "R":  # R0 is no start
         given = finder.top.get(f"{name}0", finder.top.get(f"{name}_0"))
-    if given is None or (isinstance(given, Vector) and given.is_open):
+    if given is None or (isinstance(given, Vector) and given.is_open and not given.whole):
         return None
     start = finder.names.single(given, 1)
     if isinstance(start, Unknown) and start.is_loop_variable:
