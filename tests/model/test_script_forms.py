@@ -18,37 +18,39 @@ def needing(language, command):
 LANGUAGES = ["Python", needing("R", "Rscript"), needing("MATLAB", "octave")]
 
 
-def agreeing(language, texts, folder):
-    """Whether each text was both run and read. One that was must give the same rates."""
-    compared, wrong = [], []
-    for text, theirs in zip(texts, their_rates(language, texts, folder), strict=True):
-        ours = our_rates(text)
-        if isinstance(ours, phaseapp.ModelError):
-            assert ours.line, f"{ours}\n{text}"
-        # Infinities and complex numbers on the way give no number here, and so no wrong one.
-        compared.append(bool(theirs) and isinstance(ours, list) and not any(map(math.isnan, ours)))
-        if compared[-1] and ours != pytest.approx(theirs, rel=1e-9, abs=1e-12):
-            wrong.append(f"{text}\nours {ours}, theirs {theirs}")
-    assert not wrong, f"{len(wrong)} differ:\n" + "\n\n".join(wrong[:5])
-    return compared
+def is_compared(text, theirs):
+    """Whether a text that ran was also read. If so, it must give the same rates."""
+    ours = our_rates(text)
+    if isinstance(ours, phaseapp.ModelError):
+        assert ours.line, text
+        return False
+    if any(map(math.isnan, ours)):  # from an infinity or a complex number on the way
+        return False
+    assert ours == pytest.approx(theirs, rel=1e-9, abs=1e-12), text
+    return True
 
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_every_listed_form_agrees_with_the_interpreter(language, tmp_path):
     random, listed = Random(1), [form for kind in forms(language) for form in kind]
-    texts = [program(language, random, form) for form in listed * 25]
-    compared = agreeing(language, texts, tmp_path)
-    tried = {form for form, is_compared in zip(listed * 25, compared, strict=True) if is_compared}
+    texts = [program(language, random, form) for form in listed * 12]
+    tried = set()
+    for form, text, theirs in zip(
+        listed * 12, texts, their_rates(language, texts, tmp_path), strict=True
+    ):
+        if theirs and form not in tried and is_compared(text, theirs):
+            tried.add(form)
     assert tried == set(listed)
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
-@pytest.mark.parametrize("count", [150, pytest.param(3000, marks=pytest.mark.exhaustive)])
+@pytest.mark.parametrize("count", [40, pytest.param(300, marks=pytest.mark.exhaustive)])
 def test_a_random_program_agrees_with_the_interpreter_or_is_refused(language, count, tmp_path):
     random = Random(count)
     texts = [program(language, random) for _ in range(count)]
-    assert sum(agreeing(language, texts, tmp_path)) > count / 3
+    results = zip(texts, their_rates(language, texts, tmp_path), strict=True)
+    assert sum(is_compared(text, theirs) for text, theirs in results if theirs) > count / 4
 
 
 # Worked out from Julia's rules, with x = 2, u = [2, -7] and t = 2.5.

@@ -79,10 +79,12 @@ _OF_MATLAB_AND_JULIA = {
 }  # fmt: skip
 FUNCTIONS: dict[Language, dict[str, Form]] = {
     "Python": {
-        **_ELEMENTARY, **_same("ceil erf erfc lgamma digamma"), "mod": _MOD,
-        **{f"arc{name}": by_item(f"a{name}", 1) for name in _INVERSES},
-        "fabs": by_item("abs", 1), **_all("pow power", _POWER), "float": meaning.converted(),
-        **_all("atan2 arctan2", by_item("atan2", 2)),
+        **meaning.no_truths({
+            **_ELEMENTARY, **_same("ceil erf erfc lgamma digamma"), "fabs": by_item("abs", 1),
+            **{f"arc{name}": by_item(f"a{name}", 1) for name in _INVERSES},
+            **_all("atan2 arctan2", by_item("atan2", 2)),
+        }),
+        "mod": _MOD, **_all("pow power", _POWER), "float": meaning.converted(),
         "where": by_item("if", 3), "heaviside": by_item(meaning.numpy_step, 2),
         "sum": meaning.reduced("+"),
         **{op: meaning.extreme(op, LONGEST, is_by_item=False) for op in ("min", "max")},

@@ -90,6 +90,15 @@ def truths_only(op: str) -> Form:
     return form
 
 
+def no_truths(forms: dict[str, Form]) -> dict[str, Form]:
+    """The forms, but not of true or false: NumPy works those out to only three digits."""
+
+    def checked(form: Form) -> Form:
+        return lambda use: use.refused() if is_truth(use.arguments, use.names) else form(use)
+
+    return {name: checked(form) for name, form in forms.items()}
+
+
 def python_logic(op: str) -> Form:
     """Python's `and` and `or` give one of their operands."""
 
