@@ -56,6 +56,7 @@ NOT_CALLED = {
     *("zeros", "empty", "empty_like", "dict", "namedtuple", "linspace", "arange", "range", "seq"),
     *("numeric", "vector", "struct", "concatenate", "hstack", "rep", "as.list", ":", "neg", "not"),
 }
+PRODUCTS = {"R": "%*%", "MATLAB": "*", "Python": "@"}
 TWO = "mod pow power atan2 arctan2 heaviside minimum maximum fmin fmax pmin pmax dot"
 COUNTS = {"where": [3], "ifelse": [3]} | {name: [2] for name in TWO.split()}
 COUNTS |= {name: [1, 2] for name in ("min", "max", "numpy.min", "numpy.max", "sum", "c", "cbind")}
@@ -111,10 +112,37 @@ def forms(language):
     return operators, [name for name in FUNCTIONS[language] if name not in NOT_CALLED]
 
 
-def expression(language, random, depth, form=None):
+def use(language, form, parts):
+    """The form with these operands, made into a number or a vector."""
+    if form in ("@", "%*%"):
+        return f"{'A' if form == '@' else 'diag(v)'} {form} y"
+    if language == "Python" and form in "&|":
+        return f"({parts[0]} > 1) {form} ({parts[1]} < 1)"
+    if form in forms(language)[0]:
+        return f"{parts[0]} {form} {parts[1]}"
+    parts = ["1", parts[0]] if form.startswith("bessel") else parts
+    call = f"{form.replace('numpy.', 'np.')}({', '.join(parts)})"
+    if form == "diag":
+        return f"sum({call} {PRODUCTS[language]} y)"
+    if (language, form) == ("R", "list"):
+        return f"{call}[[1]]"
+    return f"sum({call})" if form in ("size", "list", "tuple") else call
+
+
+def counts(language, form):
+    return [2] if form in forms(language)[0] else COUNTS.get(form, [1])
+
+
+def plain_programs(language, form):
+    """The form alone, with numbers below and above 1, a negative one, and vectors."""
+    for parts in (["x1", "x2", "b"], ["x2", "b", "x1"], ["b", "x1", "x2"], ["y", "v", "x1"]):
+        for count in counts(language, form):
+            yield framed(language, use(language, form, parts[:count]))
+
+
+def expression(language, random, depth):
     """Often with no brackets, so that the order of the operators is tried too."""
-    operators, functions = forms(language)
-    if form is None and (depth == 0 or random.random() < 0.15):
+    if depth == 0 or random.random() < 0.15:
         return random.choice(LEAVES[language].split() if random.random() < 0.3 else NUMBERS)
 
     def part():
@@ -123,40 +151,32 @@ def expression(language, random, depth, form=None):
         text = f"({text})" if random.random() < 0.3 else text
         return sign + text if random.random() < 0.12 and text[0] != "-" else text
 
-    form = form or random.choice(operators if random.random() < 0.75 else functions)
-    if form in operators:
-        if form in ("@", "%*%"):
-            return f"{random.choice(['v', 'A' if form == '@' else 'diag(v)'])} {form} y"
-        if language == "Python" and form in "&|":
-            return f"({part()} > 1) {form} ({part()} < 1)"
-        return f"{part()} {form} {part()}"
-    count = random.choice(COUNTS.get(form, [1]))
-    parts = [random.choice([part(), part(), "y", "v"]) for _ in range(count)]
-    if form.startswith("bessel"):
-        parts[0] = "1"
-    call = f"{form.replace('numpy.', 'np.')}({', '.join(parts)})"
-    return {"list": f"{call}[[1]]" if language == "R" else call, "size": f"sum({call})"}.get(
-        form, f"sum({call} {'%*%' if language == 'R' else '*' if language == 'MATLAB' else '@'} y)"
-        if form == "diag" else call,
-    )  # fmt: skip
+    is_call = random.random() < 0.25
+    form = random.choice(forms(language)[is_call])
+    count = random.choice(counts(language, form))
+    parts = [
+        random.choice("yv") if is_call and random.random() < 0.5 else part() for _ in range(count)
+    ]
+    return use(language, form, parts)
 
 
-def program(language, random, form=None):
-    """With a form, it is the shortest that uses it."""
-
+def program(language, random):
     def statement(chance):
-        text = random.choice(STATEMENTS[language]) if not form and random.random() < chance else ""
+        text = random.choice(STATEMENTS[language]) if random.random() < chance else ""
         while "#" in text:
             text = text.replace("#", expression(language, random, random.choice([0, 0, 1])), 1)
         return text
 
     before, inside = statement(0.5), statement(0.6)
-    result = expression(language, random, 1 if form else random.choice([1, 2, 2, 3]), form)
+    result = expression(language, random, random.choice([1, 2, 2, 3]))
     if before or inside:
         result = random.choice([f"a + 2*b + v + ({result})", "a + 2*b + v"])
-        result += {"Python": " + A @ y", "R": " + p[['k']]", "MATLAB": " + A*y + w' + p.k"}[
-            language
-        ]
+        rest = {"Python": " + A @ y", "R": " + p[['k']]", "MATLAB": " + A*y + w' + p.k"}
+        result += rest[language]
+    return framed(language, result, before, inside)
+
+
+def framed(language, result, before="", inside=""):
     imported = [n for n in FUNCTIONS["Python"] if n not in _NOT_NUMPY.split() and "." not in n]
     if language == "Python":
         inside = "\n".join(f"    {line}" for line in inside.split("\n"))

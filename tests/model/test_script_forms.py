@@ -5,7 +5,7 @@ import shutil
 from random import Random
 
 import pytest
-from script_programs import forms, our_rates, program, their_rates
+from script_programs import forms, our_rates, plain_programs, program, their_rates
 
 import phaseapp
 
@@ -33,15 +33,11 @@ def is_compared(text, theirs):
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_every_listed_form_agrees_with_the_interpreter(language, tmp_path):
-    random, listed = Random(1), [form for kind in forms(language) for form in kind]
-    texts = [program(language, random, form) for form in listed * 12]
-    tried = set()
-    for form, text, theirs in zip(
-        listed * 12, texts, their_rates(language, texts, tmp_path), strict=True
-    ):
-        if theirs and form not in tried and is_compared(text, theirs):
-            tried.add(form)
-    assert tried == set(listed)
+    listed = [form for kind in forms(language) for form in kind]
+    uses = [(form, text) for form in listed for text in plain_programs(language, form)]
+    results = zip(uses, their_rates(language, [text for _, text in uses], tmp_path), strict=True)
+    tried = {form for (form, text), theirs in results if theirs and is_compared(text, theirs)}
+    assert not set(listed) - tried
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
