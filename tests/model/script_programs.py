@@ -126,10 +126,12 @@ def use(language, form, parts):
         return f"sum({call} {PRODUCTS[language]} y)"
     if (language, form) == ("R", "list"):
         return f"{call}[[1]]"
-    return f"sum({call})" if form in ("size", "list", "tuple") else call
+    return f"sum({call})" if form in ("size", "list", "tuple", "cbind", "rbind") else call
 
 
 def counts(language, form):
+    if (language, form) == ("MATLAB", "heaviside"):
+        return [1]
     return [2] if form in forms(language)[0] else COUNTS.get(form, [1])
 
 

@@ -37,7 +37,7 @@ def test_every_listed_form_agrees_with_the_interpreter(language, tmp_path):
     uses = [(form, text) for form in listed for text in plain_programs(language, form)]
     results = zip(uses, their_rates(language, [text for _, text in uses], tmp_path), strict=True)
     tried = {form for (form, text), theirs in results if theirs and is_compared(text, theirs)}
-    assert not set(listed) - tried
+    assert [form for form in listed if form not in tried] == []
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
