@@ -50,6 +50,37 @@ def frame_rows():
         yield row(f"{name} event to frame", found[name])
 
 
+def steadiness_rows():
+    if sys.platform != "linux":
+        print("Stalls and memory are not measured: that needs Linux.")
+        return
+    if all(map(shutil.which, ("Xvfb", "xdotool", "openbox"))):
+        found = measured("steadiness.py", "lecture")
+        is_met = found["stalls"] == 0 and found["MB"] <= 700
+        longest = found.pop("longest")
+        yield row("longest stall in a lecture", longest, None, "", "none, 700 MB", is_met, **found)
+    found = measured("steadiness.py", "large")
+    quiet = found.pop("quiet")
+    yield row("50 variables, until quiet", quiet, None, "", "within 10 s", quiet < 10_000, **found)
+    found = measured("steadiness.py", "gif")
+    is_level = found["MB 200"] < 1.2 * found["MB 20"]
+    yield row("a GIF of 200 frames", found.pop("time"), None, "", "level memory", is_level, **found)
+
+
+def walk_rows():
+    """The long walk takes some 20 minutes, so it is taken only with `--walk`."""
+    if "--walk" in sys.argv:
+        command = [sys.executable, HERE.parent / "ui" / "walk.py", "20000", "24"]
+        with use_screen(1920, 1080):
+            output = subprocess.run(command, stdout=subprocess.PIPE, check=False).stdout
+        found = json.loads(output.splitlines()[-1])
+        is_met = found["stalls"] < 20 and not found["faults"]
+        longest = found.pop("longest")
+        yield row(
+            "longest stall in a walk", longest, None, "", "under 20 stalls", is_met, **found
+        )
+
+
 def launched(which, **environment):
     """Until the window is up, and until it has its picture."""
     with use_screen(1920, 1080):
@@ -87,7 +118,8 @@ def launch_rows():
 def main():
     rows = []
     print(f"{'work':<30}{'ours':>9}{'baseline':>10}{'ratio':>8}  {'against':<25}target")
-    for source in (numerics.rows, maps_and_fits.rows, display_rows, frame_rows, launch_rows):
+    sources = numerics.rows, maps_and_fits.rows, display_rows, frame_rows, launch_rows
+    for source in (*sources, steadiness_rows, walk_rows):
         for found in source():
             rows.append(found)
             work, ours, baseline, against, target, met = list(found.values())[:6]

@@ -3,6 +3,7 @@
 QT_QPA_PLATFORM=offscreen python tests/ui/walk.py STEPS SEED
 """
 
+import json
 import os
 import random
 import resource
@@ -10,6 +11,8 @@ import sys
 import tempfile
 import time
 import traceback
+from contextlib import suppress
+from pathlib import Path
 
 from driver import Driver, wait
 from PySide6.QtCore import QTimer, qInstallMessageHandler
@@ -237,6 +240,17 @@ class Walk:
         self.app.window.files.open(self.dice.choice(list(shipped_lectures().values())))
 
 
+def megabytes(app):
+    """The memory of the window and its compute processes. Only Linux tells that of the latter."""
+    if sys.platform != "linux":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 2**20
+    total = 0
+    for pid in (os.getpid(), *(process.pid for process in app.session.jobs.processes.alive)):
+        with suppress(OSError, IndexError):
+            total += int(Path(f"/proc/{pid}/smaps_rollup").read_text().split("Pss:")[1].split()[0])
+    return total // 1024
+
+
 def main(steps, seed):
     from phaseapp.ui.app import Collector, prepare
 
@@ -255,7 +269,7 @@ def main(steps, seed):
     pulse = QTimer(application, interval=4)
     pulse.timeout.connect(beat)
     pulse.start()
-    walk, told = Walk(app, seed), 0
+    walk, told, memory = Walk(app, seed), 0, []
     for step in range(1, steps + 1):
         walk.step()
         faults += [
@@ -267,10 +281,11 @@ def main(steps, seed):
         print(*(f"after {walk.last}: {fault}\n" for fault in faults[told:]), sep="", end="")
         told = len(faults)
         if step % max(steps // 20, 1) == 0:
-            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+            memory.append(megabytes(app))
+            beats[0] = time.perf_counter()  # the measuring is no stall of the window
             long = sum(stall > 0.1 for stall in stalls)
             print(
-                f"step {step}: peak {peak} MB, {len(faults)} faults, "
+                f"step {step}: {memory[-1]} MB, {len(faults)} faults, "
                 f"{long} stalls, longest {1000 * max(stalls):.0f} ms",
                 flush=True,
             )
@@ -284,6 +299,9 @@ def main(steps, seed):
     print(f"CPU in 3 s of rest: {1000 * (time.process_time() - began):.1f} ms")
     walk.model()
     app.close()
+    half = len(memory) // 2
+    found = {"longest": 1000 * max(stalls), "stalls": long, "faults": len(faults)}
+    print(json.dumps(found | {"MB early": max(memory[:half]), "MB late": max(memory[half:])}))
     return bool(faults)
 
 

@@ -1,4 +1,4 @@
-"""A pyqtgraph plot whose content a worker paints."""
+"""A pyqtgraph plot whose content a thread paints."""
 
 import math
 from collections.abc import Hashable
