@@ -7,7 +7,7 @@ from .compiling import load_compiled
 
 
 def _prepare_for_frames() -> None:
-    import_module("phaseapp.scene.frames.drafts")
+    import_module(".frames", __package__)
     load_compiled()
 
 

@@ -76,9 +76,7 @@ def walk_rows():
         found = json.loads(output.splitlines()[-1])
         is_met = found["stalls"] < 20 and not found["faults"]
         longest = found.pop("longest")
-        yield row(
-            "longest stall in a walk", longest, None, "", "under 20 stalls", is_met, **found
-        )
+        yield row("longest stall in a walk", longest, None, "", "under 20 stalls", is_met, **found)
 
 
 def launched(which, **environment):

@@ -17,7 +17,7 @@ from common import use_screen
 from display import wait, x_display, xdotool
 from PySide6.QtCore import Qt, QTimer
 
-from phaseapp.scene.lecture_files import shipped_lectures
+from phaseapp.scene.files.lecture_files import shipped_lectures
 from phaseapp.ui.app import open_window, prepare
 
 STALL = 0.1  # seconds
