@@ -20,6 +20,8 @@ _layout.write_text(
     )
 )
 os.environ["QT_QPA_PLATFORM"] = f"offscreen:configfile={_layout}"
+# So that a compute process can import the toy view.
+os.environ["PYTHONPATH"] = str(Path(__file__).parent / "ui")
 
 settings.register_profile(
     "seeded",

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from phaseapp.model.catalog import built_in_entries
-from phaseapp.scene.files.scene_tables import SCENE_KEYS
+from phaseapp.scene.files.scene_tables import scene_keys
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -17,6 +17,9 @@ def test_every_link_and_picture_is_there(page):
 
 
 def test_every_model_and_lecture_key_is_described():
-    for page, names in (("models", [e.key for e in built_in_entries()]), ("lectures", SCENE_KEYS)):
+    for page, names in (
+        ("models", [e.key for e in built_in_entries()]),
+        ("lectures", scene_keys()),
+    ):
         text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
         assert [name for name in names if f"`{name}`" not in text] == []

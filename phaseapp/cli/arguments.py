@@ -22,7 +22,6 @@ _COMMANDS = {
     "render": "draw a figure as PNG, SVG or PDF",
     "launcher": "add or remove a desktop launcher, which also opens .lecture files",
 }
-_VIEWS = ("all", "plane", "timeline", "bifurcations", "regions", "space")
 _SOURCE = "a built-in id, or a .txt, .toml, .ipynb, .ode, .dif or .pps file"
 
 
@@ -184,7 +183,7 @@ def _parser(command: str) -> _Parser:
         add("--animate", type=_animated, metavar="K=2:5", help="a GIF of this range, or of t")
         add("--frames", type=int, default=60, metavar="N", help="of the animation")
         add("--size", type=_size, metavar="WxH", help="in pixels")
-        add("--view", choices=_VIEWS, default="all")
+        add("--view", default="all", help="all, plane, timeline, or a further view")
         add(
             "--vary",
             type=_range,

@@ -12,13 +12,17 @@ from ..data.reading import read_table
 from ..data.table import Answers
 from ..model.catalog import is_built_in_id, load
 from ..model.document import model_for
-from ..model.errors import ModelError
+from ..model.errors import ModelError, unknown
 from ..model.names import canonical
 from ..scene.files.lecture_files import lecture_path, lecture_table, read_lecture
 from ..scene.frames.building import first_scene, opening_source, with_rates_in_view
 from ..scene.state.assumed import scene_assumptions
 from ..scene.state.data import showing_data
-from ..scene.state.scene import MapSpec, Scene, is_showable
+from ..scene.state.part import is_showable
+from ..scene.state.scene import Scene
+from ..scene.views.bifurcations import BifurcationView
+from ..scene.views.outcome_map import OutcomeMapView
+from ..scene.views.registry import registered_views
 from ..solve.arrays import quietly
 from .arguments import starts_from
 from .machine import platform_problem
@@ -92,6 +96,8 @@ def _render(options: Namespace) -> int:
     from ..figure.page import Page
     from ..figure.theme import THEMES
 
+    if options.view not in (views := ("all", "plane", "timeline", *registered_views())):
+        raise unknown("view", options.view, views)
     if path := _lecture(options):
         if options.data:
             raise ModelError("--data is for a model, not a lecture")
@@ -151,11 +157,11 @@ def _adjusted(scene: Scene, options: Namespace) -> Scene:
             raise ModelError(f"the range of {name} must run from a number to a higher one")
     if len(vary) == 1 or (vary and options.view == "bifurcations"):
         name, ends = [*vary.items()][-1]
-        varied = scene.varying(name).varied
-        scene = replace(scene, varied=varied and varied._replace(across=ends))
+        scene = scene.with_view(replace(BifurcationView.first(scene, [name]), horizontal=ends))
     elif len(vary) == 2:
         (first, across), (second, up) = vary.items()
-        scene = replace(scene, mapped=MapSpec((first, second), across, up))
+        scene = scene.with_view(OutcomeMapView((first, second), across, up))
     elif vary:
         raise ModelError("--vary takes one parameter for a diagram, or two for a map")
-    return scene.toggling_space() if options.view == "space" else scene
+    kind = registered_views().get(options.view)
+    return kind.toggled(scene) if kind and not (kind.of(scene) or kind.needs) else scene

@@ -61,7 +61,9 @@ def _timeline_ranges(pages: list[Page]) -> dict[str, Range]:
         if k and _has_same_frame(page, pages[k - 1]):
             continue
         scene = page.scene
-        if scene.chance or scene.chosen or scene.ghost:  # these put findings on the timeline
+        if (
+            scene.trajectories.chance or scene.plane.chosen or scene.ghost
+        ):  # these put findings on the timeline
             frame = whole_frame(scene, page.time)
         else:
             frame = quick_frame(scene, page.time, FrameCache())
@@ -86,7 +88,7 @@ def _images(pages: list[Page], size: tuple[int, int], theme: Theme) -> Iterator[
             shown = replace(shown, page=page)
         else:
             shown = Figure.of(page, shown)
-            shown.frame = replace(shown.frame, scene=replace(page.scene, timeline_view=ranges))
+            shown.frame = replace(shown.frame, scene=page.scene.with_timeline(ranges=ranges))
             shown.plane_cache = labels
         image = blank_image(*size, 1, theme.paper)
         with on_image(image, Look(theme, text_size(*size))) as canvas:

@@ -1,7 +1,6 @@
 """What lies under the selected run, kept as pixels so that a click need not paint it again."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -16,11 +15,13 @@ T = TypeVar("T")
 
 def _key(canvas: ImageCanvas, frame: Frame, extra: object) -> tuple[object, ...]:
     scene, found = frame.scene, frame.findings
-    seed = scene.seed if scene.chance or scene.fixed_step else None
-    steady = replace(scene, seeds=(), selected=0, chosen=None)
+    trajectory = (
+        scene.trajectory if scene.trajectories.chance or scene.trajectories.fixed_step else None
+    )
+    steady = scene.with_trajectories(items=(), selected=0).with_plane(chosen=None)
     overlays = found.curves, found.separatrices, found.cycles, found.basins, found.chance is None
     place = frame.time, frame.held
-    return canvas.pixels.shape, canvas.theme, canvas.em, steady, seed, place, overlays, extra
+    return canvas.pixels.shape, canvas.theme, canvas.em, steady, trajectory, place, overlays, extra
 
 
 class Backdrop(Generic[T]):

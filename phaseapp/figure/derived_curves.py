@@ -6,7 +6,7 @@ from ..model.expr import without_delays
 from ..model.model import Quantity
 from ..model.names import pretty
 from ..scene.frames.frame import Frame
-from ..scene.state.scene import is_showable
+from ..scene.state.part import is_showable
 from ..solve.runs import Axis
 from .canvas import Box, Canvas
 from .chart import Title, draw_surround, draw_zero_lines, lay_out_chart
@@ -28,7 +28,7 @@ def draw_curves(canvas: Canvas, area: Box, frame: Frame) -> None:
     for k, quantity in enumerate(_plotted(frame)):
         across = scene.axis(quantity.against)
         states = np.tile(
-            scene.state(scene.seed) if scene.seed else frame.system.scale / 2, (200, 1)
+            scene.state(scene.trajectory) if scene.trajectory else frame.system.scale / 2, (200, 1)
         )
         states[:, across.source] = across.value(np.linspace(0, 1, 200))
         heights = frame.system.table(without_delays([quantity.formula]), states, frame.time)[:, 0]

@@ -156,7 +156,7 @@ def draw_details(canvas: Canvas, area: Box, frame: Frame) -> None:
         box = box._replace(top=box.top + canvas.height_of(text, box.width, style) + 0.2 * em)
 
     if chosen is None:
-        is_cycle = frame.scene.chosen and frame.scene.chosen.kind == "cycle"
+        is_cycle = frame.scene.plane.chosen and frame.scene.plane.chosen.kind == "cycle"
         if (frame.findings.cycles if is_cycle else frame.findings.equilibria) is not None:
             write(
                 f"The chosen {'cycle' if is_cycle else 'equilibrium'} is not found here.",

@@ -5,7 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..analysis.geometry import distances
-from ..scene.state.scene import Mark, Scene
+from ..scene.state.presentation import Mark
+from ..scene.state.scene import Scene
+from ..scene.views.registry import View
 from ..solve.arrays import Floats, floats
 from .canvas import BOLD, Box, Canvas
 from .caption import caption_document, draw_document
@@ -18,13 +20,11 @@ def view_key(scene: Scene, view: str, plot: Plot) -> str:
     """Marks show only where the axes mean what they meant when the marks were made."""
     names = [*scene.model.variables, *(quantity.name for quantity in scene.model.derived)]
     if view == "plane":
-        return " ".join([view, *scene.axes, *(["per capita"] if scene.per_capita else [])])
-    if view == "bifurcations" and scene.varied:
-        return " ".join([view, *scene.varied[:2]])
-    if view == "regions" and scene.mapped:
-        return " ".join([view, *scene.mapped.parameters])
-    if view == "space" and (spec := scene.in_space):
-        return " ".join([view, *spec.variables, f"{spec.turn:g} {spec.tilt:g}"])
+        return " ".join(
+            [view, *scene.plane.axes, *(["per capita"] if scene.plane.per_capita else [])]
+        )
+    if isinstance(shown := scene.views.get(view), View):
+        return " ".join([view, *shown.subject])
     return f"{view} {names[plot.up.source]}"
 
 

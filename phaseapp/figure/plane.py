@@ -35,7 +35,7 @@ def legend_rows(scene: Scene, width: float, em: int) -> int:
     needed: float = sum(
         overlay.legend_width for overlay in IN_LEGEND_ORDER if overlay.applies(scene)
     )
-    if scene.diagram != "plane":
+    if scene.plane_kind != "plane":
         needed *= 0.75
     return min(max(math.ceil(needed / max(width / em - 1, 1)), 1), _MOST_LEGEND_ROWS)
 
@@ -52,7 +52,7 @@ def lay_out_plane(area: Box, look: Look, frame: Frame, least_rows: int = 1) -> C
         up,
         legend=[entry for overlay in shown for entry in overlay.legend(frame, theme)],
         legend_rows=max(legend_rows(scene, area.width, em), least_rows),
-        room_below=_PHASE_LINE_ROOM * em if scene.diagram == "phase line" else 0,
+        room_below=_PHASE_LINE_ROOM * em if scene.plane_kind == "phase line" else 0,
     )
 
 
@@ -100,7 +100,7 @@ def draw_time_cursor(canvas: Canvas, where: Projection, frame: Frame, time: floa
     others = [
         t.run
         for t in frame.tracks[:100]
-        if t.run is not frame.lead and "trajectories" in frame.scene.layers
+        if t.run is not frame.lead and "trajectories" in frame.scene.plane.layers
     ]
     lead = frame.chosen if isinstance(frame.chosen, Cycle) else frame.lead
     for course in [*others, *filter(None, [lead])]:

@@ -25,7 +25,7 @@ class Projection(NamedTuple):
 
     @classmethod
     def of(cls, chart: Chart, scene: Scene, em: int) -> "Projection":
-        return cls(chart.plot, scene.diagram, chart.clip.bottom - 0.85 * em, chart.clip)
+        return cls(chart.plot, scene.plane_kind, chart.clip.bottom - 0.85 * em, chart.clip)
 
     def spots(self, states: Floats) -> Floats:
         """Of states at rest."""
@@ -36,7 +36,7 @@ class Projection(NamedTuple):
         return np.column_stack([x, plot.y(states[:, plot.up.source])])
 
     def seeds(self, scene: Scene) -> Floats:
-        states = [scene.state(seed) for seed in scene.seeds]
+        states = [scene.state(trajectory) for trajectory in scene.trajectories.items]
         return self.spots(np.array(states).reshape(-1, len(scene.model.variables)))
 
     def at(self, course: Run | Cycle, times: Floats) -> Floats:
@@ -62,7 +62,7 @@ class Projection(NamedTuple):
             on_axis = not axis.log and abs(gap) < reach
             point.append(0.0 if on_axis else _rounded(value, axis))
         point = point[1:] if self.diagram == "lagged" else point
-        return {**scene.hidden, **dict(zip(scene.axes, point, strict=False))}
+        return {**scene.plane.slice, **dict(zip(scene.plane.axes, point, strict=False))}
 
 
 def _rounded(value: float, axis: Axis) -> float:
@@ -74,25 +74,25 @@ def _rounded(value: float, axis: Axis) -> float:
 
 
 def plane_axes(scene: Scene) -> tuple[Axis, Axis]:
-    across, up = scene.plane.axes[0], scene.plane.axes[-1]
-    if scene.diagram == "phase line":
-        return across, Axis(0, *scene.rate_view)
-    if scene.diagram == "lagged":
+    across, up = scene.plane_window.axes[0], scene.plane_window.axes[-1]
+    if scene.plane_kind == "phase line":
+        return across, Axis(0, *scene.plane.rate_range)
+    if scene.plane_kind == "lagged":
         return across._replace(lag=max(0.0, float(system_of(scene).delays[0, 1]))), up
     return across, up
 
 
 def plane_titles(scene: Scene, theme: Theme) -> tuple[Title, Title]:
     model = scene.model
-    x, y = (model.variable_info[name] for name in (scene.axes[0], scene.axes[-1]))
+    x, y = (model.variable_info[name] for name in (scene.plane.axes[0], scene.plane.axes[-1]))
     color, name = theme.color(model.variables.index(x.name)), pretty(x.name)
-    if scene.diagram == "phase line" and scene.per_capita:
+    if scene.plane_kind == "phase line" and scene.plane.per_capita:
         return Title.of(x, color), Title("Growth per capita", f"(d{name}/dt)/{name}")
-    if scene.diagram == "phase line":
+    if scene.plane_kind == "phase line":
         return Title.of(x, color), Title("Growth rate", f"d{name}/dt")
-    if scene.diagram == "cobweb":
+    if scene.plane_kind == "cobweb":
         return Title.of(x, color, "[n]"), Title.of(x, color, "[n+1]")
-    if scene.diagram == "lagged":
+    if scene.plane_kind == "lagged":
         named = pretty(program_of(model).lags[0].args[1].name)
         delay = named or figure(system_of(scene).delays[0, 1])
         return Title.of(x, color, f"(t − {delay})"), Title.of(x, color, "(t)")

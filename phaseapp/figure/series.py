@@ -10,7 +10,7 @@ from ..analysis.framing import round_up
 from ..model.model import Quantity, Range
 from ..model.names import pretty
 from ..scene.frames.frame import ChanceRuns, Frame
-from ..scene.state.scene import is_showable
+from ..scene.state.part import is_showable
 from ..solve.arrays import Floats
 from ..solve.derived import quantities_along
 from ..solve.runs import Axis, Run
@@ -63,7 +63,7 @@ def _observed(frame: Frame, name: str) -> Floats:
 def _variable_axes(frame: Frame) -> list[Axis]:
     """Just wide enough for what is drawn. A lone variable keeps the range of the main picture."""
     scene = frame.scene
-    axes = list(scene.space.axes)
+    axes = list(scene.whole_window.axes)
     runs = [run for track in frame.tracks for run in (track.run, track.untouched) if run]
     if len(axes) == 1 or not runs:
         return axes
@@ -98,7 +98,7 @@ def _is_on_right(frame: Frame, series: Series, first: Series) -> bool:
             units = {scene.model.variable_info[s.name].unit for s in (series, first)}
             are_counts = _populations(frame.system)[[series.number, first.number]].all()
             is_alike = len(units) == 1 and bool(are_counts)
-    return series is not first and is_alike == (series.name in scene.other_axis)
+    return series is not first and is_alike == (series.name in scene.timeline.other_axis)
 
 
 _populations = lru_cache(maxsize=4)(populations)
@@ -110,8 +110,8 @@ def _shared_axis(frame: Frame, side: list[Series], before: Ranges) -> Axis:
     log = axes[0].log
     low = min(axis.low for axis in axes if axis.log or not log)
     needed = Axis(0, low, max(axis.high for axis in axes), log)
-    if name in scene.timeline_view and is_showable(*scene.timeline_view[name], log):
-        return Axis(0, *scene.timeline_view[name], log)
+    if name in scene.timeline.ranges and is_showable(*scene.timeline.ranges[name], log):
+        return Axis(0, *scene.timeline.ranges[name], log)
     if log or (frame.system.n == 1 and not side[0].quantity) or not frame.tracks:
         return needed
     low, high = before.get(name, (0, 0))
@@ -130,23 +130,27 @@ def series_of(frame: Frame, before: Ranges) -> tuple[list[Series], list[Series]]
     found = [
         Series(name, model.variable_info[name].label, i, None, axes[i])
         for i, name in enumerate(model.variables)
-        if name in scene.series
+        if name in scene.timeline.series
     ]
     for i, item in enumerate(model.derived, frame.system.n):
         # Where the removed belong is shown as soon as there are some.
         is_implied = any(
-            n.belongs_in == item.name and n.counted_in in scene.series for n in model.interventions
+            n.belongs_in == item.name and n.counted_in in scene.timeline.series
+            for n in model.interventions
         )
         if (
-            item.name in scene.series
+            item.name in scene.timeline.series
             and not frame.lead
             and len(seen := _observed(frame, item.name))
         ):
             found.append(Series(item.name, item.label, i, item, Axis(0, *_extent(seen))))
-        elif (item.name in scene.series or is_implied) and frame.lead:
+        elif (item.name in scene.timeline.series or is_implied) and frame.lead:
             series = Series(item.name, item.label, i, item, Axis(0, 0, 1))
             values = series.at(frame, frame.lead, np.linspace(0, frame.lead.t[-1], 300))
-            if item.name in scene.series or values.max() > _NEGLIGIBLE * frame.system.scale.max():
+            if (
+                item.name in scene.timeline.series
+                or values.max() > _NEGLIGIBLE * frame.system.scale.max()
+            ):
                 found.append(
                     series._replace(
                         axis=Axis(0, *_extent(np.r_[values, _observed(frame, item.name)]))

@@ -15,7 +15,7 @@ _PAINTED, _EM = (520, 440), 18  # large lines, which survive shrinking
 def thumbnail(frame: Frame, size: QSize, theme: Theme) -> QImage:
     scene, image = frame.scene, blank_image(*_PAINTED, 1, theme.paper)
     with on_image(image, Look(theme, _EM)) as canvas:
-        if (scene.only_view or scene.main_view) == "timeline":
+        if (scene.presentation.only_view or scene.presentation.main_view) == "timeline":
             timeline = lay_out_timeline(canvas.box, canvas.look, frame)
             draw_timeline(canvas, timeline, frame)
             chart = timeline.chart

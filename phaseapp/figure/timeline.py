@@ -88,7 +88,7 @@ def _legend(frame: Frame, found: list[Series], look: Look, room: float) -> list[
         entries.append(LegendEntry("data", "square", theme.run))
     if frame.findings.fit and frame.findings.fit.bands:
         entries.append(LegendEntry("95% band", "area", theme.run, opacity=0.3))
-    if frame.scene.chance:
+    if frame.scene.trajectories.chance:
         entries.append(LegendEntry("80% of runs", "area", theme.run, opacity=0.3))
         entries.append(LegendEntry("died out", "cross", theme.run))
     for k in reversed(range(len(found))):
@@ -101,7 +101,7 @@ def draw_timeline(
     canvas: Canvas, timeline: Timeline, frame: Frame, backdrop: Backdrop[None] | None = None
 ) -> Labels:
     """Gives the labels, which know where they stand."""
-    tracks = frame.tracks if "trajectories" in frame.scene.layers else ()
+    tracks = frame.tracks if "trajectories" in frame.scene.plane.layers else ()
     others = [track.run for track in tracks if track.run is not frame.lead]
     opacity = (0.55 if frame.system.n == 1 else 0.26) / (1 + (len(others) + 4) // 16 * 0.6)
 
@@ -134,11 +134,15 @@ def draw_timeline(
 def _draw_background(canvas: Canvas, timeline: Timeline, frame: Frame) -> None:
     scene = frame.scene
     draw_zero_lines(canvas, timeline.plot)
-    if scene.diagram == "phase line" and "field" in scene.layers and scene.axes[0] in scene.series:
+    if (
+        scene.plane_kind == "phase line"
+        and "field" in scene.plane.layers
+        and scene.plane.axes[0] in scene.timeline.series
+    ):
         _draw_slopes(canvas, timeline.plot, frame)
     for series in timeline.series:
         draw_thresholds(canvas, timeline.plot_of(series), frame, ("", series.name))
-        if "trajectories" in scene.layers and series.quantity is None:
+        if "trajectories" in scene.plane.layers and series.quantity is None:
             _draw_comparisons(canvas, timeline.plot_of(series), frame, series)
 
 
@@ -228,10 +232,10 @@ def _draw_events(
     canvas: Canvas, timeline: Timeline, frame: Frame, run: Run, labels: Labels
 ) -> None:
     """Interventions, an early end, and a peak that stands alone."""
-    box, theme, seed = timeline.plot.box, canvas.theme, frame.scene.seed
+    box, theme, trajectory = timeline.plot.box, canvas.theme, frame.scene.trajectory
     marks = (
-        [(item.time, item.text(frame.scene.model), theme.ink) for item in seed.interventions]
-        if seed
+        [(item.time, item.text(frame.scene.model), theme.ink) for item in trajectory.interventions]
+        if trajectory
         else []
     )
     marks += [] if run.complete else [(float(run.t[-1]), run.reason, theme.warning)]

@@ -10,11 +10,15 @@ from ..compute.job import Call
 from ..data.table import DataTable
 from ..model.catalog import load, read_model
 from ..model.document import parse_text
-from ..scene.frames.building import first_scene, revised, with_rates_in_view
+from ..model.errors import ModelError
+from ..scene.frames.building import first_scene, with_rates_in_view
 from ..scene.frames.cache import FrameCache
 from ..scene.frames.frame import Frame, quick_frame
-from ..scene.state.data import keeping_data, with_table
-from ..scene.state.scene import UNSAVED, Scene, Seed
+from ..scene.frames.revising import Revision, revised
+from ..scene.state.data import showing_data, with_table
+from ..scene.state.editing import Edited
+from ..scene.state.scene import UNSAVED, Scene
+from ..scene.state.trajectories import Trajectory
 from .hosts import INTERACTIVE
 
 T = TypeVar("T")
@@ -44,17 +48,12 @@ def model_scene(source: str, known: Scene | None) -> Scene:
 def preset_scene(scene: Scene, name: str) -> Scene:
     """The first scene of a preset, with the data and the views that are on show."""
     fresh = first_scene(scene.model, scene.source, name)
-    fresh = with_rates_in_view(keeping_data(fresh, scene))
-    return replace(
-        fresh,
-        varied=scene.varied,
-        mapped=scene.mapped,
-        in_space=scene.in_space,
-        ghost=scene.ghost,
-        pinned=scene.pinned,
-        working=scene.working,
-        infected=scene.infected,
+    if scene.data:
+        fresh = with_rates_in_view(showing_data(fresh, scene.data))
+    fresh = replace(
+        fresh, fit=scene.fit, algebra=scene.algebra, views=scene.views, ghost=scene.ghost
     )
+    return fresh.with_presentation(pinned=scene.presentation.pinned)
 
 
 def showing_table(scene: Scene, table: DataTable) -> Scene:
@@ -66,23 +65,38 @@ def typed_scene(text: str, title: str) -> Scene:
     return first_scene(parse_text(text, title))
 
 
-def reloaded_scene(scene: Scene, path: Path) -> Scene:
+def reloaded_scene(scene: Scene, path: Path, last: Revision | None) -> Revision:
     """The scene with its model read again from the file."""
-    return revised(scene, read_model(path))
+    return revised(scene, read_model(path), last=last)
 
 
-def adding_start(scene: Scene, seed: Seed) -> Scene:
-    return scene.with_seeds(seed)
+def edited_scene(
+    scene: Scene, read: Callable[[], Edited], last: Revision | None
+) -> tuple[Revision, list[str]] | ModelError:
+    """The scene for the editor's texts, and the details that no longer fit; or the mistake."""
+    try:
+        model, left_out = read()
+        return revised(scene, model, model.parameters, last), left_out
+    except ModelError as error:
+        return error
+
+
+def adding_start(scene: Scene, trajectory: Trajectory) -> Scene:
+    return scene.with_added(trajectory)
 
 
 def showing_trajectory(scene: Scene, index: int | None = None) -> Scene:
     """The scene with its trajectories on show, and that one selected if an index is given."""
-    if not scene.seeds:
+    if not scene.trajectories.items:
         return scene
-    index = scene.selected if index is None else min(index, len(scene.seeds) - 1)
-    return scene.with_seeds().selecting(index)
+    index = (
+        scene.trajectories.selected
+        if index is None
+        else min(index, len(scene.trajectories.items) - 1)
+    )
+    return scene.with_added().selecting(index)
 
 
-def seeded_frame(scene: Scene, seeding: Callable[[Scene], Scene]) -> Frame:
+def frame_with_starts(scene: Scene, change_starts: Callable[[Scene], Scene]) -> Frame:
     """The trajectories of a scene after a change of its starts."""
-    return quick_frame(seeding(scene), 0.0, FrameCache())
+    return quick_frame(change_starts(scene), 0.0, FrameCache())

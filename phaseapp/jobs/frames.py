@@ -51,7 +51,7 @@ class FrameJob(Job[Solved]):
             _cache.forget("slice")  # or else a long pan would keep one for every frame
         frame = with_ghost(quick_frame(self.scene, self.time, _cache, self.is_draft), _cache)
         for part in filter(None, [frame, frame.ghost]):
-            if part.cut and "nullclines" in part.scene.layers:
+            if part.cut and "nullclines" in part.scene.plane.layers:
                 part.cut.nullclines  # noqa: B018  (worked out here, and not by the painter)
         steps = _drafts.steps(self.scene, *self.analysis) if self.analysis else []
         return Solved(replace(frame, scene=cast(Any, None)), steps)

@@ -1,22 +1,14 @@
 """Long work whose result grows in steps, such as a bifurcation diagram or an outcome map."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 from ..compute.job import Job, report
+from ..scene.views.registry import Stepwise
 from ..solve.cancel import checkpoint
 from .hosts import BACKGROUND
 
 T = TypeVar("T")
-T_co = TypeVar("T_co", covariant=True)
-
-
-class Stepwise(Protocol[T_co]):
-    """A hashable value that holds all that a result depends on."""
-
-    def steps(self) -> Iterator[tuple[float, T_co]]:
-        """Yields the share that is done, and the result so far. The last is the whole result."""
 
 
 @dataclass(frozen=True)

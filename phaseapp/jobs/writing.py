@@ -28,5 +28,9 @@ def write_table(scene: Scene, path: Path) -> None:
 
 
 def write_ode(scene: Scene, path: Path) -> None:
-    setup = Setup(scene.values, starts=(scene.seed.start,) if scene.seed else (), axes=scene.axes)
-    write_atomically(path, ode_text(scene.model, setup, scene.view, scene.span).encode())
+    setup = Setup(
+        scene.values,
+        starts=(scene.trajectory.start,) if scene.trajectory else (),
+        axes=scene.plane.axes,
+    )
+    write_atomically(path, ode_text(scene.model, setup, scene.plane.ranges, scene.span).encode())

@@ -105,6 +105,35 @@ class Table:
             raise self.error(key, "must be [low, high], with low below high")
         return float(ends[0]), float(ends[1])
 
+    def whole(self, key: str, default: int, least: int, most: int) -> int:
+        """A whole number between two bounds."""
+        if not least <= (value := self.get(key, int, default)) <= most:
+            raise self.error(key, f"must lie between {least} and {most}")
+        return value
+
+    def numbers(self, key: str) -> tuple[float, ...]:
+        """A list of finite numbers."""
+        items = Table(dict(enumerate(self.get(key, list))), self.place(key))
+        return tuple(items.number(place) for place in items.data)
+
+    def names(self, key: str, known: Iterable[str], default: Iterable[str] = ()) -> tuple[str, ...]:
+        """A list of names, each of which must be a known one."""
+        names = self.texts(key, default)
+        Table(dict.fromkeys(names), self.place(key)).allow(known, "name")
+        return names
+
+    def several(self, key: str, known: Iterable[str], count: int) -> tuple[str, ...]:
+        """A list of so many different known names."""
+        if not len(set(names := self.names(key, known))) == len(names) == count:
+            raise self.error(key, f"needs {count} different names")
+        return names
+
+    def one_of(self, key: str, known: Iterable[str], default: str | None = None) -> str:
+        """A name that must be a known one."""
+        name = self.get(key, str, default)
+        Table({name: None}, self.place(key)).allow(known, "name")
+        return name
+
     def table(self, key: str, keys: Iterable[str] | None = None) -> "Table":
         return Table(self.data.get(key, {}), self.place(key), keys)
 

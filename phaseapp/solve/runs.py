@@ -1,5 +1,6 @@
 """A run, and why it ended."""
 
+import math
 import sys
 from dataclasses import dataclass
 from enum import Enum
@@ -48,6 +49,16 @@ class Axis(NamedTuple):
         """Where values lie between the low end, 0, and the high end, 1."""
         low, high = self.ends()
         return ((np.log(np.maximum(values, 1e-300)) if self.log else values) - low) / (high - low)
+
+    def round_value(self, share: float, more_digits: int = 0) -> float:
+        """A round number near that share of the axis, so that a drag can land on 3."""
+        if not 0 < share < 1:
+            return self.low if share <= 0 else self.high
+        if self.log:
+            return float(f"{self.low * (self.high / self.low) ** share:.{3 + more_digits}g}")
+        width = self.high - self.low
+        places = more_digits - math.floor(math.log10(width / 150))
+        return min(max(round(self.low + float(share) * width, places), self.low), self.high) + 0.0
 
     def value(self, shares: Any) -> Any:
         low, high = self.ends()

@@ -140,7 +140,7 @@ class MainWindow(QMainWindow):
         of_scene = SceneCommands(
             session, clock, self.parameters, self.frames, self.sweeps, self.views
         )
-        of_views = ViewCommands(session, self.sweeps, self.views)
+        of_views = ViewCommands(session, self.sweeps, self.views, self.parameters)
         of_lecture = LectureCommands(
             session,
             display,

@@ -179,5 +179,5 @@ def test_a_stored_scene_keeps_its_start(tmp_path):
         '[[scenes]]\nmodel = "m"\nseeds = [{ start = {} }]'
     )
     scene = read_lecture(path).slides[0].scene
-    assert scene.state(scene.seed) == (1, 1, 0.1, 1)
+    assert scene.state(scene.trajectory) == (1, 1, 0.1, 1)
     assert "S = 1, E = 1 and R = 1" in scene_assumptions(scene)[0].text

@@ -8,7 +8,7 @@ from phaseapp.analysis.geometry import distances
 from phaseapp.model.catalog import built_in_entries
 from phaseapp.scene.frames.building import first_scene
 from phaseapp.scene.frames.findings import whole_frame
-from phaseapp.scene.state.scene import Seed, has_chance
+from phaseapp.scene.state.trajectories import Trajectory, has_chance
 from phaseapp.scene.text.summary import summarize
 
 PRESETS = [
@@ -81,7 +81,7 @@ def test_two_basins_meet_on_the_separatrix():
 
 
 def test_the_peak_and_final_size_of_an_epidemic():
-    scene = first_scene(phaseapp.load("sir")).with_seeds(Seed({"S": 990, "I": 10}))
+    scene = first_scene(phaseapp.load("sir")).with_added(Trajectory({"S": 990, "I": 10}))
     summary, third = summarize(whole_frame(scene)), 1000 / 3
     peak = next(value for name, value in summary.facts if "peaks" in name)
     assert float(peak) == pytest.approx(1000 - third - third * math.log(990 / third), rel=1e-3)

@@ -169,10 +169,10 @@ def test_a_start_that_is_given_as_a_number_stays(outbreak):
 
 def test_a_scene_leaves_the_size_of_the_population_alone(outbreak):
     scene = with_table(first_scene(phaseapp.load("sir")), read_table(outbreak))
-    assert scene.free == ("beta", "gamma", "I(0)")
+    assert scene.fit.free == ("beta", "gamma", "I(0)")
     for point in ([0.3, 0.1, 20], [0.4, 0.1, 60]):
         scene = with_point(scene, problem_of(scene)[0], np.array(point))
-    assert scene.model.state(scene.seed.start, scene.values) == pytest.approx((940, 60))
+    assert scene.model.state(scene.trajectory.start, scene.values) == pytest.approx((940, 60))
     assert present_fit(scene).rss < 1e-6
 
 

@@ -1,7 +1,5 @@
 """Models that are written with every compartment."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from scipy.optimize import brentq
@@ -9,8 +7,8 @@ from scipy.optimize import brentq
 import phaseapp
 from phaseapp.scene.frames.building import filled, first_scene
 from phaseapp.scene.frames.findings import whole_frame
-from phaseapp.scene.state.scene import Seed
 from phaseapp.scene.state.totals import at_totals, reduction_of
+from phaseapp.scene.state.trajectories import Trajectory
 
 SIRS = (
     "S' = -b S I/N + w R; I' = b S I/N - g I; R' = g I - w R; b = 0.6; g = 0.2; w = 0.05; N = 1000"
@@ -79,7 +77,7 @@ def test_a_sweep_holds_the_total(name, ends, at):
 
 def test_the_plane_follows_the_total():
     scene = first_scene(phaseapp.parse(SIRS))
-    frame = whole_frame(replace(scene, layers=scene.layers | {"basins"}))
+    frame = whole_frame(scene.with_plane(layers=scene.plane.layers | {"basins"}))
     for line in frame.cut.nullclines[0]:
         states = frame.cut.states(line)
         np.testing.assert_allclose(states.sum(axis=1), 1000)
@@ -91,11 +89,13 @@ def test_the_plane_follows_the_total():
 
 def test_new_starts_keep_the_total_as_its_slider_moves():
     scene = filled(first_scene(phaseapp.parse(SIRS)))
-    scene = scene.with_seeds(Seed(at_totals(scene, {"S": 900, "I": 300, "R": 0})))
-    assert scene.state(scene.seed) == pytest.approx((750, 250, 0))
+    scene = scene.with_added(Trajectory(at_totals(scene, {"S": 900, "I": 300, "R": 0})))
+    assert scene.state(scene.trajectory) == pytest.approx((750, 250, 0))
     for total in (1000, 1500):
         moved = scene.with_value("N", total)
-        np.testing.assert_allclose([sum(moved.state(seed)) for seed in moved.seeds], total)
+        np.testing.assert_allclose(
+            [sum(moved.state(seed)) for seed in moved.trajectories.items], total
+        )
 
 
 def test_a_plane_with_an_accidental_total_stays_whole():

@@ -10,7 +10,6 @@ import sys
 import tempfile
 import time
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 
 from frames import SEEDS, Watch, baseline
 from PySide6.QtCore import QEventLoop, QTimer
@@ -57,7 +56,7 @@ def measure(zoom):
     window.appearance.present(True)
     watch, plane, seen = Watch(window), window.views.plane, []
     watch.settle()
-    scene = replace(window.session.scene, seeds=SEEDS, pinned=("K",))
+    scene = window.session.scene.with_trajectories(items=SEEDS).with_presentation(pinned=("K",))
 
     def note_frame():
         """A painting counts if it shows other values, or the same ones in another place."""

@@ -6,7 +6,6 @@ python frames.py 1920 1080 1
 import json
 import sys
 import time
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,11 +13,11 @@ from common import STARTS, scipy_run, use_screen
 from PySide6.QtCore import QEvent, QEventLoop, QObject, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 
-from phaseapp.scene.state.scene import Seed
+from phaseapp.scene.state.trajectories import Trajectory
 from phaseapp.ui.app import open_window, prepare
 
 ROUNDS = 5
-SEEDS = tuple(Seed({"N": x, "P": 0.6 * y}) for x, y in STARTS[:20].tolist())
+SEEDS = tuple(Trajectory({"N": x, "P": 0.6 * y}) for x, y in STARTS[:20].tolist())
 
 
 class Watch(QObject):
@@ -53,7 +52,7 @@ def ours():
     window.appearance.present(True)
     watch, plane = Watch(window), window.views.plane
     watch.settle()
-    scene = replace(window.session.scene, seeds=SEEDS, pinned=("K",))
+    scene = window.session.scene.with_trajectories(items=SEEDS).with_presentation(pinned=("K",))
     window.session.change(scene)
     watch.settle()
     handle, slider, left = (

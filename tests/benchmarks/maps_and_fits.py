@@ -14,7 +14,7 @@ from phaseapp.data.dataset import Observed
 from phaseapp.data.reading import pasted_table
 from phaseapp.scene.frames.building import first_scene
 from phaseapp.scene.state.scene import system_of
-from phaseapp.scene.views.outcome_map import shown_map
+from phaseapp.scene.views.outcome_map import OutcomeMapView
 
 TRUTH = np.array([0.48, 0.025, 0.93, 0.0275, 35, 3.9])
 FREE = ("alpha", "beta", "gamma", "delta", "x(0)", "y(0)")
@@ -23,7 +23,7 @@ YEARS = np.arange(21.0)
 
 def maps():
     model = phaseapp.load("holling-ii")
-    job = shown_map(first_scene(model).mapping("K", "q"))
+    job = OutcomeMapView.first(scene := first_scene(model), ["K", "q"]).work(scene)
     sweep = milliseconds(lambda: phaseapp.sweep(model, "K", 0.5, 6), 5)
     for name, work, most in (
         ("coarse map", lambda: next(job.steps()), 1),
@@ -48,7 +48,7 @@ def fits():
     guess = TRUTH * [1.1, 0.9, 0.92, 1.08, 0.9, 1.1]
     scene = first_scene(phaseapp.load("lotka-volterra"))
     observed = {name: Observed(YEARS, values) for name, values in zip("xy", counts, strict=True)}
-    problem = Problem(system_of(scene), scene.seed.start, FREE, observed)
+    problem = Problem(system_of(scene), scene.trajectory.start, FREE, observed)
     found = {}
 
     def ours():

@@ -14,7 +14,7 @@ import phaseapp
 from phaseapp.analysis.analyzer import Analyzer
 from phaseapp.analysis.fates.basins import basins_of, label_grid
 from phaseapp.scene.frames.building import first_scene
-from phaseapp.scene.frames.frame import system_of
+from phaseapp.scene.state.scene import system_of
 
 HARD_SWEEPS = {
     "a slow-fast switch": (
@@ -106,7 +106,7 @@ def analysis():
 
 def basins():
     scene = first_scene(phaseapp.load("competition"), preset="bistable")
-    system, view, p = system_of(scene), scene.plane, scene.values
+    system, view, p = system_of(scene), scene.plane_window, scene.values
 
     def tinted():
         traps, grid = Analyzer(system, view, scene.span).traps, None

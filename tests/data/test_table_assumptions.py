@@ -9,7 +9,8 @@ from phaseapp.data.reading import table_from
 from phaseapp.data.table import Source
 from phaseapp.scene.files.lecture_files import read_lecture, save_lecture
 from phaseapp.scene.frames.building import first_scene
-from phaseapp.scene.state.data import data_assumptions, keeping_data, with_answer, with_table
+from phaseapp.scene.frames.revising import revised
+from phaseapp.scene.state.data import data_assumptions, with_answer, with_table
 
 GROWTH = "N' = r N\nr = 1\nN(0) = 1"
 DOSES = "day,dose,N\n0,0,1\n1,0,2\n2,0,4\n0,5,1\n1,5,3\n2,5,9"
@@ -47,7 +48,7 @@ def test_a_guess_is_listed_until_it_is_answered(text, kind, about):
     (guess,) = data_assumptions(scene)
     assert (guess.kind, guess.about) == (kind, about)
     assert data_assumptions(pickle.loads(pickle.dumps(scene))) == (guess,)
-    edited = keeping_data(first_scene(phaseapp.parse(GROWTH + "\nk = 2")), scene)
+    edited = revised(scene, phaseapp.parse(GROWTH + "\nk = 2")).scene
     assert data_assumptions(edited) == (guess,)
     confirmed, *others = (with_answer(scene, answer) for answer in guess.answers)
     assert (data_assumptions(confirmed), observed(confirmed)) == ((), observed(scene))

@@ -1,5 +1,4 @@
 import re
-from dataclasses import replace
 from itertools import combinations
 
 import pytest
@@ -21,7 +20,7 @@ from phaseapp.model.catalog import built_in_entries
 from phaseapp.scene.files.lecture_files import read_lecture, shipped_lectures
 from phaseapp.scene.frames.building import first_scene
 from phaseapp.scene.frames.findings import whole_frame
-from phaseapp.scene.state.scene import Chance, Seed
+from phaseapp.scene.state.trajectories import Chance, Trajectory
 from phaseapp.scene.text.board import board_of
 from phaseapp.solve.arrays import floats, quietly
 from phaseapp.solve.interventions import Intervention
@@ -40,7 +39,9 @@ def scenes_of(source):
 @quietly
 def test_no_label_covers_a_start_an_equilibrium_or_another_label(source):
     for scene in scenes_of(source):
-        frame = whole_frame(replace(scene, layers=scene.layers - {"basins"}, chance=None))
+        frame = whole_frame(
+            scene.with_plane(layers=scene.plane.layers - {"basins"}).with_trajectories(chance=None)
+        )
         for width, height, em in ((570, 600, 18), (1075, 870, 24), (730, 400, 14)):
             image, look = blank_image(width, height, 1, "#ffffff"), Look(THEMES["light"], em)
             chart = lay_out_plane(Box(0, 0, width, height), look, frame)
@@ -48,7 +49,7 @@ def test_no_label_covers_a_start_an_equilibrium_or_another_label(source):
                 labels = draw_plane(canvas, chart, frame).written
             where = Projection.of(chart, scene, em)
             spots = [place[1:] for place in visible_equilibria(where, frame)]
-            spots += where.seeds(scene).tolist() if "trajectories" in scene.layers else []
+            spots += where.seeds(scene).tolist() if "trajectories" in scene.plane.layers else []
             assert not any(box.grown(em / 4).holds(*spot) for box in labels for spot in spots)
             assert not any(a.meets(b) for a, b in combinations(labels, 2))
 
@@ -70,7 +71,9 @@ def test_a_caption_has_no_markup_but_ours(text):
 def test_vaccinating_shows_its_effect():
     shot = Intervention(30, "remove", "S", 0.4)
     scene = first_scene(phaseapp.load("sir"))
-    frame = whole_frame(replace(scene, seeds=(Seed({"S": 997, "I": 3}, False, (shot,)),)))
+    frame = whole_frame(
+        scene.with_trajectories(items=(Trajectory({"S": 997, "I": 3}, False, (shot,)),))
+    )
     assert [value for _, value in board_of(frame).facts[-2:]] == ["769", "941"]
     ends = {s.name: s.at(frame, frame.lead, floats([140]))[0] for s in series_of(frame, {})[0]}
     assert ends["R"] == pytest.approx(769, abs=1)
@@ -80,7 +83,7 @@ def test_vaccinating_shows_its_effect():
 @quietly
 def test_chance_runs_that_run_out_of_events_are_drawn_and_said():
     scene = first_scene(phaseapp.load("lotka-volterra"), starts=[{"x": 10, "y": 5}])
-    frame = whole_frame(replace(scene, chance=Chance()))
+    frame = whole_frame(scene.with_trajectories(chance=Chance()))
     assert "as far as they got" in board_of(frame).notes[0]
     assert len(frame.findings.chance.extinctions(1, 30)[0]) > 0
 

@@ -10,7 +10,10 @@ from phaseapp.scene.files.storage import Settings
 from phaseapp.scene.files.work_files import read_work
 from phaseapp.scene.frames.building import first_scene
 from phaseapp.scene.state.history import Lecture, Slide
-from phaseapp.scene.state.scene import Chance, DiagramSpec, FixedStep
+from phaseapp.scene.state.trajectories import Chance, FixedStep
+from phaseapp.scene.views.bifurcations import BifurcationView
+from phaseapp.scene.views.box import BoxView
+from phaseapp.scene.views.outcome_map import OutcomeMapView
 from phaseapp.solve.interventions import Intervention
 
 
@@ -18,6 +21,7 @@ def plain(scene):
     return scene and vars(scene) | {
         "model": scene.model.document,
         "source": "",
+        "fit": replace(scene.fit, data=None),
         "data": scene.data and replace(scene.data, table=str(vars(scene.data.table))),
         "ghost": plain(scene.ghost),
     }
@@ -39,7 +43,9 @@ def test_a_lecture_survives_saving_and_holds_its_models(path, tmp_path):
     "caption", ["a = [\n    1,\n]", 'say """\na = [\n    1,\n]', "back\\slash\n\ttab ☃"]
 )
 def test_any_caption_is_kept_to_the_letter(caption, tmp_path):
-    scene = replace(first_scene(phaseapp.load("sir")), seeds=(), layers=frozenset())
+    scene = (
+        first_scene(phaseapp.load("sir")).with_trajectories(items=()).with_plane(layers=frozenset())
+    )
     save_lecture(Lecture("", (Slide("", caption, scene),)), tmp_path / "a.lecture")
     (slide,) = read_lecture(tmp_path / "a.lecture").slides
     assert (slide.caption, plain(slide.scene)) == (caption, plain(scene))
@@ -79,37 +85,56 @@ def test_format_1_of_a_lecture_opens_whole(samples):
         0.7,
         0.5,
     )
-    assert (scene.chance, scene.fixed_step) == (Chance(12, 2.0, 5), FixedStep("rk4", 0.5))
-    assert scene.varied == DiagramSpec("beta", "I", (0.1, 1), (0, 99))
-    assert scene.seed.interventions == (Intervention(30, "remove", "S", 0.5),)
-    assert (scene.seed.backward, scene.log, scene.hidden["E"], scene.chosen.name) == (
+    assert (scene.trajectories.chance, scene.trajectories.fixed_step) == (
+        Chance(12, 2.0, 5),
+        FixedStep("rk4", 0.5),
+    )
+    assert BifurcationView.of(scene) == BifurcationView("beta", "I", (0.1, 1), (0, 99))
+    assert scene.trajectory.interventions == (Intervention(30, "remove", "S", 0.5),)
+    assert (
+        scene.trajectory.backward,
+        scene.plane.log,
+        scene.plane.slice["E"],
+        scene.plane.chosen.name,
+    ) == (
         True,
         {"I"},
         30,
         "endemic state",
     )
-    assert not scene.slice_follows
-    assert (second.scene.per_capita, second.scene.rate_view) == (True, (-1, 1))
+    assert not scene.plane.slice_follows
+    assert (second.scene.plane.per_capita, second.scene.plane.rate_range) == (True, (-1, 1))
 
 
 def test_format_2_of_a_lecture_opens_whole(samples, tmp_path):
     lecture = read_lecture(samples / "lecture-2.lecture")
     scene, step = lecture.slides[0].scene, lecture.slides[1]
-    assert (scene.hidden["E"], scene.slice_follows, scene.other_axis) == (12, True, {"I"})
-    assert (scene.timeline_view, scene.text) == ({"S": (0, 900)}, {"title": False, "fate": True})
-    assert [mark.text for mark in scene.marks] == ["", "here"]
-    assert (scene.main_view, scene.only_view) == ("timeline", "regions")
-    assert scene.dividers == {"timeline / plane": (0.7, 0.3)}
-    assert scene.mapped == (("beta", "gamma"), (0.1, 1), (0.05, 0.3))
-    assert scene.in_space == (("I", "S", "E"), 100, -10)
-    assert (scene.working, scene.infected) == (("equilibria", "R0"), ("E", "I"))
+    assert (scene.plane.slice["E"], scene.plane.slice_follows, scene.timeline.other_axis) == (
+        12,
+        True,
+        {"I"},
+    )
+    assert (scene.timeline.ranges, scene.presentation.text) == (
+        {"S": (0, 900)},
+        {"title": False, "fate": True},
+    )
+    assert [mark.text for mark in scene.presentation.marks] == ["", "here"]
+    assert (scene.presentation.main_view, scene.presentation.only_view) == ("timeline", "regions")
+    assert scene.presentation.dividers == {"timeline / plane": (0.7, 0.3)}
+    assert OutcomeMapView.of(scene) == OutcomeMapView(("beta", "gamma"), (0.1, 1), (0.05, 0.3))
+    assert BoxView.of(scene) == BoxView(("I", "S", "E"), 100, -10)
+    assert (scene.algebra.steps, scene.algebra.infected) == (("equilibria", "R0"), ("E", "I"))
     assert [part.tolist() for part in scene.data.observed["I"]] == [[1, 3], [3, 20.5]]
     assert (scene.time_text(1), scene.data.notes) == (
         "2019-02-20",
         ("only a sample", "one is missing"),
     )
-    assert (scene.free, scene.fits_logarithms) == (("beta", "I(0)"), True)
-    assert (step.is_step, step.scene.only_view, step.scene.mapped) == (True, "", scene.mapped)
+    assert (scene.fit.free, scene.fit.is_log) == (("beta", "I(0)"), True)
+    assert (step.is_step, step.scene.presentation.only_view, OutcomeMapView.of(step.scene)) == (
+        True,
+        "",
+        OutcomeMapView.of(scene),
+    )
     save_lecture(lecture, tmp_path / "a.lecture")
     assert plain(read_lecture(tmp_path / "a.lecture").slides[0].scene) == plain(scene)
 

@@ -2,7 +2,6 @@
 
 import os
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 from driver import Driver, wait
@@ -11,6 +10,8 @@ from PIL import Image
 from phaseapp.scene.files.lecture_files import lecture_path, read_lecture
 from phaseapp.scene.files.open_file import OpenFile
 from phaseapp.scene.state.history import Lecture
+from phaseapp.scene.views.bifurcations import BifurcationView
+from phaseapp.scene.views.outcome_map import OutcomeMapView
 from phaseapp.solve.interventions import Intervention
 from phaseapp.ui.app import prepare
 
@@ -37,10 +38,9 @@ def take(app, name, widget=None):
 
 
 def take_alone(app, name, view, scene):
-    app.session.change(replace(scene, only_view=view))
+    app.session.change(scene.with_presentation(only_view=view))
     views = app.views
-    widgets = {"bifurcations": views.diagram, "regions": views.map}
-    take(app, name, widgets.get(view) or getattr(views, view))
+    take(app, name, views.charts.get(view) or getattr(views, view))
 
 
 def shipped_scene(lecture, name):
@@ -51,12 +51,12 @@ def shipped_scene(lecture, name):
 def exploring(app):
     first = app.scene
     take(app, "window")
-    app.session.change(first.mapping("K", "q"))
+    app.session.change(OutcomeMapView.toggled(first, ["K", "q"]))
     take(app, "overview")
     take_alone(app, "plane", "plane", first)
-    take_alone(app, "map", "regions", first.mapping("K", "q"))
+    take_alone(app, "map", "regions", OutcomeMapView.toggled(first, ["K", "q"]))
     app.session.change(first)
-    app.session.change(first.varying("K"))
+    app.session.change(BifurcationView.toggled(first, ["K"]))
     app.settle()
     take_alone(app, "diagram", "bifurcations", app.scene)
     take_alone(app, "space", "space", shipped_scene("lecture-predators", "A third species"))

@@ -19,10 +19,10 @@ def typed(app, tmp_path):
 @pytest.fixture
 def outbreak(typed):
     app = typed(BUDWORM)
-    view = app.scene.view
+    view = app.scene.plane.ranges
     app.window.parameters.turn("K", 10)
     assert len(app.frame.findings.equilibria) == 4
-    assert app.scene.view == view
+    assert app.scene.plane.ranges == view
     return app
 
 
@@ -31,7 +31,7 @@ def test_a_click_on_the_pointer_brings_equilibria_into_view(outbreak):
     (pointer,) = edge_pointers(plane.where, outbreak.frame, plane.look.em)
     outbreak.click(plane, pointer.x, pointer.y)
     assert not edge_pointers(outbreak.frame and plane.where, outbreak.frame, plane.look.em)
-    assert outbreak.scene.view["N"][1] > 7.4 and len(outbreak.scene.seeds) == 1
+    assert outbreak.scene.plane.ranges["N"][1] > 7.4 and len(outbreak.scene.trajectories.items) == 1
 
 
 def test_so_does_a_click_in_the_inspector(outbreak):
@@ -39,13 +39,13 @@ def test_so_does_a_click_in_the_inspector(outbreak):
     assert "outside the view" in card.accessibleName()
     outbreak.click(card)
     assert outbreak.frame.chosen.state[0] == pytest.approx(4 + 11**0.5)
-    assert outbreak.scene.view["N"][1] > 7.4
+    assert outbreak.scene.plane.ranges["N"][1] > 7.4
 
 
 def test_a_click_keeps_the_total(typed):
     app = typed("S' = -S I/N + R/9; I' = S I/N - I/3; R' = I/3 - R/9; N = 500")
     app.click(app.views.plane, *app.spot(200, 100))
-    state = app.scene.state(app.scene.seed)
+    state = app.scene.state(app.scene.trajectory)
     assert state[:2] == pytest.approx((200, 100), rel=0.02) and sum(state) == pytest.approx(500)
     assert "S + I + R = 500" in summarize(app.frame).totals
     assert not app.window.model_panel.slice.boxes

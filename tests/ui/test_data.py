@@ -110,6 +110,6 @@ def test_data_keep_a_logarithmic_axis_above_0(app, pelts, tmp_path):
     app.open("lotka-volterra")
     app.press("L")
     app.drop(pelts)
-    assert app.frame.scene.view["y"][0] > 0
+    assert app.frame.scene.plane.ranges["y"][0] > 0
     app.window.files.save_to(tmp_path / "a.lecture")
-    assert read_lecture(tmp_path / "a.lecture").slides[0].scene.log == {"y"}
+    assert read_lecture(tmp_path / "a.lecture").slides[0].scene.plane.log == {"y"}

@@ -17,7 +17,7 @@ def test_typing_gives_sliders_and_a_window_that_holds_the_equilibria(app, editor
     app.settle()
     app.type("u' = A - (B + 1)u + u^2 v; v' = Bu - u^2 v; A = 20; B = 300")
     (point,) = app.frame.findings.equilibria
-    assert app.scene.plane.contains(point.state)
+    assert app.scene.plane_window.contains(point.state)
     assert app.window.model_panel.sliders.row_of("B").slider.state.high > 300
     assert "B·u" in app.window.model_panel.assumptions.assumptions[0].text
 
@@ -173,7 +173,7 @@ def test_a_slider_an_axis_and_a_threshold_are_set_in_forms(app, editor, typed):
     editor.samples.actions()[0].trigger()
     app.type("a/2\thalf\r")
     assert (app.frame.scene.model.thresholds[0].label, editor.is_open) == ("half", True)
-    assert "thresholds" in app.scene.layers
+    assert "thresholds" in app.scene.plane.layers
 
 
 def test_my_models_are_named_renamed_and_deleted(app, editor, typed, home):

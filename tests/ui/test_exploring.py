@@ -19,16 +19,16 @@ from phaseapp.scene.frames.frame import ChanceRuns
 
 
 def test_a_click_seeds_once_and_snaps(app):
-    plane, before = app.views.plane, len(app.scene.seeds)
+    plane, before = app.views.plane, len(app.scene.trajectories.items)
     app.double_click(plane, *app.spot(3, 1.5))
-    assert len(app.scene.seeds) == before + 1
+    assert len(app.scene.trajectories.items) == before + 1
     assert app.frame.track.run.y[0] == pytest.approx([3, 1.5], abs=0.02)
     x, y = app.spot(2, 0)
     app.click(plane, x, y - 2)
-    assert app.scene.seed.start["P"] == 0
+    assert app.scene.trajectory.start["P"] == 0
     x, y = app.spot(1, 0.75)
     app.click(plane, x - 3, y + 2)
-    assert app.scene.state(app.scene.seed) == pytest.approx([1, 0.75], rel=1e-12)
+    assert app.scene.state(app.scene.trajectory) == pytest.approx([1, 0.75], rel=1e-12)
     assert app.frame.chosen.name == "coexistence"
 
 
@@ -41,17 +41,17 @@ def test_hovering_previews_and_changes_nothing(app):
 
 def test_seeds_are_dragged_typed_removed_and_filled(app):
     app.drag(app.views.plane, app.spot(5.2, 0.5), app.spot(4, 1.8))
-    assert (app.scene.selected, app.scene.state(app.scene.seed)) == (
+    assert (app.scene.trajectories.selected, app.scene.state(app.scene.trajectory)) == (
         1,
         pytest.approx([4, 1.8], abs=0.02),
     )
     app.press("X")
     app.type("1/4\t0,5\r")
-    assert app.scene.seed.start == {"N": 0.25, "P": 0.5}
+    assert app.scene.trajectory.start == {"N": 0.25, "P": 0.5}
     app.press("W")
     assert app.frame.track.before.t[-1] < 0
     app.press("Del")
-    assert len(app.scene.seeds) == 2
+    assert len(app.scene.trajectories.items) == 2
     app.press("C", "S")
     assert len(app.frame.tracks) == 12
 
@@ -59,14 +59,16 @@ def test_seeds_are_dragged_typed_removed_and_filled(app):
 def test_panning_zooming_and_log_axes(app):
     plane = app.views.plane
     app.drag(plane, app.spot(4, 1.8), app.spot(3, 1.8))
-    assert app.scene.view["N"] == pytest.approx((1, 7.2), abs=0.02)
+    assert app.scene.plane.ranges["N"] == pytest.approx((1, 7.2), abs=0.02)
     app.wheel(plane, *app.spot(3, 1), 10)
-    assert app.scene.view["N"][1] - app.scene.view["N"][0] == pytest.approx(1, abs=0.01)
+    assert app.scene.plane.ranges["N"][1] - app.scene.plane.ranges["N"][0] == pytest.approx(
+        1, abs=0.01
+    )
     assert app.frame.findings.cycles
     app.press("F")
-    assert app.frame.scene.view["N"][0] == 0
+    assert app.frame.scene.plane.ranges["N"][0] == 0
     app.press("L")
-    assert app.frame.scene.log == {"P"}
+    assert app.frame.scene.plane.log == {"P"}
 
 
 def test_a_slider_grows_the_cycle_and_one_drag_is_one_undo(app):
@@ -189,7 +191,7 @@ def test_an_intervention_is_made_dragged_and_removed(app):
     track = app.frame.track
     assert track.run.at(20)[0, 0] == pytest.approx(track.untouched.at(20)[0, 0] / 2)
     app.drag(app.views.timeline, app.moment(20), app.moment(40))
-    assert app.scene.seed.interventions[0].time == 40
+    assert app.scene.trajectory.interventions[0].time == 40
     app.click(app.views.timeline, *app.moment(40))
     app.click(next(b for b in app.dialog.buttons.buttons() if b.text() == "Remove"))
     assert app.frame.track.untouched is None
@@ -226,7 +228,7 @@ def test_a_click_uses_the_slice(app):
     assert app.frame.track.run.y[0] == pytest.approx([500, 77, 100], rel=0.02)
     controls.axes[1].setFocus()
     app.press("Up")
-    assert app.frame.scene.axes == ("S", "E")
+    assert app.frame.scene.plane.axes == ("S", "E")
 
 
 def test_a_forced_field_follows_the_cursor(app, tmp_path):
@@ -239,7 +241,7 @@ def test_a_forced_field_follows_the_cursor(app, tmp_path):
 
 def test_layers_are_revealed_one_at_a_time(app):
     app.press("H", "R", "R")
-    assert app.scene.layers == {"field", "nullclines"}
+    assert app.scene.plane.layers == {"field", "nullclines"}
     app.press("7")
     assert len(app.frame.findings.basins) == 1
 

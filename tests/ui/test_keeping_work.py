@@ -16,7 +16,7 @@ from phaseapp.scene.files import work_files
 from phaseapp.scene.files.lecture_files import read_lecture, save_lecture
 from phaseapp.scene.frames.building import first_scene
 from phaseapp.scene.state.history import Lecture, Slide
-from phaseapp.scene.state.scene import MOST_SEEDS, Seed
+from phaseapp.scene.state.trajectories import MOST_TRAJECTORIES, Trajectory
 from phaseapp.solve.interventions import Intervention
 from phaseapp.ui.state import autosave
 
@@ -126,13 +126,15 @@ def test_a_start_that_is_no_number_is_saved_as_its_formula(app, tmp_path):
     app.type(" ")
     app.settle()
     app.window.model_panel.editor.finish()
-    app.session.change(app.scene.with_seeds(Seed({"x": 2.0, "y": float("nan")})))
+    app.session.change(app.scene.with_added(Trajectory({"x": 2.0, "y": float("nan")})))
     app.press("Ctrl+Return")
     app.window.files.save_to(tmp_path / "a.lecture")
     (slide,) = read_lecture(tmp_path / "a.lecture").slides
-    assert (len(slide.scene.seeds), slide.scene.seed.start) == (3, {"x": 2})
+    assert (len(slide.scene.trajectories.items), slide.scene.trajectory.start) == (3, {"x": 2})
     kept(app)
-    assert len(work_files.read_work(app.window.autosave.path, None).work.scene.seeds) == 3
+    assert (
+        len(work_files.read_work(app.window.autosave.path, None).work.scene.trajectories.items) == 3
+    )
 
 
 def test_a_scene_that_could_not_be_read_back_is_not_written(app, tmp_path):
@@ -161,8 +163,8 @@ def test_one_bad_scene_costs_that_scene_only(launch, tmp_path, home):
         assert words in app.problems[0]
     app.press("Ctrl+S")
     assert [copy.read_text() for copy in (home / "set-aside").iterdir()] == [text]
-    with pytest.raises(phaseapp.ModelError, match=f"at most {MOST_SEEDS}"):
-        app.session.work.lecture.slides[1].scene.with_seeds(Seed({}))
+    with pytest.raises(phaseapp.ModelError, match=f"at most {MOST_TRAJECTORIES}"):
+        app.session.work.lecture.slides[1].scene.with_added(Trajectory({}))
 
 
 def test_one_bad_scene_in_the_saved_work_costs_that_scene_only(launch, week1):

@@ -153,7 +153,7 @@ def test_work_comes_back_after_a_kill(launch):
         said = process.stdout.readline().strip()
         process.kill()
     app = launch()
-    assert repr((app.scene.values, app.scene.seed.start)) == said
+    assert repr((app.scene.values, app.scene.trajectory.start)) == said
     assert (len(app.session.work.lecture.slides), app.session.is_modified) == (1, True)
     assert "oops (" in app.window.model_panel.editor.equations.toPlainText()
 

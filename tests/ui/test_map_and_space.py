@@ -6,6 +6,8 @@ from phaseapp.figure.page import Page
 from phaseapp.figure.theme import THEMES
 from phaseapp.scene.files.lecture_files import read_lecture, save_lecture
 from phaseapp.scene.state.history import Lecture, Slide
+from phaseapp.scene.views.box import BoxView
+from phaseapp.scene.views.outcome_map import OutcomeMapView
 
 
 def saved_and_read(scene, tmp_path):
@@ -18,16 +20,16 @@ def test_dragging_the_dot_sets_both_parameters_in_one_step(app, tmp_path):
     app.window.parameters.choose("alpha12")
     app.press("Shift+M")
     app.settle()
-    assert app.scene.mapped.parameters == ("alpha12", "alpha21")
-    found, plot = app.views.maps.result, app.views.map.plot
+    assert OutcomeMapView.of(app.scene).parameters == ("alpha12", "alpha21")
+    found, plot = app.views.charts["regions"].results.result, app.views.charts["regions"].plot
     assert len(found.regions) == 4
     before = app.scene
-    app.drag(app.views.map, (plot.x(0.6), plot.y(0.55)), (plot.x(2), plot.y(1.5)))
+    app.drag(app.views.charts["regions"], (plot.x(0.6), plot.y(0.55)), (plot.x(2), plot.y(1.5)))
     values = app.frame.scene.values
     assert [values["alpha12"], values["alpha21"]] == pytest.approx([2, 1.5], abs=0.02)
     assert sum(e.stability == "stable" for e in app.frame.findings.equilibria) == 2
-    assert app.views.maps.result is found
-    assert saved_and_read(app.scene, tmp_path).mapped == app.scene.mapped
+    assert app.views.charts["regions"].results.result is found
+    assert OutcomeMapView.of(saved_and_read(app.scene, tmp_path)) == OutcomeMapView.of(app.scene)
     app.press("Ctrl+Z")
     assert app.scene == before
 
@@ -36,15 +38,19 @@ def test_the_map_follows_a_zoom_and_another_slider(app):
     app.open("spruce-budworm")
     app.press("Shift+M")
     app.settle()
-    first = app.views.maps.result
-    app.wheel(app.views.map, *app.views.map.plot.box.rect.center().toTuple(), 2)
+    first = app.views.charts["regions"].results.result
+    app.wheel(
+        app.views.charts["regions"],
+        *app.views.charts["regions"].plot.box.rect.center().toTuple(),
+        2,
+    )
     app.settle()
-    assert app.views.maps.result.box.size[0] < 0.8 * first.box.size[0]
+    assert app.views.charts["regions"].results.result.box.size[0] < 0.8 * first.box.size[0]
     app.slide("B", 1.2)
     app.settle()
-    app.double_click(app.views.map, 100, 100)
+    app.double_click(app.views.charts["regions"], 100, 100)
     app.settle()
-    (cusp,) = app.views.maps.result.points
+    (cusp,) = app.views.charts["regions"].results.result.points
     assert cusp.at[0] == pytest.approx(27**0.5 / 8 * app.scene.values["B"])
 
 
@@ -57,19 +63,19 @@ def test_the_slice_follows_the_run_until_it_is_fixed(app, tmp_path):
     app.click(app.window.model_panel.slice.follows, 8, 8)
     app.window.clock.rewind()
     assert app.frame.held == frame.held
-    assert not saved_and_read(app.scene, tmp_path).slice_follows
+    assert not saved_and_read(app.scene, tmp_path).plane.slice_follows
 
 
 def test_the_box_turns_without_a_new_analysis_and_exports_as_vector(app, tmp_path):
     app.open("food-chain", "steady")
     app.press("Shift+V")
-    before, picture = app.frame, app.views.space.picture
-    app.drag(app.views.space, (100, 100), (160, 120))
-    assert app.scene.in_space.turn != before.scene.in_space.turn
-    assert app.scene.in_space.tilt > before.scene.in_space.tilt
+    before, picture = app.frame, app.views.charts["space"].picture
+    app.drag(app.views.charts["space"], (100, 100), (160, 120))
+    assert BoxView.of(app.scene).turn != BoxView.of(before.scene).turn
+    assert BoxView.of(app.scene).tilt > BoxView.of(before.scene).tilt
     assert app.frame.track is before.track
-    assert app.views.space.picture.content != picture.content
-    assert saved_and_read(app.scene, tmp_path).in_space == app.scene.in_space
+    assert app.views.charts["space"].picture.content != picture.content
+    assert BoxView.of(saved_and_read(app.scene, tmp_path)) == BoxView.of(app.scene)
     export([Page(app.scene, "space")], tmp_path / "box.svg", (800, 600), THEMES["light"])
     assert "<image" not in (tmp_path / "box.svg").read_text()
 

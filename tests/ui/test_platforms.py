@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QListWidget, QPlainTextEd
 
 from phaseapp.compute.runner import SWITCH_INTERVAL
 from phaseapp.model.document import LAYERS
-from phaseapp.scene.state.scene import layers_of
+from phaseapp.scene.state.plane import layers_of
 from phaseapp.ui.actions.keyboard import digit_at
 
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -93,10 +93,10 @@ def test_backspace_removes_and_another_key_resets(app):
     usual = dict(app.scene.values)
     app.click(app.views.plane)
     app.press("Right")
-    seeds, moved = len(app.scene.seeds), dict(app.scene.values)
+    seeds, moved = len(app.scene.trajectories.items), dict(app.scene.values)
     assert moved != usual
     app.press("Backspace")
-    assert (len(app.scene.seeds), app.scene.values) == (seeds - 1, moved)
+    assert (len(app.scene.trajectories.items), app.scene.values) == (seeds - 1, moved)
     app.press("Ctrl+R")
     assert app.scene.values == usual
     app.press("Right", "Down", "Right", "Ctrl+Shift+R")
@@ -153,14 +153,14 @@ def test_layer_keys_need_no_shift(app):
     for row, focus in ((french, app.window), (french_mac, scenes), (czech, app.window)):
         focus.setFocus()
         for letter, code, layer in zip(row, codes, LAYERS, strict=True):
-            before = app.scene.layers
+            before = app.scene.plane.layers
             strike(app, letter, code)
-            assert app.scene.layers ^ before == {layer}.intersection(possible)
+            assert app.scene.plane.layers ^ before == {layer}.intersection(possible)
     assert app.session.settings.magnification == 1
     strike(app, ")", 0)
     assert app.session.settings.magnification == 0.9
 
-    field, before = app.window.lecture_panel.findChild(QLineEdit), app.scene.layers
+    field, before = app.window.lecture_panel.findChild(QLineEdit), app.scene.plane.layers
     field.setFocus()
     strike(app, "é", codes[1])
-    assert ("é" in field.text(), app.scene.layers) == (True, before)
+    assert ("é" in field.text(), app.scene.plane.layers) == (True, before)

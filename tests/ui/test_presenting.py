@@ -47,7 +47,7 @@ def test_the_plane_keeps_its_place_through_a_lecture(lecture):
 
 def test_a_chosen_equilibrium_or_cycle_shows_on_the_wall(app):
     present(app)
-    seeds = app.scene.seeds
+    seeds = app.scene.trajectories.items
     app.click(app.views.plane, *app.spot(1, 0.75))
     assert app.frame.chosen.eigenvalues[0].real > 0
     assert app.views.details.isVisible()
@@ -56,7 +56,7 @@ def test_a_chosen_equilibrium_or_cycle_shows_on_the_wall(app):
     app.slide("K", 5)
     (cycle,) = app.frame.findings.cycles
     app.click(app.views.plane, *app.spot(*cycle.points[cycle.points[:, 1].argmax()]))
-    assert (app.frame.chosen.period, app.scene.seeds) == (cycle.period, seeds)
+    assert (app.frame.chosen.period, app.scene.trajectories.items) == (cycle.period, seeds)
 
 
 def test_the_drawer_reaches_every_parameter_and_layer(app):
@@ -66,7 +66,7 @@ def test_the_drawer_reaches_every_parameter_and_layer(app):
     panel = app.window.model_panel
     assert panel.sliders.row_of("q").isVisible()
     app.click(next(b for b in panel.switches.children()[1:] if b.text() == "Basins"))
-    assert "basins" in app.scene.layers
+    assert "basins" in app.scene.plane.layers
 
 
 def test_the_layout_belongs_to_the_scene(app, tmp_path):
@@ -79,7 +79,10 @@ def test_the_layout_belongs_to_the_scene(app, tmp_path):
     assert (app.views.plane.isVisible(), app.views.timeline.width()) == (False, grid.width())
     app.window.files.save_to(tmp_path / "a.lecture")
     scene = read_lecture(tmp_path / "a.lecture").slides[0].scene
-    assert (scene.only_view, scene.dividers) == ("timeline", app.scene.dividers)
+    assert (scene.presentation.only_view, scene.presentation.dividers) == (
+        "timeline",
+        app.scene.presentation.dividers,
+    )
     app.press("O")
     assert app.views.plane.isVisible()
 
@@ -94,7 +97,7 @@ def test_a_line_of_the_board_is_switched_by_its_menu(app):
 
 
 def test_marks_stay_in_data_coordinates_and_are_saved(app, tmp_path):
-    plane, seeds = app.views.plane, app.scene.seeds
+    plane, seeds = app.views.plane, app.scene.trajectories.items
     app.press("Q")
     app.drag(plane, app.spot(2, 1), app.spot(4, 1.5))
     app.drag(plane, app.spot(2, 2), app.spot(4, 2))
@@ -105,9 +108,13 @@ def test_marks_stay_in_data_coordinates_and_are_saved(app, tmp_path):
     app.drag(plane, app.spot(3, 1.8), app.spot(3, 2.1), steps=1)
     app.press("Esc", "Z")
     app.window.files.save_to(tmp_path / "a.lecture")
-    stroke, label = read_lecture(tmp_path / "a.lecture").slides[0].scene.marks
+    stroke, label = read_lecture(tmp_path / "a.lecture").slides[0].scene.presentation.marks
     assert [*stroke.points[0], *stroke.points[-1]] == pytest.approx([2, 1, 4, 1.5], abs=0.02)
-    assert (label.text, label.view, app.scene.seeds) == ("$K$ here", "plane N P", seeds)
+    assert (label.text, label.view, app.scene.trajectories.items) == (
+        "$K$ here",
+        "plane N P",
+        seeds,
+    )
 
 
 def test_a_sketch_is_answered_by_the_true_run_and_stays_for_the_next_step(lecture):
@@ -115,12 +122,12 @@ def test_a_sketch_is_answered_by_the_true_run_and_stays_for_the_next_step(lectur
     present(app)
     app.press("Y")
     app.drag(app.views.plane, app.spot(200, 20), app.spot(300, 60))
-    assert app.scene.seeds == ()
+    assert app.scene.trajectories.items == ()
     app.until(lambda: app.views.prediction.growing)
     app.settle()
-    assert app.scene.state(app.scene.seed) == pytest.approx((200, 20), abs=1)
+    assert app.scene.state(app.scene.trajectory) == pytest.approx((200, 20), abs=1)
     app.press("Right")
-    assert len(app.scene.marks) == 1
+    assert len(app.scene.presentation.marks) == 1
 
 
 def test_scenes_are_renamed_moved_and_pictured(lecture):

@@ -33,19 +33,19 @@ def test_a_pan_moves_the_picture_before_it_is_painted_anew(app, monkeypatch):
     assert plane.picture is picture
     assert plane.view_box.viewRange()[0] == pytest.approx([1, 7.2], abs=0.02)
     release.set()
-    assert app.frame.scene.view["N"] == pytest.approx((1, 7.2), abs=0.02)
+    assert app.frame.scene.plane.ranges["N"] == pytest.approx((1, 7.2), abs=0.02)
     app.press("Ctrl+Z")
     assert plane.view_box.viewRange()[0] == [0, 6.2]
 
 
 def test_the_wheel_over_an_axis_zooms_that_axis(app):
-    plane, before = app.views.plane, app.scene.view
+    plane, before = app.views.plane, app.scene.plane.ranges
     box = plane.plot.box
     app.wheel(plane, box.left - 25, box.top + 50, 1)
-    assert app.scene.view["N"] == before["N"]
-    assert width(app.scene.view["P"]) == pytest.approx(width(before["P"]) / 1.2)
+    assert app.scene.plane.ranges["N"] == before["N"]
+    assert width(app.scene.plane.ranges["P"]) == pytest.approx(width(before["P"]) / 1.2)
     app.wheel(plane, box.left + 50, box.bottom + 20, -1)
-    assert width(app.scene.view["N"]) == pytest.approx(width(before["N"]) * 1.2)
+    assert width(app.scene.plane.ranges["N"]) == pytest.approx(width(before["N"]) * 1.2)
 
 
 def test_small_wheel_steps_add_up(app):
@@ -53,7 +53,7 @@ def test_small_wheel_steps_add_up(app):
     for _ in range(120):
         app.wheel(timeline, *timeline.plot.box.grown(-20)[:2], -1 / 120)
     assert app.scene.span == pytest.approx(120, rel=1e-3)
-    assert not app.scene.timeline_view
+    assert not app.scene.timeline.ranges
 
 
 def test_a_pinch_zooms_about_the_fingers(app):
@@ -61,7 +61,7 @@ def test_a_pinch_zooms_about_the_fingers(app):
     kind = Qt.NativeGestureType.ZoomNativeGesture
     event = QNativeGestureEvent(kind, pad, 2, place, place, place, 1.0, QPointF())
     QApplication.sendEvent(app.views.plane.viewport(), event)
-    assert app.scene.view["N"] == pytest.approx((0.5, 3.6), abs=0.01)
+    assert app.scene.plane.ranges["N"] == pytest.approx((0.5, 3.6), abs=0.01)
 
 
 def test_a_tap_that_slips_still_seeds(app):
@@ -70,7 +70,10 @@ def test_a_tap_that_slips_still_seeds(app):
     wait(600)
     app.hover(plane, x + 5, y + 4)
     QTest.mouseRelease(app.window.windowHandle(), LEFT, pos=app._at(plane, x + 5, y + 4))
-    assert (len(app.scene.seeds), app.scene.view) == (len(before.seeds) + 1, before.view)
+    assert (len(app.scene.trajectories.items), app.scene.plane.ranges) == (
+        len(before.trajectories.items) + 1,
+        before.view,
+    )
 
 
 @pytest.mark.parametrize("size", [1e-30, 1e30])
@@ -79,7 +82,7 @@ def test_ranges_of_any_size_can_be_panned(app, tmp_path, size):
     (tmp_path / "a.toml").write_text(f"equations = \"x' = y; y' = -x\"\n{window}")
     app.open(tmp_path / "a.toml")
     app.drag(app.views.plane, app.spot(-0.9 * size, 0.9 * size), app.spot(0.1 * size, 0.9 * size))
-    assert np.array(app.scene.view["x"]) / size == pytest.approx([-2, 0], abs=0.01)
+    assert np.array(app.scene.plane.ranges["x"]) / size == pytest.approx([-2, 0], abs=0.01)
 
 
 def test_the_timeline_has_its_own_range(app):
@@ -93,7 +96,7 @@ def test_the_timeline_has_its_own_range(app):
     assert timeline.timeline.plot.up.high == pytest.approx(fitted.high / 1.2, rel=0.01)
     app.window.menus.by_text["Ranges of the timeline…"].trigger()
     app.type("50\t1\t2\r")
-    assert (app.scene.span, app.scene.timeline_view) == (50, {"N": (1, 2)})
+    assert (app.scene.span, app.scene.timeline.ranges) == (50, {"N": (1, 2)})
     app.window.menus.by_text["Fit the timeline"].trigger()
     app.settle()
     assert timeline.plot.up == fitted

@@ -44,11 +44,14 @@ def test_steps_are_revealed_on_the_wall_and_saved(app, tmp_path):
     first = app.views.working.image
     app.press("Shift+R")
     app.settle()
-    assert app.scene.working == ("nullclines", "equilibria")
+    assert app.scene.algebra.steps == ("nullclines", "equilibria")
     assert app.views.working.isVisible()
     assert app.views.working.image != first
     app.window.files.save_to(tmp_path / "a.lecture")
-    assert read_lecture(tmp_path / "a.lecture").slides[0].scene.working == app.scene.working
+    assert (
+        read_lecture(tmp_path / "a.lecture").slides[0].scene.algebra.steps
+        == app.scene.algebra.steps
+    )
     export([Page(app.scene, with_equations=True)], tmp_path / "a.svg", (1600, 900), THEMES["light"])
     assert "Nullclines" in (tmp_path / "a.svg").read_text()
 

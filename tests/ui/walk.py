@@ -118,7 +118,7 @@ class Walk:
 
     def _view(self):
         views = self.app.views
-        plots = (views.plane, views.plane, views.timeline, views.diagram, views.map, views.space)
+        plots = (views.plane, views.plane, views.timeline, *views.charts.values())
         return self.dice.choice([view for view in plots if view.isVisible()] or [views.grid])
 
     def _place(self, view):
@@ -200,7 +200,7 @@ class Walk:
         """Any tick, button or choice of the data, the working, the map, the slice or the box."""
         window, left = self.app.window, self.app.window.model_panel
         panel = self.dice.choice(
-            [window.data_panel, window.working_panel, left.map, left.slice, left.space]
+            [window.data_panel, window.working_panel, left.slice, *left.view_settings.values()]
         )
         if window.tabs.isTabVisible(k := window.tabs.indexOf(panel)) and k >= 0:
             window.tabs.setCurrentIndex(k)

@@ -16,7 +16,11 @@ class Chance(Overlay):
     legend_width = 9
 
     def applies(self, scene: Scene) -> bool:
-        return bool(scene.chance) and scene.diagram == "plane" and "trajectories" in scene.layers
+        return (
+            bool(scene.trajectories.chance)
+            and scene.plane_kind == "plane"
+            and "trajectories" in scene.plane.layers
+        )
 
     def draw(self, painting: Painting) -> None:
         canvas, where, frame, _ = painting

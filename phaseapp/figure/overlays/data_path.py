@@ -22,8 +22,8 @@ _MOST_JOINED = 2000
 def _rows(scene: Scene) -> Floats:
     """Each has a time, and a place across and up."""
     assert scene.data
-    rows = paired(scene.data, scene.axes[0], scene.axes[-1])
-    if scene.diagram == "plane":
+    rows = paired(scene.data, scene.plane.axes[0], scene.plane.axes[-1])
+    if scene.plane_kind == "plane":
         return rows
     k = np.flatnonzero(np.isclose(np.diff(rows[:, 0]), 1))
     return np.column_stack([rows[k, :2], rows[k + 1, 1]])
@@ -33,8 +33,8 @@ class DataPath(Overlay):
     legend_width = 5
 
     def applies(self, scene: Scene) -> bool:
-        is_tied = scene.data is not None and set(scene.axes) <= set(scene.data.observed)
-        return is_tied and scene.diagram in ("plane", "cobweb")
+        is_tied = scene.data is not None and set(scene.plane.axes) <= set(scene.data.observed)
+        return is_tied and scene.plane_kind in ("plane", "cobweb")
 
     def draw(self, painting: Painting) -> None:
         canvas, where, frame, labels = painting

@@ -11,7 +11,7 @@ from .overlay import Overlay, Painting
 
 class Diagonal(Overlay):
     def applies(self, scene: Scene) -> bool:
-        return scene.diagram in ("cobweb", "lagged")
+        return scene.plane_kind in ("cobweb", "lagged")
 
     def draw(self, painting: Painting) -> None:
         canvas, where, _, _ = painting

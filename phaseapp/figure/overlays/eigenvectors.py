@@ -21,7 +21,9 @@ _REACH = 5.5  # ems
 
 class Eigenvectors(Overlay):
     def applies(self, scene: Scene) -> bool:
-        return bool(scene.chosen) and scene.diagram == "plane" and scene.model.kind != "delay"
+        return (
+            bool(scene.plane.chosen) and scene.plane_kind == "plane" and scene.model.kind != "delay"
+        )
 
     def draw(self, painting: Painting) -> None:
         canvas, where, frame, labels = painting

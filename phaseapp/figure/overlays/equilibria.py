@@ -53,7 +53,7 @@ class Equilibria(Overlay):
 
 def visible_equilibria(where: Projection, frame: Frame) -> list[tuple[Equilibrium, float, float]]:
     """Each with its place in the picture."""
-    points = frame.findings.equilibria if "equilibria" in frame.scene.layers else None
+    points = frame.findings.equilibria if "equilibria" in frame.scene.plane.layers else None
     if not points:
         return []
     spots = where.spots(floats([point.state for point in points])).tolist()

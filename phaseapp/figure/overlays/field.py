@@ -14,7 +14,7 @@ class Field(Overlay):
         if not cut:
             return
         shares = plot.grid(max(2.5 * canvas.em, plot.box.width / 34))
-        if "thresholds" in frame.scene.layers:
+        if "thresholds" in frame.scene.plane.layers:
             shares = shares[allowed(cut.margins, cut.plane, shares)]
         ways = unit_vectors(directions(cut.rates, cut.plane, shares))
         ways = unit_vectors(ways * [plot.box.width, -plot.box.height])

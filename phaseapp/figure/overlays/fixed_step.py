@@ -16,7 +16,7 @@ class FixedStep(Overlay):
     legend_width = 11
 
     def applies(self, scene: Scene) -> bool:
-        return bool(scene.fixed_step) and "trajectories" in scene.layers
+        return bool(scene.trajectories.fixed_step) and "trajectories" in scene.plane.layers
 
     def draw(self, painting: Painting) -> None:
         canvas, where, frame, _ = painting
@@ -27,7 +27,7 @@ class FixedStep(Overlay):
                 canvas.dots(spots, color, 5)
 
     def legend(self, frame: Frame, theme: Theme) -> Iterator[LegendEntry]:
-        if fixed := frame.scene.fixed_step:
+        if fixed := frame.scene.trajectories.fixed_step:
             method = {"euler": "Euler", "rk4": "RK4"}[fixed.method]
             yield LegendEntry(
                 f"{method}, step {figure(fixed.step, 3)}", "line", theme.color(4), 1.8

@@ -27,7 +27,11 @@ class Ghost(Overlay):
         canvas, where, frame, _ = painting
         if not (ghost := frame.ghost):
             return
-        layers, is_map, theme = ghost.scene.layers, ghost.scene.model.kind == "map", canvas.theme
+        layers, is_map, theme = (
+            ghost.scene.plane.layers,
+            ghost.scene.model.kind == "map",
+            canvas.theme,
+        )
         if "nullclines" in layers:
             draw_nullclines(canvas, where.plot, ghost, 0.35)
         if "trajectories" in layers:

@@ -24,7 +24,7 @@ class Nullclines(Overlay):
 
     def legend(self, frame: Frame, theme: Theme) -> Iterator[LegendEntry]:
         scene = frame.scene
-        for name in scene.axes if scene.diagram == "plane" else ():
+        for name in scene.plane.axes if scene.plane_kind == "plane" else ():
             yield LegendEntry(
                 f"d{pretty(name)}/dt = 0", "line", theme.color(scene.axis(name).source)
             )

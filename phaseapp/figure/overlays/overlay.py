@@ -29,7 +29,7 @@ class Overlay:
     legend_width = 0
 
     def applies(self, scene: Scene) -> bool:
-        return not self.layer or self.layer in scene.layers
+        return not self.layer or self.layer in scene.plane.layers
 
     def draw(self, painting: Painting) -> None:
         """Lines and areas, which are clipped to the plot."""

@@ -13,7 +13,7 @@ from .overlay import Overlay, Painting
 
 class PhaseLine(Overlay):
     def applies(self, scene: Scene) -> bool:
-        return scene.diagram == "phase line"
+        return scene.plane_kind == "phase line"
 
     def draw(self, painting: Painting) -> None:
         canvas, where, frame, _ = painting
@@ -21,17 +21,17 @@ class PhaseLine(Overlay):
         canvas.line([[box.left, where.baseline], [box.right, where.baseline]], theme.run, 1.8)
         if box.top <= zero <= box.bottom:
             canvas.line([[box.left, zero], [box.right, zero]], theme.field, 1.3)
-        if "equilibria" in frame.scene.layers and frame.findings.equilibria:
+        if "equilibria" in frame.scene.plane.layers and frame.findings.equilibria:
             feet = where.spots(floats([point.state for point in frame.findings.equilibria]))
             tops = np.column_stack([feet[:, 0], np.full(len(feet), max(zero, box.top))])
             canvas.line(separate(feet, tops), theme.field, 1.3, dash=3.5)
-        if "field" in frame.scene.layers:
+        if "field" in frame.scene.plane.layers:
             _draw_arrows(canvas, where, frame)
 
 
 def _draw_arrows(canvas: Canvas, where: Projection, frame: Frame) -> None:
     """Spread over each stretch of one direction."""
-    states = frame.scene.plane.point(np.linspace(0, 1, 400)[:, None])
+    states = frame.scene.plane_window.point(np.linspace(0, 1, 400)[:, None])
     signs, places = np.sign(frame.system.rates(states, frame.time)[:, 0]), where.spots(states)
     for sign in (1.0, -1.0):
         for part in stretches(signs == sign):

@@ -27,7 +27,7 @@ class Pointer(NamedTuple):
 
 def edge_pointers(where: Projection, frame: Frame, em: float) -> list[Pointer]:
     scene = frame.scene
-    points = frame.findings.equilibria if "equilibria" in scene.layers else None
+    points = frame.findings.equilibria if "equilibria" in scene.plane.layers else None
     beyond = [point for point in points or () if scene.is_beyond_view(point.state)]
     if not beyond:
         return []

@@ -42,12 +42,12 @@ class Runs(Overlay):
             labels.prefer_to_avoid([*map(where.path, unselected_runs(frame)[:4])], 0.5)
 
     def legend(self, frame: Frame, theme: Theme) -> Iterator[LegendEntry]:
-        if any(track.untouched for track in frame.tracks) and frame.scene.diagram == "plane":
+        if any(track.untouched for track in frame.tracks) and frame.scene.plane_kind == "plane":
             yield LegendEntry("without intervening", "line", theme.run, opacity=0.45)
 
 
 def unselected_runs(frame: Frame) -> list[Run]:
-    tracks = frame.tracks if "trajectories" in frame.scene.layers else ()
+    tracks = frame.tracks if "trajectories" in frame.scene.plane.layers else ()
     return [track.run for track in tracks if track is not frame.track]
 
 
@@ -62,7 +62,9 @@ def _steps_in_sight(painting: Painting, runs: list[Run]) -> list[int] | None:
     """Most of a run's ink goes round a stable cycle, whose own wider line is drawn over it."""
     canvas, where, frame, _ = painting
     cycles = [cycle for cycle in frame.findings.cycles or () if cycle.stability == "stable"]
-    if not (cycles and runs and is_planar(frame.scene.model) and "cycles" in frame.scene.layers):
+    if not (
+        cycles and runs and is_planar(frame.scene.model) and "cycles" in frame.scene.plane.layers
+    ):
         return None
     loops = joined(where.path(cycle.run) for cycle in cycles)
     spots = where.spots(np.concatenate([run.y for run in runs]))

@@ -17,7 +17,9 @@ class Separatrices(Overlay):
         canvas, where, frame, labels = painting
         color, arrows = canvas.theme.separatrix, Arrowheads(canvas, where.area)
         branches = list(frame.findings.separatrices)
-        if "nullclines" in frame.scene.layers:  # one along an axis would hide the nullcline there
+        if (
+            "nullclines" in frame.scene.plane.layers
+        ):  # one along an axis would hide the nullcline there
             branches = [branch for branch in branches if branch.run.y.any(axis=0).all()]
         for stability, width in (("unstable", 1.9), ("stable", 2.8)):
             lines = [where.path(branch.run) for branch in branches if branch.stability == stability]

@@ -17,7 +17,7 @@ class SliceNote(Overlay):
 
     def applies(self, scene: Scene) -> bool:
         is_partial = bool(sliced_variables(scene)) or scene.model.depends_on_time
-        has_field = bool(scene.layers & {"field", "nullclines", "signs"})
+        has_field = bool(scene.plane.layers & {"field", "nullclines", "signs"})
         return is_partial and has_field and scene.model.kind == "flow"
 
     def legend(self, frame: Frame, theme: Theme) -> Iterator[LegendEntry]:
@@ -27,5 +27,5 @@ class SliceNote(Overlay):
             places.append("the slice " + ", ".join(held if len(held) < 4 else [*held[:3], "…"]))
         if scene.model.depends_on_time:
             places.append(f"t = {figure(frame.time, 3)}")
-        curves = "Field and nullclines" if scene.diagram == "plane" else "Growth"
+        curves = "Field and nullclines" if scene.plane_kind == "plane" else "Growth"
         yield LegendEntry(f"{curves} for {' at '.join(places)}", "none")

@@ -14,7 +14,7 @@ class Starts(Overlay):
 
     def draw_symbols(self, painting: Painting) -> None:
         canvas, where, frame, labels = painting
-        spots, selected = where.seeds(frame.scene), frame.scene.selected
+        spots, selected = where.seeds(frame.scene), frame.scene.trajectories.selected
         seen = where.area.holds(*spots.T)
         diamonds(canvas, spots[seen], canvas.theme.run, 5.2)
         if len(spots) and seen[selected]:
@@ -23,5 +23,5 @@ class Starts(Overlay):
             labels.keep_off(x, y, 0.45)
 
     def legend(self, frame: Frame, theme: Theme) -> Iterator[LegendEntry]:
-        if frame.scene.seeds:
+        if frame.scene.trajectories.items:
             yield LegendEntry("start", "seed", theme.run)

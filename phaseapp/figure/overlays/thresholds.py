@@ -29,13 +29,16 @@ class Thresholds(Overlay):
 
 
 def _axes(scene: Scene) -> tuple[str, str]:
-    return scene.axes[0], scene.axes[-1] if scene.diagram in ("plane", "lagged") else ""
+    return scene.plane.axes[0], scene.plane.axes[-1] if scene.plane_kind in (
+        "plane",
+        "lagged",
+    ) else ""
 
 
 def _lines(plot: Plot, frame: Frame, axes: tuple[str, str]) -> Iterator[tuple[Box, str]]:
     """Those in view, each as a box with no width or no height, and its label."""
     box, scene = plot.box, frame.scene
-    for threshold in scene.model.thresholds if "thresholds" in scene.layers else ():
+    for threshold in scene.model.thresholds if "thresholds" in scene.plane.layers else ():
         level = evaluate(threshold.at, scene.values)
         if threshold.variable not in axes or not math.isfinite(level):
             continue

@@ -10,9 +10,9 @@ from ...analysis.bifurcations.diagram import Bifurcation, Diagram
 from ...analysis.results import Stability
 from ...model.names import pretty
 from ...model.typeset import figure
-from ...scene.state.scene import DiagramSpec, Scene
+from ...scene.state.scene import Scene
 from ...scene.text.summary import sentence
-from ...scene.views.bifurcations import Sweep
+from ...scene.views.bifurcations import BifurcationView, Sweep
 from ...solve.arrays import Floats
 from ...solve.runs import Axis
 from ..canvas import BOLD, PLAIN, Box, Canvas, joined, separate, text_height
@@ -22,6 +22,7 @@ from ..legend import LegendEntry
 from ..marks import DASH, dash_for, diamonds
 from ..plot import Plot
 from ..theme import Look, Theme
+from .view_chart import ViewChart
 
 _MOST_NAMED, _MOST_INK = 5, 22
 _NOTES_SHARE = 0.25  # of the height, at most, unless one note needs more
@@ -33,13 +34,13 @@ class DiagramLayout(NamedTuple):
     notes: list[str]
 
 
-def diagram_axes(scene: Scene, spec: DiagramSpec) -> tuple[Axis, Axis]:
+def diagram_axes(scene: Scene, spec: BifurcationView) -> tuple[Axis, Axis]:
     model = scene.model
     may_be_log = model.kind != "map"  # its orbit diagram is binned evenly
-    log_across = model.parameter_info[spec.parameter].log and spec.across[0] > 0 and may_be_log
-    log_up = spec.variable in scene.log and spec.up[0] > 0 and may_be_log
-    return Axis(0, *spec.across, log_across), Axis(
-        model.variables.index(spec.variable), *spec.up, log_up
+    log_across = model.parameter_info[spec.parameter].log and spec.horizontal[0] > 0 and may_be_log
+    log_up = spec.variable in scene.plane.log and spec.vertical[0] > 0 and may_be_log
+    return Axis(0, *spec.horizontal, log_across), Axis(
+        model.variables.index(spec.variable), *spec.vertical, log_up
     )
 
 
@@ -59,7 +60,7 @@ def _legend(diagram: Diagram, color: str, theme: Theme, is_map: bool) -> Iterato
 
 
 def lay_out_diagram(
-    area: Box, look: Look, scene: Scene, spec: DiagramSpec, diagram: Diagram
+    area: Box, look: Look, scene: Scene, spec: BifurcationView, diagram: Diagram
 ) -> DiagramLayout:
     (theme, em), model, (across, up) = look, scene.model, diagram_axes(scene, spec)
     color, info, is_map = (
@@ -90,7 +91,7 @@ def lay_out_diagram(
 
 
 def draw_diagram(
-    canvas: Canvas, layout: DiagramLayout, sweep: Sweep, spec: DiagramSpec, diagram: Diagram
+    canvas: Canvas, layout: DiagramLayout, sweep: Sweep, spec: BifurcationView, diagram: Diagram
 ) -> Labels:
     """Gives the labels, which know where they stand."""
     plot, theme, i = layout.chart.plot, canvas.theme, layout.chart.plot.up.source
@@ -140,10 +141,10 @@ def _without_twins(lines: list[Floats]) -> list[Floats]:
     return kept
 
 
-def _orbit_diagram(plot: Plot, sweep: Sweep, varied: DiagramSpec) -> list[Floats]:
+def _orbit_diagram(plot: Plot, sweep: Sweep, view: BifurcationView) -> list[Floats]:
     """The visited pixels as upright strokes: of columns with a short period, and of the rest."""
     box, found = plot.box, []
-    cells = sweep.visited(varied, int(box.width), int(box.height))
+    cells = sweep.visited(view, int(box.width), int(box.height))
     is_short = cells.sum(axis=1, keepdims=True) <= 4
     for part in (cells & is_short, cells & ~is_short):
         columns, rows = np.nonzero(np.diff(part, prepend=False, append=False, axis=1))
@@ -197,3 +198,28 @@ def draw_present_value(canvas: Canvas, plot: Plot, value: float) -> None:
             [np.array([[-0.45, -0.5], [0.45, -0.5], [0, 0.2]]) * em + [x, box.top]],
             canvas.theme.accent,
         )
+
+
+class BifurcationChart(ViewChart[BifurcationView, Diagram]):
+    """The branches and bifurcations along a parameter."""
+
+    kind = BifurcationView
+    help = (
+        "Drag to set the parameter, or click a point.\nThe wheel zooms; a double click shows all."
+    )
+
+    def lay_out(self, area: Box) -> Chart:
+        self.layout = lay_out_diagram(area, self.look, self.scene, self.view, self.content)
+        self.notes = self.layout.notes
+        return self.layout.chart
+
+    def draw(self, canvas: Canvas) -> Labels:
+        return draw_diagram(
+            canvas, self.layout, self.view.work(self.scene), self.view, self.content
+        )
+
+    def draw_present(self, canvas: Canvas, plot: Plot, scene: Scene, time: float | None) -> None:
+        draw_present_value(canvas, plot, scene.values[self.view.parameter])
+
+    def axes(self, scene: Scene, view: BifurcationView) -> tuple[Axis, Axis]:
+        return diagram_axes(scene, view)

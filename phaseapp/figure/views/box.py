@@ -1,6 +1,7 @@
 """Three variables in a box that can be turned. It is projected here, so it needs no OpenGL."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,9 @@ from ...analysis.results import Cycle
 from ...analysis.window import Window
 from ...model.names import pretty
 from ...scene.frames.frame import Frame
-from ...scene.state.scene import Scene, SpaceSpec
+from ...scene.state.scene import Scene
 from ...scene.text.summary import symbol_of
+from ...scene.views.box import BoxView
 from ...solve.arrays import Floats, floats
 from ...solve.runs import Axis, Run
 from ..canvas import ITALIC, Box, Canvas, joined, separate
@@ -19,6 +21,7 @@ from ..marks import diamonds, symbol
 from ..overlays.runs import unselected_runs
 from ..plot import Plot
 from ..ticks import ticks
+from .view_chart import Point, ViewChart
 
 _EYE = 4.5  # its distance from the middle, in edges of the box
 _REACH = 0.85  # half of what the box takes on the page at any turn, in its edges
@@ -26,6 +29,7 @@ _MOST_POINTS, _MOST_DRAFT_POINTS = 30_000, 8000
 _MOST_RUNS = 40
 _BANDS = 4  # of depth; a line is thinner and paler in the further ones
 _OUTSIDE = 0.03  # of the box: how far a line may leave it before it is cut
+_DEGREES_AN_EM = 7  # by which a drag turns the box
 
 
 class Camera(NamedTuple):
@@ -54,7 +58,7 @@ def lay_out_space(area: Box, em: int) -> Chart:
     return Chart(Plot(box, Axis(0, -x, x), Axis(1, -y, y)), whole, whole, (), margins)
 
 
-def camera_for(plot: Plot, scene: Scene, spec: SpaceSpec) -> Camera:
+def camera_for(plot: Plot, scene: Scene, spec: BoxView) -> Camera:
     turn, tilt = math.radians(spec.turn), math.radians(spec.tilt)
     across, away = np.array(
         [[math.cos(turn), math.sin(turn), 0], [-math.sin(turn), math.cos(turn), 0]]
@@ -151,15 +155,14 @@ def _draw_drops(canvas: Canvas, camera: Camera, shares: Floats, color: str) -> N
     canvas.dots(feet, color, 4, 0.7)
 
 
-def draw_space(canvas: Canvas, chart: Chart, frame: Frame) -> None:
+def draw_space(canvas: Canvas, chart: Chart, frame: Frame, view: BoxView) -> None:
     scene, theme, found = frame.scene, canvas.theme, frame.findings
-    assert scene.in_space
-    camera, is_map = camera_for(chart.plot, scene, scene.in_space), scene.model.kind == "map"
+    camera, is_map = camera_for(chart.plot, scene, view), scene.model.kind == "map"
     most = _MOST_DRAFT_POINTS if frame.is_draft else _MOST_POINTS
     canvas.is_draft = frame.is_draft
     with canvas.clipping(chart.clip):
         _draw_box(canvas, camera, scene)
-        if frame.track and "trajectories" in scene.layers:
+        if frame.track and "trajectories" in scene.plane.layers:
             path, others = _path(camera, frame.track.run, most), unselected_runs(frame)[:_MOST_RUNS]
             if not is_map:
                 canvas.line(camera.project(path * [1, 1, 0]), theme.field, 1, 0.55)
@@ -168,23 +171,51 @@ def draw_space(canvas: Canvas, chart: Chart, frame: Frame) -> None:
                 _draw_in_depth(canvas, line, theme.run, 1.4, is_map)
             _draw_in_depth(canvas, camera.project(path), theme.ink, 2.2, is_map)
             diamonds(canvas, camera.project(path[:1])[:, :2], theme.ink, 5)
-        for cycle in found.cycles or () if "cycles" in scene.layers else ():
+        for cycle in found.cycles or () if "cycles" in scene.plane.layers else ():
             if cycle.stability == "stable":
                 line = camera.project(_inside(camera.shares(cycle.points)))
                 _draw_in_depth(canvas, line, theme.cycle, 4, is_map)
-        for point in found.equilibria or () if "equilibria" in scene.layers else ():
+        for point in found.equilibria or () if "equilibria" in scene.plane.layers else ():
             if np.isfinite(shares := _inside(camera.shares(point.state[None]))).all():
                 _draw_drops(canvas, camera, shares, theme.muted)
                 x, y, nearness = camera.project(shares)[0].tolist()
                 symbol(canvas, x, y, symbol_of(point), size=0.8 + 0.3 * nearness)
 
 
-def draw_space_cursor(canvas: Canvas, chart: Chart, frame: Frame, time: float) -> None:
+def draw_space_cursor(
+    canvas: Canvas, chart: Chart, frame: Frame, view: BoxView, time: float
+) -> None:
     lead = frame.chosen if isinstance(frame.chosen, Cycle) else frame.lead
-    if not (lead and frame.scene.in_space):
+    if not lead:
         return
-    camera = camera_for(chart.plot, frame.scene, frame.scene.in_space)
+    camera = camera_for(chart.plot, frame.scene, view)
     if np.isfinite(shares := _inside(camera.shares(lead.at(floats([time]))))).all():
         _draw_drops(canvas, camera, shares, canvas.theme.accent)
         x, y, _ = camera.project(shares)[0].tolist()
         canvas.disc(x, y, 6, canvas.theme.accent, canvas.theme.paper, 1.5)
+
+
+class BoxChart(ViewChart[BoxView, Frame]):
+    """The trajectories, equilibria and cycles in a box that can be turned."""
+
+    kind = BoxView
+    help = "Drag to turn the box. A double click turns it back."
+
+    def lay_out(self, area: Box) -> Chart:
+        return lay_out_space(area, self.look.em)
+
+    def draw(self, canvas: Canvas) -> None:
+        draw_space(canvas, self.chart, self.content, self.view)
+
+    def draw_present(self, canvas: Canvas, plot: Plot, scene: Scene, time: float | None) -> None:
+        if time is not None:
+            draw_space_cursor(canvas, self.chart, self.content, self.view, time)
+
+    def is_about(self, view: BoxView) -> bool:
+        return view.variables == self.view.variables
+
+    def dragged(self, scene: Scene, plot: Plot, origin: Point, place: Point) -> Scene:
+        view = BoxView.of(scene) or self.view
+        x, y = (_DEGREES_AN_EM * (b - a) / self.look.em for a, b in zip(origin, place, strict=True))
+        turn, tilt = (view.turn - x) % 360, min(max(view.tilt + y, -90), 90)
+        return scene.with_view(replace(view, turn=round(turn, 1), tilt=round(tilt, 1)))

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import cycle
 from string import ascii_uppercase
 from typing import NamedTuple
@@ -12,10 +13,11 @@ from PySide6.QtCore import Qt
 from ...analysis.geometry import length
 from ...analysis.regions.results import OutcomeMap, Region
 from ...model.names import pretty
-from ...scene.state.scene import MapSpec, Scene
+from ...scene.state.scene import Scene
 from ...scene.text.summary import sentence
-from ...scene.views.outcome_map import map_axes
+from ...scene.views.outcome_map import OutcomeMapView
 from ...solve.arrays import Floats
+from ...solve.runs import Axis
 from ..canvas import (
     BOLD,
     PLAIN,
@@ -34,6 +36,7 @@ from ..marks import diamonds
 from ..plot import Plot
 from ..theme import Look, Theme
 from .bifurcations import fitting_notes
+from .view_chart import Point, ViewChart
 
 _DOTS = 3.2
 _STRENGTHS = (1.4, 2.6, 0.6)  # of a tint, as its color is used again
@@ -97,10 +100,12 @@ def _texts(plot: Plot, region: Region, dot: Box, em: int) -> list[tuple[Box, str
     return list(filter(None, found))
 
 
-def lay_out_map(area: Box, look: Look, scene: Scene, spec: MapSpec, found: OutcomeMap) -> MapLayout:
+def lay_out_map(
+    area: Box, look: Look, scene: Scene, spec: OutcomeMapView, found: OutcomeMap
+) -> MapLayout:
     (theme, em), infos = look, scene.model.parameter_info
     titles = (Title(infos[name].meaning, pretty(name)) for name in spec.parameters)
-    across, up = zip(map_axes(scene, spec), titles, strict=True)
+    across, up = zip(spec.axes(scene), titles, strict=True)
     legend, small = list(_legend(found, theme)), list[Region]()
     rows = min(int(legend_width(legend, em) / (area.width - em)) + 1, 3)
     while True:  # the note takes room from the plot, and then further labels may not fit
@@ -109,7 +114,7 @@ def lay_out_map(area: Box, look: Look, scene: Scene, spec: MapSpec, found: Outco
         notes = [*filter(None, ["  ".join(keys)]), *map(sentence, found.warnings)]
         note = fitting_notes(notes, area, em)
         chart = lay_out_chart(area, em, across, up, legend=legend, legend_rows=rows, note=note)
-        dot = _dot_box(chart.plot, scene, em)
+        dot = _dot_box(chart.plot, scene, spec, em)
         named = (r for r in found.regions if r not in small and not r.is_undecided)
         texts = {region: _texts(chart.plot, region, dot, em) for region in named}
         if all(texts.values()):
@@ -180,17 +185,43 @@ def draw_map(canvas: Canvas, layout: MapLayout, found: OutcomeMap) -> None:
                 named.add(curve.type)
 
 
-def _dot_box(plot: Plot, scene: Scene, em: int) -> Box:
-    assert scene.mapped
-    values = np.array([[scene.values[name] for name in scene.mapped.parameters]])
+def _dot_box(plot: Plot, scene: Scene, view: OutcomeMapView, em: int) -> Box:
+    values = np.array([[scene.values[name] for name in view.parameters]])
     ((x, y),) = plot.pixels(values).tolist()
     return Box(x, y, x, y).grown(0.85 * em)
 
 
-def draw_present_place(canvas: Canvas, plot: Plot, scene: Scene) -> None:
-    """The dot for the present parameters."""
-    box = _dot_box(plot, scene, canvas.em)
-    x, y = box.rect.center().x(), box.rect.center().y()
-    if plot.box.grown(1).holds(x, y):
-        canvas.plate(box, canvas.theme.accent, 0.25, 0.85)
-        canvas.disc(x, y, 6.5, canvas.theme.accent, canvas.theme.paper, 1.5)
+class OutcomeMapChart(ViewChart[OutcomeMapView, OutcomeMap]):
+    """The regions of two parameters, with a dot at their present values."""
+
+    kind, avoids_present = OutcomeMapView, True
+    help = (
+        "Drag to set both parameters.\nThe wheel zooms; a double click shows the sliders' ranges."
+    )
+
+    def lay_out(self, area: Box) -> Chart:
+        self.layout = lay_out_map(area, self.look, self.scene, self.view, self.content)
+        self.notes = self.layout.notes
+        return self.layout.chart
+
+    def draw(self, canvas: Canvas) -> None:
+        draw_map(canvas, self.layout, self.content)
+
+    def draw_present(self, canvas: Canvas, plot: Plot, scene: Scene, time: float | None) -> None:
+        box = _dot_box(plot, scene, self.view, canvas.em)
+        x, y = box.rect.center().x(), box.rect.center().y()
+        if plot.box.grown(1).holds(x, y):
+            canvas.plate(box, canvas.theme.accent, 0.25, 0.85)
+            canvas.disc(x, y, 6.5, canvas.theme.accent, canvas.theme.paper, 1.5)
+
+    def axes(self, scene: Scene, view: OutcomeMapView) -> tuple[Axis, Axis]:
+        return view.axes(scene)
+
+    def dragged(self, scene: Scene, plot: Plot, origin: Point, place: Point) -> Scene:
+        moves = zip(self.view.parameters, plot[1:], plot.shares(*place), strict=True)
+        values = {name: axis.round_value(share) for name, axis, share in moves}
+        return replace(scene, values={**scene.values, **values})
+
+    def clicked(self, scene: Scene, plot: Plot, place: Point) -> Scene:
+        is_inside = plot.box.grown(self.look.em / 2).holds(*place)
+        return self.dragged(scene, plot, place, place) if is_inside else scene

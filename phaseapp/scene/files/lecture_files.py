@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -18,8 +19,9 @@ from ...model.names import canonical
 from ...model.own_names import keeping_names
 from ...model.tables import Table, parse_toml
 from ..state.history import Lecture, Slide
-from ..state.scene import MOST_SEEDS, Scene
-from .scene_tables import SCENE_KEYS, read_scene, scene_table
+from ..state.scene import Scene
+from ..state.trajectories import MOST_TRAJECTORIES
+from .scene_tables import read_scene, scene_keys, scene_table
 from .storage import file_stem
 from .stored_data import StoredTables
 
@@ -73,20 +75,34 @@ class StoredModels:
             while key in self._models:
                 key += f"-{len(self._models) + 1}"
             self._models[key] = model
-        return {"model": key} | scene_table(scene) | self.tables.entry(scene)
+        ghost = {"ghost": self.table(replace(scene.ghost, ghost=None))} if scene.ghost else {}
+        return {"model": key} | scene_table(scene, self.tables) | ghost
 
     def scene(self, table: Table, *other_keys: str) -> Scene:
-        """A model that the file does not hold is a built-in one."""
-        table.allow(("model", "data", *other_keys, *SCENE_KEYS))
+        """The scene of a table. Its ghost has the same model, unless it names another."""
         key = table.get("model", str)
+        scene = self._scene(table, key, "ghost", *other_keys)
+        if "ghost" not in table.data:
+            return scene
+        inner = table.table("ghost")
+        if "ghost" in inner.data:
+            raise inner.error("ghost", "cannot be inside a ghost")
+        ghost = self._scene(inner, inner.text("model", key))
+        if ghost.model.variables != scene.model.variables:
+            raise inner.error("model", "must have the variables of the scene's model")
+        return replace(scene, ghost=ghost)
+
+    def _scene(self, table: Table, key: str, *other_keys: str) -> Scene:
+        """The scene of a table, without a ghost. A model that the file lacks is a built-in one."""
+        table.allow(("model", *other_keys, *scene_keys()))
         if key in self._damaged:
             raise self._damaged[key]
         if key in self._models:
-            return self.tables.with_data(read_scene(table, self._models[key], ""), table)
+            return read_scene(table, self._models[key], "", self.tables)
         if not is_built_in_id(key):
             built_in = [entry.key for entry in built_in_entries()]
             raise unknown("model", key, [*self._models, *built_in]).within(table.path)
-        return self.tables.with_data(read_scene(table, load(key), key), table)
+        return read_scene(table, load(key), key, self.tables)
 
 
 def lecture_document(lecture: Lecture, models: StoredModels) -> dict[str, Any]:
@@ -139,8 +155,8 @@ def slides_from(top: Table, models: StoredModels, skip: Skip) -> dict[int, Slide
         except ModelError as error:
             skip(error.within(f"scene {k + 1} is left out"))
             continue
-        if (count := len(table.get("seeds", list, []))) > MOST_SEEDS:
-            cause = f"only the first {MOST_SEEDS} of its {count:,} starts are kept"
+        if (count := len(table.get("seeds", list, []))) > MOST_TRAJECTORIES:
+            cause = f"only the first {MOST_TRAJECTORIES} of its {count:,} starts are kept"
             skip(ModelError(cause, source=f"scene {k + 1}"))
     return slides
 

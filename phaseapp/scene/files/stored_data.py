@@ -1,22 +1,16 @@
 """The tables of data that a lecture holds, each kept once (docs/lectures.md)."""
 
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ...analysis.fitting.problem import free_name
-from ...data.dataset import dataset_for
 from ...data.table import Answers, Column, DataTable, Factor
 from ...model.assumptions import Answer, Assumption
-from ...model.errors import said_of, unknown
+from ...model.errors import unknown
 from ...model.printing import number_text
 from ...model.tables import Table
-from ..state.scene import Scene
 from .storage import file_stem
-
-_DATA_KEYS = ("table", "time", "columns", "origin", "levels", "time_unit", "guessed", "free", "log")
 
 
 def _text(values: Column) -> str:
@@ -90,7 +84,7 @@ def _read(table: Table) -> DataTable:
 
 
 class StoredTables:
-    """A damaged one fails only the scenes that use it."""
+    """The `TableStore` of a lecture. A damaged table fails only the scenes that use it."""
 
     def __init__(self, top: Table) -> None:
         self._stored = top.table("tables")
@@ -99,52 +93,16 @@ class StoredTables:
     def documents(self) -> dict[str, dict[str, Any]]:
         return {key: _document(table) for key, table in self._tables.items()}
 
-    def entry(self, scene: Scene) -> dict[str, Any]:
-        """The part of a scene's table that speaks of data."""
-        if not (data := scene.data):
-            return {}
-        key = next((k for k, known in self._tables.items() if known is data.table), "")
+    def key_for(self, table: DataTable) -> str:
+        key = next((k for k, known in self._tables.items() if known is table), "")
         if not key:
-            key = f"{file_stem(data.table.name)}-{len(self._tables) + 1}"
-            self._tables[key] = data.table
-        entry: dict[str, Any] = {
-            "table": key,
-            "time": data.time,
-            "columns": dict(data.ties),
-            "origin": data.origin,
-        }
-        rest = {
-            "levels": dict(data.levels),
-            "time_unit": data.time_unit,
-            "guessed": sorted(data.guessed),
-        }
-        entry |= {key: value for key, value in rest.items() if value}
-        return {"data": entry | {"free": scene.free, "log": scene.fits_logarithms}}
+            key = f"{file_stem(table.name)}-{len(self._tables) + 1}"
+            self._tables[key] = table
+        return key
 
-    def with_data(self, scene: Scene, outer: Table) -> Scene:
-        if "data" not in outer.data:
-            return scene
-        table = outer.table("data", _DATA_KEYS)
-        key, columns, levels = (
-            table.get("table", str),
-            table.table("columns"),
-            table.table("levels"),
-        )
+    def table_at(self, key: str) -> DataTable:
         if key not in self._tables and key not in self._stored.data:
-            raise unknown("table", key, self._stored.data).within(table.path)
+            raise unknown("table", key, self._stored.data)
         if key not in self._tables:
             self._tables[key] = _read(self._stored.table(key))
-        with said_of(table.path):
-            data = dataset_for(
-                scene.model,
-                self._tables[key],
-                {name: columns.get(name, str) for name in columns.data},
-                table.text("time") or None,
-                table.number("origin") if "origin" in table.data else None,
-                matches_rest="columns" not in table.data,
-                levels={name: levels.get(name, str) for name in levels.data},
-                time_unit=table.text("time_unit"),
-            )
-            data = replace(data, guessed=frozenset(table.texts("guessed")))
-            free = tuple(free_name(scene.model, name) for name in table.texts("free"))
-        return replace(scene, data=data, free=free, fits_logarithms=table.get("log", bool, False))
+        return self._tables[key]

@@ -1,7 +1,6 @@
 """Scenes that take some computing to set up: the first one, a fitted view, a spread of seeds."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -17,9 +16,13 @@ from ...model.tables import parse_toml
 from ...solve.arrays import Floats
 from ...solve.solving import solve
 from ...solve.tolerances import ROUGH_RTOL, SMALLEST, TIGHTER_RTOL
-from ..state.data import keeping_data
-from ..state.scene import Scene, Seed, is_showable, layers_of, storable, system_of
+from ..state.part import is_showable
+from ..state.plane import PlanePart, layers_of
+from ..state.presentation import USUALLY_PINNED, PresentationPart
+from ..state.scene import Scene, system_of
+from ..state.timeline import TimelinePart
 from ..state.totals import at_totals
+from ..state.trajectories import TrajectoriesPart, Trajectory
 from .cache import FrameCache
 from .findings import analyzer_of
 from .frame import growth_curve, quick_frame
@@ -68,36 +71,41 @@ def first_scene(
     starts = starts or first_starts(model, values, preset, window)
     first = np.nan_to_num(model.state(starts[0], values), posinf=0, neginf=0).tolist()
     named = (name for name, other in model.setups.items() if other == setup)
+    plane = PlanePart(
+        home,
+        setup.axes or model.variables[:2],
+        usual_log(model, preset, home),
+        usual_layers(model, preset),
+        dict(zip(model.variables, first, strict=True)) if len(first) > 2 else {},
+    )
+    trajectories = (
+        Trajectory(start, assumed=tuple(left_out(model, own)))
+        for start, own in zip(starts, given, strict=True)
+    )
+    series = [*model.variables[:8], *(q.name for q in model.derived if q.timeline)]
     scene = Scene(
         model,
         source,
         next(named, ""),
         values,
         home,
-        home,
-        setup.axes or model.variables[:2],
         span or span_for(model, values, preset),
-        log=usual_log(model, preset, home),
-        layers=usual_layers(model, preset),
-        series=frozenset([*model.variables[:8], *(q.name for q in model.derived if q.timeline)]),
-        seeds=tuple(
-            Seed(start, assumed=tuple(left_out(model, own)))
-            for start, own in zip(starts, given, strict=True)
-        ),
-        hidden=dict(zip(model.variables, first, strict=True)) if len(first) > 2 else {},
-        pinned=tuple(values)[:3],
+        plane,
+        TrajectoriesPart(tuple(trajectories)),
+        TimelinePart(frozenset(series)),
+        presentation=PresentationPart(tuple(values)[:USUALLY_PINNED]),
     )
     return with_rates_in_view(scene)
 
 
 def with_rates_in_view(scene: Scene) -> Scene:
     """Room for the graph over a phase line: its humps, and less of its tails."""
-    if scene.diagram != "phase line":
+    if scene.plane_kind != "phase line":
         return scene
     rates = growth_curve(scene, system_of(scene), 0.0)[:, 1]
     rates = rates[abs(rates) < 1e90]
     if len(rates) < 3 or not rates.any():
-        return replace(scene, rate_view=(-1.0, 1.0))
+        return scene.with_plane(rate_range=(-1.0, 1.0))
     turns = rates[1:-1][np.diff(rates)[1:] * np.diff(rates)[:-1] < 0]
     size = min(
         max(abs(turns).max(), min(abs(rates[0]), 6 * abs(turns).max())) if turns.any() else np.inf,
@@ -107,7 +115,7 @@ def with_rates_in_view(scene: Scene) -> Scene:
     low, high = (
         round_up(1.3 * np.clip(end, 0.55 * size, size)) for end in (-rates.min(), rates.max())
     )
-    return replace(scene, rate_view=(-low, high))
+    return scene.with_plane(rate_range=(-low, high))
 
 
 def fitted(scene: Scene) -> Scene:
@@ -120,18 +128,22 @@ def fitted(scene: Scene) -> Scene:
             strict=True,
         )
     )
-    found = analyzer_of(replace(scene, view=wide, log=frozenset()), FrameCache())
+    found = analyzer_of(scene.with_plane(ranges=wide, log=frozenset()), FrameCache())
     frame = quick_frame(scene, 0.0, FrameCache())
     equilibria = [*found.equilibria, *(() if found.outside.has_more else found.outside.equilibria)]
-    points = [np.array([scene.state(seed) for seed in scene.seeds]).reshape(-1, len(usual.axes))]
+    points = [
+        np.array([scene.state(trajectory) for trajectory in scene.trajectories.items]).reshape(
+            -1, len(usual.axes)
+        )
+    ]
     points += [point.state[None] for point in equilibria]
     points += [cycle.points for cycle in found.cycles]
     points += [track.run.fine[1] for track in frame.tracks if track.run.complete]
     if not equilibria:
         points.append(usual.point(np.outer([0.05, 0.9], np.ones(len(usual.axes)))))
-    view = dict(scene.view)
+    view = dict(scene.plane.ranges)
     for name, column in zip(scene.model.variables, np.vstack(points).T, strict=True):
-        log = name in scene.log
+        log = name in scene.plane.log
         column = column[(abs(column) < 1e90) & ((column > SMALLEST) | (not log))]
         if len(column) and column.min() < column.max():
             low, high = float(column.min()), float(column.max())
@@ -142,7 +154,7 @@ def fitted(scene: Scene) -> Scene:
                 else (0.0 if 0 <= low < high / 2 else low - margin, high + margin)
             )
             view[name] = ends if is_showable(*ends, log) else view[name]
-    return with_rates_in_view(replace(scene, view=view))
+    return with_rates_in_view(scene.with_plane(ranges=view))
 
 
 def showing(scene: Scene, states: Sequence[Floats]) -> Scene:
@@ -152,10 +164,10 @@ def showing(scene: Scene, states: Sequence[Floats]) -> Scene:
 
 def filled(scene: Scene) -> Scene:
     """More seeds, each as far as it can be from the runs so far."""
-    view, system = scene.plane, system_of(scene)
-    if scene.diagram != "plane":
+    view, system = scene.plane_window, system_of(scene)
+    if scene.plane_kind != "plane":
         levels = view.point(np.linspace(0.04, 0.96, 9)[:, None])
-        return scene.with_seeds(*(Seed({scene.axes[0]: float(x)}) for (x,) in levels))
+        return scene.with_added(*(Trajectory({scene.plane.axes[0]: float(x)}) for (x,) in levels))
     cut = quick_frame(scene, 0.0, FrameCache()).cut
     assert cut
     shares = 0.03 + 0.94 * scattered(Window.of([(0, 1)] * 2))[::2]
@@ -167,18 +179,18 @@ def filled(scene: Scene) -> Scene:
         path = np.clip(view.share(path[:: 1 + len(path) // 600]), -9, 9)
         np.fmin(room, np.linalg.norm(shares[:, None] - path, axis=2).min(axis=1), out=room)
 
-    for seed in scene.seeds[-50:]:
-        take_room(scene.state(seed))
-    seeds = []
+    for trajectory in scene.trajectories.items[-50:]:
+        take_room(scene.state(trajectory))
+    trajectories = []
     for _ in range(_SPREAD if len(shares) else 0):
         (state,) = cut.states(view.point(shares[[room.argmax()]]))
         start = dict(zip(scene.model.variables, state.tolist(), strict=True))
-        seeds.append(Seed(at_totals(scene, start)))
+        trajectories.append(Trajectory(at_totals(scene, start)))
         take_room(state)
-    return scene.with_seeds(*seeds)
+    return scene.with_added(*trajectories)
 
 
-def seeded_through(scene: Scene, time: float, level: float) -> Scene:
+def started_through(scene: Scene, time: float, level: float) -> Scene:
     """For one variable: a run through a point of the timeline, or else from its level."""
     if scene.model.kind == "flow" and not scene.model.depends_on_time and time > 0:
         system = system_of(scene)
@@ -186,54 +198,4 @@ def seeded_through(scene: Scene, time: float, level: float) -> Scene:
         there = solve(system, back.y[-1], time, budget=5000).y[-1, 0] if back.complete else np.nan
         if abs(there - level) < 0.01 * system.scale[0]:
             level = float(back.y[-1, 0])
-    return scene.with_seeds(Seed({scene.axes[0]: level}))
-
-
-def revised(scene: Scene, model: Model, values: Values | None = None) -> Scene:
-    """The scene for an edited model. It keeps whatever the user changed and the edit did not."""
-    old = scene.model
-    before = old.setup(scene.preset if scene.preset in old.setups else None)
-    preset = scene.preset if scene.preset in model.setups else None
-    after = model.setup(preset)
-    kept = {
-        k: v for k, v in scene.values.items() if before.parameters[k] == after.parameters.get(k)
-    }
-    fresh = first_scene(model, scene.source, preset, kept if values is None else values)
-    fresh = with_rates_in_view(keeping_data(fresh, scene)) if scene.data else fresh
-    if (old.variables, old.kind) != (model.variables, model.kind):
-        return fresh
-    names = [*model.variables, *model.parameters]
-    seeds = tuple(
-        Seed(
-            storable(dict(zip(old.variables, scene.state(seed), strict=True))),
-            seed.backward,
-            tuple(item for item in seed.interventions if item.name in names),
-            seed.assumed,
-        )
-        for seed in scene.seeds
-    )
-    own_seeds = len(scene.seeds) > max(len(before.starts), 1) or any(s.interventions for s in seeds)
-    if own_seeds and (before.starts, old.equations.starts) == (
-        after.starts,
-        model.equations.starts,
-    ):
-        fresh = replace(fresh, seeds=seeds, selected=scene.selected)
-    if scene.view != scene.home and before.window == after.window:
-        fresh = replace(fresh, view=scene.view, log=scene.log, rate_view=scene.rate_view)
-    if before.layers == after.layers and layers_of(old) == layers_of(model):
-        fresh = replace(fresh, layers=scene.layers)
-    if scene.varied and scene.varied.parameter in model.parameters:
-        fresh = replace(fresh, varied=scene.varied)
-    if scene.mapped and set(scene.mapped.parameters) <= set(model.parameters):
-        fresh = replace(fresh, mapped=scene.mapped)
-    fresh = replace(
-        fresh,
-        in_space=scene.in_space,
-        working=scene.working,
-        infected=scene.infected,
-        marks=scene.marks,
-        main_view=scene.main_view,
-        only_view=scene.only_view,
-        dividers=scene.dividers,
-    )
-    return replace(fresh, axes=scene.axes) if before.axes == after.axes else fresh
+    return scene.with_added(Trajectory({scene.plane.axes[0]: level}))

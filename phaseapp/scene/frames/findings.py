@@ -19,8 +19,9 @@ from ...solve.cancel import checkpoint
 from ...solve.chance import chance_runs
 from ...solve.tolerances import ROUNDING
 from ..state.data import present_fit
-from ..state.scene import Chance, Scene, Seed, has_chance, system_of
+from ..state.scene import Scene, system_of
 from ..state.totals import reduction_of
+from ..state.trajectories import Chance, Trajectory, has_chance
 from .cache import FrameCache
 from .frame import ChanceRuns, Findings, Frame, quick_frame, track_of
 
@@ -71,76 +72,87 @@ def analysis_steps(
         assert cut
         lines = [cut.states(line) for lines in cut.nullclines for line in lines]
         found = replace(found, curves=tuple(curves_among(analyzer.system, lines, analyzer.window)))
-    if "separatrices" in scene.layers:
+    if "separatrices" in scene.plane.layers:
         found = replace(found, separatrices=analyzer.separatrices)
     yield AnalysisStep(found, False)
-    if scene.chance and scene.seed and has_chance(scene.model):
+    if scene.trajectories.chance and scene.trajectory and has_chance(scene.model):
         key: Hashable = (
             "chance",
             system,
-            scene.state(scene.seed),
-            scene.seed.interventions,
+            scene.state(scene.trajectory),
+            scene.trajectory.interventions,
             scene.span,
-            scene.chance,
+            scene.trajectories.chance,
         )
-        found = replace(found, chance=cache(key, partial(_chance, scene, scene.seed, scene.chance)))
+        found = replace(
+            found,
+            chance=cache(key, partial(_chance, scene, scene.trajectory, scene.trajectories.chance)),
+        )
         yield AnalysisStep(found, False)
     found = replace(found, cycles=analyzer.cycles, why_no_cycles=analyzer.why_no_cycles)
     yield AnalysisStep(found, False)
     refinements = _basins(scene, analyzer, cache)
     found = replace(found, basins=next(refinements, ()))
     yield AnalysisStep(found, False)
-    if scene.seed:
+    if scene.trajectory:
         if fates != "none":
             found = replace(
-                found, fates={scene.selected: _fate(scene, scene.seed, analyzer, cache)}
+                found,
+                fates={
+                    scene.trajectories.selected: _fate(scene, scene.trajectory, analyzer, cache)
+                },
             )
         if scene.model.kind == "map":
             found = replace(
-                found, lyapunov=lyapunov_exponent(system, floats(scene.state(scene.seed)))
+                found, lyapunov=lyapunov_exponent(system, floats(scene.state(scene.trajectory)))
             )
     yield AnalysisStep(found, True)
-    if scene.data and scene.seed:
+    if scene.data and scene.trajectory:
         key = (
             "fit",
             system,
-            scene.state(scene.seed),
-            scene.seed.interventions,
+            scene.state(scene.trajectory),
+            scene.trajectory.interventions,
             scene.data,
-            scene.free,
-            scene.fits_logarithms,
+            scene.fit.free,
+            scene.fit.is_log,
         )
         found = replace(found, fit=cache(key, partial(present_fit, scene)))
         yield AnalysisStep(found, True)
-    if fates == "all" and len(scene.seeds) > 1:
-        texts = {i: _fate(scene, seed, analyzer, cache) for i, seed in enumerate(scene.seeds)}
+    if fates == "all" and len(scene.trajectories.items) > 1:
+        texts = {
+            i: _fate(scene, trajectory, analyzer, cache)
+            for i, trajectory in enumerate(scene.trajectories.items)
+        }
         found = replace(found, fates=texts)
         yield AnalysisStep(found, True)
     for basins in refinements:
         yield AnalysisStep(replace(found, basins=basins), True)
 
 
-def _fate(scene: Scene, seed: Seed, analyzer: Analyzer | ReducedAnalyzer, cache: FrameCache) -> str:
+def _fate(
+    scene: Scene, trajectory: Trajectory, analyzer: Analyzer | ReducedAnalyzer, cache: FrameCache
+) -> str:
     checkpoint()
-    key = ("fate", analyzer, scene.state(seed), seed.interventions)
+    key = ("fate", analyzer, scene.state(trajectory), trajectory.interventions)
     return cache(
-        key, lambda: analyzer.fate(track_of(scene, seed, cache).run, seed.interventions)
+        key, lambda: analyzer.fate(track_of(scene, trajectory, cache).run, trajectory.interventions)
     ).text
 
 
-def _chance(scene: Scene, seed: Seed, chance: Chance) -> ChanceRuns | str:
-    breaks = [item.time * share for item in seed.interventions for share in (1 - ROUNDING, 1)]
+def _chance(scene: Scene, trajectory: Trajectory, chance: Chance) -> ChanceRuns | str:
+    breaks = [item.time * share for item in trajectory.interventions for share in (1 - ROUNDING, 1)]
     times = np.union1d(np.linspace(0, scene.span, 400), np.minimum(breaks, scene.span))
     try:
         states = chance_runs(
             system_of(scene),
-            scene.state(seed),
+            scene.state(trajectory),
             times,
             chance.runs,
             chance.seed,
             chance.size,
             _MOST_EVENTS,
-            seed.interventions,
+            trajectory.interventions,
             may_stop_early=True,
         )
     except ModelError as error:
@@ -158,13 +170,13 @@ def _basins(
     scene: Scene, analyzer: Analyzer | ReducedAnalyzer, cache: FrameCache
 ) -> Iterator[tuple[Basin, ...]]:
     """From the finest that is known already, or else from a coarse one."""
-    traps = analyzer.traps if "basins" in scene.layers else None
+    traps = analyzer.traps if "basins" in scene.plane.layers else None
     if traps is None:
         return
     view = (
-        analyzer.reduction.window(scene.space)
+        analyzer.reduction.window(scene.whole_window)
         if isinstance(analyzer, ReducedAnalyzer)
-        else scene.space
+        else scene.whole_window
     )
     known = [
         level for level in range(_COARSE, _FINEST + 1) if ("basins", traps, view, level) in cache
@@ -196,13 +208,11 @@ def with_ghost(frame: Frame, cache: FrameCache) -> Frame:
     scene, frozen = frame.scene, frame.scene.ghost
     if frozen is None:
         return frame
-    seen = replace(
-        frozen,
-        view=scene.view,
-        axes=scene.axes,
-        log=scene.log,
-        span=scene.span,
-        per_capita=scene.per_capita,
+    seen = replace(frozen, span=scene.span).with_plane(
+        ranges=scene.plane.ranges,
+        axes=scene.plane.axes,
+        log=scene.plane.log,
+        per_capita=scene.plane.per_capita,
     )
     analyzer = analyzer_of(frozen, cache)
     found = replace(_steady_findings(analyzer), cycles=analyzer.cycles)

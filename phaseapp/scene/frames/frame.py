@@ -20,8 +20,9 @@ from ...solve.runs import Outcome, Run
 from ...solve.solving import solve
 from ...solve.system import TOLERANCE, System
 from ...solve.tolerances import ROUNDING, SKETCH_RTOL
-from ..state.scene import Scene, Seed, system_of
+from ..state.scene import Scene, system_of
 from ..state.totals import reduction_of, sliced_variables
+from ..state.trajectories import Trajectory
 from .cache import FrameCache
 
 # Every step is kept, so these also bound the memory.
@@ -92,11 +93,11 @@ class Frame:
 
     @property
     def track(self) -> Track | None:
-        return self.tracks[self.scene.selected] if self.tracks else None
+        return self.tracks[self.scene.trajectories.selected] if self.tracks else None
 
     @cached_property
     def chosen(self) -> Equilibrium | Cycle | None:
-        choice, found = self.scene.chosen, self.findings
+        choice, found = self.scene.plane.chosen, self.findings
         if choice is None:
             return None
         options: list[tuple[Equilibrium | Cycle, Floats]]
@@ -116,7 +117,7 @@ class Frame:
             if self.scene.model.kind == "map":
                 times = np.arange(min(self.scene.span, _STEPS) + 1.0)
             return Run(times, cycle.at(times))
-        return self.track.run if self.track and "trajectories" in self.scene.layers else None
+        return self.track.run if self.track and "trajectories" in self.scene.plane.layers else None
 
     @property
     def held(self) -> dict[str, float]:
@@ -130,7 +131,11 @@ class Frame:
 
 def follows_run(scene: Scene) -> bool:
     """Whether the slice passes through the selected run at the time cursor."""
-    return scene.slice_follows and bool(scene.seeds) and bool(sliced_variables(scene))
+    return (
+        scene.plane.slice_follows
+        and bool(scene.trajectories.items)
+        and bool(sliced_variables(scene))
+    )
 
 
 def changes_with_time(scene: Scene) -> bool:
@@ -139,35 +144,46 @@ def changes_with_time(scene: Scene) -> bool:
 
 
 def _slice_place(scene: Scene, tracks: tuple[Track, ...], time: float) -> tuple[float, ...]:
-    if follows_run(scene) and np.isfinite(state := tracks[scene.selected].run.at(time)[0]).all():
+    if (
+        follows_run(scene)
+        and np.isfinite(state := tracks[scene.trajectories.selected].run.at(time)[0]).all()
+    ):
         names, held = scene.model.variables, sliced_variables(scene)
         return tuple(
             x if name in held else 0.0 for name, x in zip(names, state.tolist(), strict=True)
         )
-    return tuple(scene.hidden.get(name, 0.0) for name in scene.model.variables)
+    return tuple(scene.plane.slice.get(name, 0.0) for name in scene.model.variables)
 
 
 def slice_of(scene: Scene, system: System, time: float, through: tuple[float, ...]) -> Slice:
-    pair = [axis.source for axis in scene.plane.axes]
-    return Slice(system, pair, floats(through), scene.plane, time, reduction_of(scene))
+    pair = [axis.source for axis in scene.plane_window.axes]
+    return Slice(system, pair, floats(through), scene.plane_window, time, reduction_of(scene))
 
 
 def growth_curve(scene: Scene, system: System, time: float) -> Floats:
     """For one variable: rows of it and its rate, or its next value."""
-    levels = scene.plane.point(np.linspace(ROUNDING, 1, 600)[:, None])
+    levels = scene.plane_window.point(np.linspace(ROUNDING, 1, 600)[:, None])
     rates = system.rates(levels, time)
     with np.errstate(all="ignore"):
-        return np.hstack([levels, rates / levels if scene.per_capita else rates])
+        return np.hstack([levels, rates / levels if scene.plane.per_capita else rates])
 
 
-def _budget(scene: Scene, seed: Seed) -> int:
+def _budget(scene: Scene, trajectory: Trajectory) -> int:
     return (
-        _STEPS if seed is scene.seed else min(_STEPS_UNSELECTED, _STEPS_IN_ALL // len(scene.seeds))
+        _STEPS
+        if trajectory is scene.trajectory
+        else min(_STEPS_UNSELECTED, _STEPS_IN_ALL // len(scene.trajectories.items))
     )
 
 
-def _track_key(scene: Scene, seed: Seed, system: System) -> tuple[Any, ...]:
-    return scene.state(seed), system, scene.span, seed.interventions, seed.backward
+def _track_key(scene: Scene, trajectory: Trajectory, system: System) -> tuple[Any, ...]:
+    return (
+        scene.state(trajectory),
+        system,
+        scene.span,
+        trajectory.interventions,
+        trajectory.backward,
+    )
 
 
 def _solve_together(scene: Scene, cache: FrameCache, is_draft: bool) -> dict[Hashable, Track]:
@@ -175,11 +191,17 @@ def _solve_together(scene: Scene, cache: FrameCache, is_draft: bool) -> dict[Has
     if not lanes_are_compiled():
         return {}
     system = system_of(scene)
-    plain = (seed for seed in scene.seeds if not (seed.interventions or seed.backward))
-    keys = [key for seed in plain if (key := _track_key(scene, seed, system)) not in cache]
+    plain = (
+        trajectory
+        for trajectory in scene.trajectories.items
+        if not (trajectory.interventions or trajectory.backward)
+    )
+    keys = [
+        key for trajectory in plain if (key := _track_key(scene, trajectory, system)) not in cache
+    ]
     is_rough = is_draft and len(keys) > _FEWEST_ROUGH
-    if is_rough and scene.seed:
-        keys = [key for key in keys if key != _track_key(scene, scene.seed, system)]
+    if is_rough and scene.trajectory:
+        keys = [key for key in keys if key != _track_key(scene, scene.trajectory, system)]
     starts = floats([key[0] for key in keys]).reshape(-1, system.n)
     runs = easy_runs(
         system,
@@ -199,17 +221,17 @@ def _solve_together(scene: Scene, cache: FrameCache, is_draft: bool) -> dict[Has
     return {}
 
 
-def track_of(scene: Scene, seed: Seed, cache: FrameCache) -> Track:
-    system, span, budget = system_of(scene), scene.span, _budget(scene, seed)
-    key = _track_key(scene, seed, system)
+def track_of(scene: Scene, trajectory: Trajectory, cache: FrameCache) -> Track:
+    system, span, budget = system_of(scene), scene.span, _budget(scene, trajectory)
+    key = _track_key(scene, trajectory, system)
     start = key[0]
 
     def solved() -> Track:
         checkpoint()
-        track = Track(solve(system, start, span, seed.interventions, budget=budget))
-        if seed.interventions:
+        track = Track(solve(system, start, span, trajectory.interventions, budget=budget))
+        if trajectory.interventions:
             track = track._replace(untouched=solve(system, start, span, budget=budget))
-        if seed.backward and scene.model.kind == "flow" and not scene.model.resets:
+        if trajectory.backward and scene.model.kind == "flow" and not scene.model.resets:
             track = track._replace(before=solve_flow(system, start, -span, budget=budget // 4))
         return track
 
@@ -229,18 +251,20 @@ def quick_frame(
     system, model = system_of(scene), scene.model
     time = time if changes_with_time(scene) else 0.0
     cut = stepped = None
-    if scene.fixed_step and scene.seed and model.kind == "flow":
-        stepped = fixed_step_run(system, scene.state(scene.seed), scene.span, *scene.fixed_step)
+    if scene.trajectories.fixed_step and scene.trajectory and model.kind == "flow":
+        stepped = fixed_step_run(
+            system, scene.state(scene.trajectory), scene.span, *scene.trajectories.fixed_step
+        )
     if tracks is None:
         rough = _solve_together(scene, cache, is_draft)
         tracks = tuple(
-            rough.get(_track_key(scene, seed, system)) or track_of(scene, seed, cache)
-            for seed in scene.seeds
+            rough.get(_track_key(scene, trajectory, system)) or track_of(scene, trajectory, cache)
+            for trajectory in scene.trajectories.items
         )
-    if scene.diagram == "plane":
+    if scene.plane_kind == "plane":
         totals = reduction.key if (reduction := reduction_of(scene)) else None
         through = _slice_place(scene, tracks, time)
-        key = ("slice", system, scene.plane, through, time, totals)
+        key = ("slice", system, scene.plane_window, through, time, totals)
         cut = cache(key, lambda: slice_of(scene, system, time, through))
     return Frame(scene, system, tracks, cut, time, stepped, is_draft=is_draft)
 

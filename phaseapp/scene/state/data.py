@@ -1,12 +1,11 @@
 """A scene with data: putting a table in it, and the fit that it asks for."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from ...analysis.fitting.assessment import Fit, assess
-from ...analysis.fitting.problem import Problem, free_names, start_name, usable
+from ...analysis.fitting.problem import Problem, start_name, usable
 from ...analysis.fitting.totals import populations_of
 from ...analysis.framing import round_up
 from ...analysis.readouts import peaks
@@ -14,7 +13,6 @@ from ...analysis.totals.starts import left_out
 from ...data.assumed import table_assumptions
 from ...data.choices import reread, retied, with_option
 from ...data.dataset import Dataset, dataset_for, paired, tie_key
-from ...data.matching import quantity_labels
 from ...data.table import Answers, DataTable
 from ...data.treatments import is_treatment
 from ...model.assumptions import Answer, Assumption
@@ -24,8 +22,10 @@ from ...model.model import Range
 from ...solve.arrays import Floats
 from ...solve.solving import solve
 from ...solve.tolerances import SMALLEST
-from .scene import Scene, Seed, is_showable, system_of
+from .part import is_showable
+from .scene import Scene, system_of
 from .totals import leading_start
+from .trajectories import Trajectory
 
 MOST_CELLS = 600_000  # that a scene keeps, so that its lecture can still be saved
 _ROOM = 1.15  # times the largest value
@@ -52,24 +52,21 @@ def _log_range_for(values: Floats, usual: Range) -> Range:
 
 def showing_data(scene: Scene, data: Dataset) -> Scene:
     """With the data, and with a view, a span and a timeline that hold them."""
-    home, view = dict(scene.home), dict(scene.view)
+    home, view = dict(scene.home), dict(scene.plane.ranges)
     for name in data.observed.keys() & home.keys():
         values = data.observed[name].values
         home[name] = _range_for(values, home[name])
-        if name in scene.log:
+        if name in scene.plane.log:
             view[name] = _log_range_for(values, view[name])
         elif home[name] != scene.home[name] or not scene.data:
             view[name] = home[name]
     is_map = scene.model.kind == "map"
     span = max(float(np.ceil(data.last_time)), 2.0) if is_map else 1.04 * data.last_time
-    return replace(
-        scene,
-        data=data,
-        home=home,
-        view=view,
-        span=span if is_showable(0, span) else scene.span,
-        series=frozenset(data.observed) or scene.series,
-        timeline_view={},
+    return (
+        replace(scene, home=home, span=span if is_showable(0, span) else scene.span)
+        .with_fit(data=data)
+        .with_plane(ranges=view)
+        .with_timeline(series=frozenset(data.observed) or scene.timeline.series, ranges={})
     )
 
 
@@ -81,7 +78,7 @@ def _turning(points: Floats) -> float:
 
 def _guessed(scene: Scene, data: Dataset, columns: list[str]) -> Dataset:
     """Where no name matches: in the order of the columns, unless the model's run says otherwise."""
-    model, system, names = scene.model, system_of(scene), list(scene.axes)
+    model, system, names = scene.model, system_of(scene), list(scene.plane.axes)
     pair = [model.variables.index(name) for name in names]
     run = solve(system, model.state(leading_start(scene), scene.values), scene.span, budget=2000)
     if len(columns) == 1:  # it is most often of what grows at first, such as the ill
@@ -120,16 +117,18 @@ def with_table(scene: Scene, table: DataTable) -> Scene:
     data = dataset_for(model, table)
     others = [name for name in table.columns if name != data.time and name not in table.dates]
     data = _within_limit(data if data.ties else _guessed(scene, data, others))
-    if [seed.start for seed in scene.seeds] == list(model.setup(scene.preset).starts):
-        scene = replace(
-            scene, seeds=(scene.seed,) if scene.seed else (), selected=0
+    if [trajectory.start for trajectory in scene.trajectories.items] == list(
+        model.setup(scene.preset).starts
+    ):
+        scene = scene.with_trajectories(
+            items=(scene.trajectory,) if scene.trajectory else (), selected=0
         )  # the rest would only distract
-    return replace(showing_data(replace(scene, data=None), data), free=_first_free(scene, data))
+    return showing_data(scene.with_fit(data=None), data).with_fit(free=_first_free(scene, data))
 
 
 def _filled(scene: Scene) -> tuple[str, ...]:
     return (
-        *(scene.seed.assumed if scene.seed else ()),
+        *(scene.trajectory.assumed if scene.trajectory else ()),
         *left_out(scene.model, leading_start(scene)),
     )
 
@@ -147,17 +146,6 @@ def _first_free(scene: Scene, data: Dataset) -> tuple[str, ...]:
     return (*(free if len(free) <= _MOST_FREE else ()), *starts)
 
 
-def keeping_data(scene: Scene, old: Scene) -> Scene:
-    """For a scene of an edited model, or another preset: the data, as far as they still apply."""
-    if not (data := old.data):
-        return scene
-    ties = {name: column for name, column in data.ties if name in quantity_labels(scene.model)}
-    with suppress(ModelError):
-        data = retied(scene.model, data, ties or None)
-    free = tuple(name for name in old.free if name in free_names(scene.model))
-    return replace(showing_data(scene, data), free=free, fits_logarithms=old.fits_logarithms)
-
-
 def started_at_first_row(scene: Scene) -> Scene:
     """With a run from the earliest row. What that lacks comes from the selected start."""
     assert scene.data
@@ -168,13 +156,13 @@ def started_at_first_row(scene: Scene) -> Scene:
     start = {k: float(y[t == first].mean()) for k, (t, y) in seen.items() if t[0] == first}
     origin, guessed = scene.data.calendar.own(first), scene.data.guessed - {"origin"}
     data = replace(scene.data, origin=origin, guessed=guessed)
-    scene = showing_data(scene, data) if first else replace(scene, data=data)
-    return scene.with_seeds(Seed({**leading_start(scene), **start}))
+    scene = showing_data(scene, data) if first else scene.with_fit(data=data)
+    return scene.with_added(Trajectory({**leading_start(scene), **start}))
 
 
 def data_assumptions(scene: Scene) -> tuple[Assumption, ...]:
     """The guesses behind the scene's data, if it has any."""
-    free = [name for name in scene.model.variables if start_name(name) in scene.free]
+    free = [name for name in scene.model.variables if start_name(name) in scene.fit.free]
     return table_assumptions(scene.model, scene.data, free) if scene.data else ()
 
 
@@ -192,7 +180,7 @@ def with_answer(scene: Scene, answer: Answer) -> Scene:
             found = _within_limit(retied(scene.model, replace(data, table=table), dict(data.ties)))
         else:
             return with_table(scene, table)
-    return replace(scene, data=found) if _is_alike(found, data) else showing_data(scene, found)
+    return scene.with_fit(data=found) if _is_alike(found, data) else showing_data(scene, found)
 
 
 def _is_alike(first: Dataset, second: Dataset) -> bool:
@@ -205,20 +193,20 @@ def _is_alike(first: Dataset, second: Dataset) -> bool:
 def problem_of(scene: Scene) -> tuple[Problem, list[str]]:
     """For the selected run; and notes on the values that it leaves out."""
     observed, notes = usable(
-        scene.model, scene.data.observed if scene.data else {}, scene.fits_logarithms
+        scene.model, scene.data.observed if scene.data else {}, scene.fit.is_log
     )
-    interventions = scene.seed.interventions if scene.seed else ()
-    start, is_log = leading_start(scene), scene.fits_logarithms
+    interventions = scene.trajectory.interventions if scene.trajectory else ()
+    start, is_log = leading_start(scene), scene.fit.is_log
     system, filled = system_of(scene), _filled(scene)
-    return Problem(system, start, scene.free, observed, is_log, interventions, filled), notes
+    return Problem(system, start, scene.fit.free, observed, is_log, interventions, filled), notes
 
 
 def with_point(scene: Scene, problem: Problem, point: Floats) -> Scene:
     values, start = problem.setting(point)
-    scene = replace(scene, values=values, layers=scene.layers | {"trajectories"})
-    seed = scene.seed or Seed({})
-    assumed = tuple(name for name in seed.assumed if start_name(name) not in problem.free)
-    return scene.with_selected(replace(seed, start=start, assumed=assumed))
+    scene = replace(scene, values=values).with_plane(layers=scene.plane.layers | {"trajectories"})
+    trajectory = scene.trajectory or Trajectory({})
+    assumed = tuple(name for name in trajectory.assumed if start_name(name) not in problem.free)
+    return scene.with_selected(replace(trajectory, start=start, assumed=assumed))
 
 
 def present_fit(scene: Scene) -> Fit | None:

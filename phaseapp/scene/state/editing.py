@@ -16,7 +16,9 @@ from ...model.pasting.reading import translate_if_needed
 from ...model.printing import number_text, to_text
 from ...model.tables import parse_toml
 from ...solve.cancel import checkpoint
-from .scene import UNSAVED, Scene, has_chance, layers_of, storable
+from .plane import layers_of
+from .scene import UNSAVED, Scene
+from .trajectories import has_chance, storable
 
 Document = Mapping[str, Any]
 # These were worked out for one set of equations, and would be false labels on another.
@@ -89,13 +91,15 @@ def with_changed_details(scene: Scene, change: Callable[[dict[str, Any]], object
 def with_model(scene: Scene, model: Model) -> Scene:
     """For a model with the same variables and parameters."""
     gained = set(layers_of(model)) - set(layers_of(scene.model))
-    return replace(
-        scene,
-        model=model,
-        source=unsaved_source(scene),
-        layers=scene.layers | (gained & {"thresholds"}),
-        chance=scene.chance if has_chance(model) else None,
-        ghost=scene.ghost and replace(scene.ghost, model=model),
+    return (
+        replace(
+            scene,
+            model=model,
+            source=unsaved_source(scene),
+            ghost=scene.ghost and replace(scene.ghost, model=model),
+        )
+        .with_plane(layers=scene.plane.layers | (gained & {"thresholds"}))
+        .with_trajectories(chance=scene.trajectories.chance if has_chance(model) else None)
     )
 
 
@@ -107,11 +111,13 @@ def unsaved_source(scene: Scene) -> str:
     )
 
 
-def with_details(equations: str, details: str) -> Model:
+def with_details(equations: str, details: str) -> Edited:
+    """The model of both texts as they were typed."""
     pasted = translate_if_needed(equations)
     equations = pasted.text if pasted else equations
     with said_of("Details"):
-        return build_model(parse_toml(details) | {"format": FORMAT, "equations": equations})
+        document = parse_toml(details) | {"format": FORMAT, "equations": equations}
+        return Edited(build_model(document), [])
 
 
 def with_equations(equations: str, details: Document, original: Model | None) -> Edited:
@@ -148,16 +154,20 @@ def as_seen(scene: Scene) -> dict[str, Any]:
     """The model's document, with the present picture as its first one."""
     # A start that was only assumed must not come back as one that the model gives.
     stated = [
-        {name: x for name, x in storable(seed.start).items() if name not in seed.assumed}
-        for seed in scene.seeds
+        {
+            name: x
+            for name, x in storable(trajectory.start).items()
+            if name not in trajectory.assumed
+        }
+        for trajectory in scene.trajectories.items
     ]
     document: dict[str, Any] = dict(scene.model.document) | {
-        "window": {name: list(ends) for name, ends in scene.view.items()},
+        "window": {name: list(ends) for name, ends in scene.plane.ranges.items()},
         "span": scene.span,
         "starts": [start for start in stated if start or len(stated) > 1],
-        "axes": list(scene.axes),
-        "log": sorted(scene.log),
-        "layers": sorted(scene.layers),
+        "axes": list(scene.plane.axes),
+        "log": sorted(scene.plane.log),
+        "layers": sorted(scene.plane.layers),
     }
     moved = {k: v for k, v in scene.values.items() if v != scene.model.parameters[k]}
     if moved and scene.values != scene.model.setup(scene.preset).parameters:
@@ -173,7 +183,7 @@ def samples(scene: Scene) -> dict[str, Document]:
     return {
         "Description": {"description": "What the model assumes.", "time_unit": "days"},
         "Window and time span": {
-            "window": {k: [*v] for k, v in scene.view.items()},
+            "window": {k: [*v] for k, v in scene.plane.ranges.items()},
             "span": scene.span,
         },
         "Preset of the present values": {

@@ -13,20 +13,20 @@ from .scene import Scene, system_of
 
 def leading_start(scene: Scene) -> Start:
     """The selected start; with none, the model's own."""
-    return scene.seed.start if scene.seed else own_start(scene)
+    return scene.trajectory.start if scene.trajectory else own_start(scene)
 
 
 def own_start(scene: Scene) -> Start:
     model = scene.model
     own = adding_up(model, scene.values, next(iter(model.setup(scene.preset).starts), {}))
-    return own if own or model.equations.starts else scene.hidden
+    return own if own or model.equations.starts else scene.plane.slice
 
 
 def reduction_of(scene: Scene) -> Reduction | None:
     system = system_of(scene)
     if not _sums(system):
         return None
-    keep = tuple(map(scene.model.variables.index, scene.axes))
+    keep = tuple(map(scene.model.variables.index, scene.plane.axes))
     return _reduction(system, tuple(leading_start(scene).items()), keep)
 
 
@@ -51,7 +51,7 @@ def at_totals(scene: Scene, start: Start) -> Start:
 
 def sliced_variables(scene: Scene) -> list[str]:
     """Those off the axes that the slice holds at a set value, since no total sets them."""
-    names = [name for name in scene.hidden if name not in scene.axes]
+    names = [name for name in scene.plane.slice if name not in scene.plane.axes]
     reduction = reduction_of(scene) if names else None
     following = [scene.model.variables[i] for i in reduction.dependent] if reduction else []
     return [name for name in names if name not in following]

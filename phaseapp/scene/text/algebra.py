@@ -20,7 +20,8 @@ from ...model.typeset import figure, name_latex, place_text, to_latex
 from ...solve.system import System
 from ..frames.frame import Frame
 from ..state.assumed import scene_assumptions
-from ..state.scene import Choice, Scene, system_of
+from ..state.plane import Choice
+from ..state.scene import Scene, system_of
 from ..state.totals import leading_start
 
 _SAME_PLACE = 1e-5  # of the scale: rounding blurs a double root far less
@@ -62,7 +63,7 @@ def _subject(
 
 
 def subject_for(scene: Scene) -> Subject:
-    return _subject(system_of(scene), tuple(leading_start(scene).items()), scene.infected)
+    return _subject(system_of(scene), tuple(leading_start(scene).items()), scene.algebra.infected)
 
 
 def _values(scene: Scene) -> dict[str, float]:
@@ -78,11 +79,13 @@ def wants_r0(scene: Scene) -> bool:
     """Whether it is said to be an epidemic, whose model gives no R₀ of its own."""
     if _declares_r0(scene.model):
         return False
-    return bool(is_epidemic(scene.model) if scene.infected is None else scene.infected)
+    return bool(
+        is_epidemic(scene.model) if scene.algebra.infected is None else scene.algebra.infected
+    )
 
 
 def _is_r0_assumed(scene: Scene) -> bool:
-    return scene.infected is None and bool(epidemic_assumptions(scene.model))
+    return scene.algebra.infected is None and bool(epidemic_assumptions(scene.model))
 
 
 def _assumed_total(scene: Scene) -> list[Line]:
@@ -241,10 +244,10 @@ def _at_chosen(frame: Frame, working: Working) -> Iterator[Step]:
     values, errors, name = (
         _values(scene),
         dict[str, float](),
-        scene.chosen.name if scene.chosen else "",
+        scene.plane.chosen.name if scene.plane.chosen else "",
     )
-    if not point and scene.chosen and scene.chosen.kind == "equilibrium":
-        form = _form_named(forms, scene.chosen)  # so that its conditions can be seen to fail
+    if not point and scene.plane.chosen and scene.plane.chosen.kind == "equilibrium":
+        form = _form_named(forms, scene.plane.chosen)  # so that its conditions can be seen to fail
     linear = form.linearized if form else None
     if isinstance(point, Equilibrium) and not (linear and linear.conditions is not None):
         values |= dict(zip(scene.model.variables, point.state.tolist(), strict=True))
@@ -327,6 +330,6 @@ def steps_of(frame: Frame) -> tuple[Step, ...] | None:
     return tuple(step for step in steps if step.lines)
 
 
-def wall_steps(frame: Frame) -> tuple[Step, ...] | None:
-    steps = steps_of(frame) if frame.scene.working else ()
-    return steps and tuple(step for step in steps if step.key in frame.scene.working)
+def presented_steps(frame: Frame) -> tuple[Step, ...] | None:
+    steps = steps_of(frame) if frame.scene.algebra.steps else ()
+    return steps and tuple(step for step in steps if step.key in frame.scene.algebra.steps)

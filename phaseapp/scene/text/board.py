@@ -59,12 +59,12 @@ def board_lines(model: Model) -> dict[str, str]:
 
 def is_shown(scene: Scene, key: str, with_values: bool = False) -> bool:
     """Unless the scene says otherwise, an answer shows only with the layer that gives it away."""
-    if key in scene.text:
-        return scene.text[key]
+    if key in scene.presentation.text:
+        return scene.presentation.text[key]
     model, has_runs, has_answers = (
         scene.model,
-        "trajectories" in scene.layers,
-        "equilibria" in scene.layers,
+        "trajectories" in scene.plane.layers,
+        "equilibria" in scene.plane.layers,
     )
     if key.startswith("readout "):
         main = model.main_readouts
@@ -102,7 +102,7 @@ def board_of(frame: Frame, with_values: bool = False) -> Board:
     }
     facts += [fact for key, source in sources.items() if shows(key) for fact in source(frame)]
     values = (f"{pretty(name)}\xa0=\xa0{figure(value)}" for name, value in scene.values.items())
-    fate = found.fates.get(scene.selected, "")
+    fate = found.fates.get(scene.trajectories.selected, "")
     return Board(
         model,
         model.title if shows("title") else "",

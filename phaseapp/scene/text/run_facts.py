@@ -19,7 +19,9 @@ _ALL_BUT_GONE = 1e-5  # of a variable's scale, on a plain axis: a hundredth of a
 
 def _shown(frame: Frame) -> list[tuple[int, str]]:
     variables = enumerate(frame.scene.model.variables)
-    return [(i, pretty(v)) for i, v in variables if v in frame.scene.series][:MOST_VARIABLES]
+    return [(i, pretty(v)) for i, v in variables if v in frame.scene.timeline.series][
+        :MOST_VARIABLES
+    ]
 
 
 def first_peaks(frame: Frame) -> list[Fact]:
@@ -41,9 +43,9 @@ def final_values(frame: Frame) -> list[Fact]:
     for i, name in _shown(frame):
         is_gone = 0 < abs(run.y[-1, i]) < _ALL_BUT_GONE * frame.system.scale[i]
         finals[name] = (
-            "≈ 0" if is_gone and model.variables[i] not in scene.log else figure(run.y[-1, i])
+            "≈ 0" if is_gone and model.variables[i] not in scene.plane.log else figure(run.y[-1, i])
         )
-    derived = [q for q in model.derived if q.name in scene.series][:MOST_VARIABLES]
+    derived = [q for q in model.derived if q.name in scene.timeline.series][:MOST_VARIABLES]
     (values,) = quantities_along(frame.system, run, derived, run.t[-1:])
     finals |= {pretty(q.name): figure(value) for q, value in zip(derived, values, strict=True)}
     facts = [(f"{name} at {scene.time_text(run.t[-1])}", text) for name, text in finals.items()]

@@ -14,7 +14,8 @@ from ...model.names import pretty
 from ...model.typeset import figure, place_text, spectrum_text
 from ..frames.frame import Frame
 from ..state.assumed import scene_assumptions
-from ..state.scene import Choice, Scene
+from ..state.plane import Choice
+from ..state.scene import Scene
 from ..state.totals import reduction_of
 from .algebra import derived_r0
 from .run_facts import (
@@ -84,21 +85,31 @@ def summarize(frame: Frame) -> Summary:
     values += derived_r0(scene)
     assumptions = scene_assumptions(scene)
     notes = [*other_warnings(scene.model)[:MOST_WARNINGS], *found.all_notes]
-    notes += start_warnings(frame.system, [scene.state(scene.seed)] if scene.seed else [])
+    notes += start_warnings(
+        frame.system, [scene.state(scene.trajectory)] if scene.trajectory else []
+    )
     notes += cycle_warnings(found.cycles or ())
     equilibria = cycles = None
     if found.equilibria is not None:
         equilibria = _equilibria(frame, found.equilibria)
     if found.cycles is not None:
         cycles = _cycles(frame, found.cycles)
-    first = max(0, min(scene.selected - _MOST_LISTED + 1, len(scene.seeds) - _MOST_LISTED))
-    runs = [_run(frame, i) for i in range(len(scene.seeds))[first : first + _MOST_LISTED]]
+    first = max(
+        0,
+        min(
+            scene.trajectories.selected - _MOST_LISTED + 1,
+            len(scene.trajectories.items) - _MOST_LISTED,
+        ),
+    )
+    runs = [
+        _run(frame, i) for i in range(len(scene.trajectories.items))[first : first + _MOST_LISTED]
+    ]
     interventions = [
         Entry("", f"at {scene.time_text(item.time)}", (item.text(scene.model),), target=k)
-        for k, item in enumerate(scene.seed.interventions if scene.seed else ())
+        for k, item in enumerate(scene.trajectory.interventions if scene.trajectory else ())
     ]
     reduction = reduction_of(scene)
-    fate = found.fates.get(scene.selected, "")
+    fate = found.fates.get(scene.trajectories.selected, "")
     return Summary(
         outcome(frame.system),
         f"The total never changes, so this is the portrait for {reduction.text}."
@@ -208,8 +219,8 @@ def cycle_entry(frame: Frame, cycle: Cycle) -> Entry:
 
 def _run(frame: Frame, i: int) -> Entry:
     scene = frame.scene
-    state = scene.state(scene.seeds[i])
+    state = scene.state(scene.trajectories.items[i])
     lines = [frame.findings.fates.get(i, "…")]
     lines += ["starts outside the feasible region"] * bool(broken_bounds(frame.system, state))
     start = place_text(state[:MOST_VARIABLES])
-    return Entry("seed", f"from {start}", tuple(lines), i == scene.selected, i)
+    return Entry("seed", f"from {start}", tuple(lines), i == scene.trajectories.selected, i)

@@ -1,8 +1,8 @@
 """The bifurcation diagrams that a scene asks for."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -12,14 +12,96 @@ from ...analysis.bifurcations.sweep import attractor_points, sweeping
 from ...analysis.cycles.planar import is_planar
 from ...analysis.window import Window
 from ...model.model import Model, Range
+from ...model.names import pretty
+from ...model.tables import Table
 from ...solve.arrays import Flags, Floats, floats
+from ...solve.program import program_of
 from ...solve.system import System
 from ...solve.tolerances import SAME_STATE
-from ..state.scene import DiagramSpec, Scene, is_showable
+from ..state.part import Edit, is_showable, read_range
+from ..state.scene import Scene
 from ..state.totals import leading_start, reduction_of
+from .registry import Setting, View, named
 
 _MARGIN = 0.08  # of the diagram's height, above and below what it holds
 _FILLED = 0.4  # a diagram that takes this much of its variable's first range keeps that range
+
+
+@dataclass(frozen=True)
+class BifurcationView(View):
+    """The bifurcation diagram of one variable against one parameter, with the range of each."""
+
+    parameter: str
+    variable: str
+    horizontal: Range
+    vertical: Range
+
+    name, title, keys, rank = "bifurcations", "Bifurcation diagram", "B or Shift+B", 10
+    about = "How the equilibria and cycles change with one parameter"
+    needs = "a parameter to vary"
+
+    @classmethod
+    def applies(cls, scene: Scene) -> bool:
+        return bool(scene.values)
+
+    @classmethod
+    def first(cls, scene: Scene, parameters: Sequence[str]) -> Self:
+        """Unless one was chosen before, the variable is one that can die out."""
+        model, name, shown = scene.model, parameters[0], cls.of(scene)
+        is_mortal = dict(zip(model.variables, program_of(model).logarithmic, strict=True))
+        variable = shown.variable if shown else max(scene.plane.axes, key=is_mortal.__getitem__)
+        return cls(name, variable, scene.slider_range(name), scene.home[variable])
+
+    @classmethod
+    def toggled(cls, scene: Scene, parameters: Sequence[str] = ()) -> Scene:
+        """A diagram of another parameter is replaced, and not closed."""
+        if parameters and (shown := cls.of(scene)) and shown.parameter != parameters[0]:
+            return scene.with_view(cls.first(scene, parameters))
+        return super().toggled(scene, parameters)
+
+    def stored(self) -> dict[str, Any]:
+        ranges = {"across": self.horizontal, "up": self.vertical}
+        return {"parameter": self.parameter, "variable": self.variable} | ranges
+
+    @classmethod
+    def read(cls, table: Table, scene: Scene) -> Self:
+        table.allow(("parameter", "variable", "across", "up"))
+        name = table.one_of("parameter", scene.values)
+        variable = table.one_of("variable", scene.model.variables, scene.plane.axes[0])
+        horizontal = read_range(table, "across", scene.slider_range(name))
+        return cls(name, variable, horizontal, read_range(table, "up", scene.home[variable]))
+
+    def carried(self, edit: Edit) -> Self | None:
+        if self.parameter not in edit.after.values:
+            return None
+        first = edit.after.model.variables[0]
+        is_left = self.variable in edit.after.home
+        return self if is_left else replace(self, variable=first, vertical=edit.after.home[first])
+
+    def work(self, scene: Scene) -> "Sweep":
+        return Sweep.of(scene, self.parameter, self.horizontal, self.variable)
+
+    @property
+    def subject(self) -> tuple[str, ...]:
+        return self.parameter, self.variable
+
+    def settings(self, scene: Scene) -> list[Setting]:
+        variables = Setting("Diagram of", self.variable, named(scene.model.variables))
+        return [variables, Setting("against", self.parameter, named(scene.values))]
+
+    def choosing(self, scene: Scene, k: int, value: str) -> Self:
+        return (
+            self.first(scene, [value])
+            if k
+            else replace(self, variable=value, vertical=scene.home[value])
+        )
+
+    def ranges(self, scene: Scene) -> dict[str, Range]:
+        title = scene.model.variable_info[self.variable].title
+        return {pretty(self.parameter): self.horizontal, title: self.vertical}
+
+    def with_ranges(self, horizontal: Range, vertical: Range) -> Self:
+        return replace(self, horizontal=horizontal, vertical=vertical)
 
 
 class Sweep(NamedTuple):
@@ -62,10 +144,10 @@ class Sweep(NamedTuple):
             return [*steps][-1][1]
         return next(steps)[1]
 
-    def visited(self, varied: DiagramSpec, columns: int, rows: int) -> Flags:
+    def visited(self, view: BifurcationView, columns: int, rows: int) -> Flags:
         """The cells, by column and row, that the late generations of a map fall in."""
-        values = np.interp((np.arange(columns) + 0.5) / columns, [0, 1], varied.across)
-        i, (low, high) = self.model.variables.index(varied.variable), varied.up
+        values = np.interp((np.arange(columns) + 0.5) / columns, [0, 1], view.horizontal)
+        i, (low, high) = self.model.variables.index(view.variable), view.vertical
         count = int(rows * np.clip(0.4 * self.window.size[i] / (high - low), 0.4, 12))
         cells = np.zeros((columns, rows + 2), dtype=bool)
         for first in range(0, columns, 32):
@@ -80,8 +162,9 @@ class Sweep(NamedTuple):
 
 
 def shown_sweep(scene: Scene) -> Sweep | None:
-    varied = scene.varied
-    return varied and Sweep.of(scene, varied.parameter, varied.across, varied.variable)
+    """The work behind the scene's bifurcation diagram, if that is open."""
+    view = BifurcationView.of(scene)
+    return view.work(scene) if view else None
 
 
 def slider_sweep(scene: Scene, parameter: str) -> Sweep:
@@ -90,12 +173,12 @@ def slider_sweep(scene: Scene, parameter: str) -> Sweep:
 
 def showing_whole(scene: Scene, diagram: Diagram) -> Scene:
     """With the upright range of the diagram on show fitted to all that it holds."""
-    if not (varied := scene.varied):
+    if not (view := BifurcationView.of(scene)):
         return scene
-    name = varied.variable
+    name = view.variable
     levels = np.r_[diagram.levels(scene.model.variables.index(name)), diagram.visited.get(name, ())]
-    up = _range_for(levels, scene.home[name], name in scene.log)
-    return replace(scene, varied=varied._replace(up=up if is_showable(*up) else scene.home[name]))
+    up = _range_for(levels, scene.home[name], name in scene.plane.log)
+    return scene.with_view(replace(view, vertical=up if is_showable(*up) else scene.home[name]))
 
 
 def _range_for(levels: Floats, home: Range, log: bool) -> Range:

@@ -1,22 +1,18 @@
 """Which views a scene shows, and how they share the room."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 from ..state.scene import Scene
+from .registry import open_views, registered_views
 
-VIEWS = {
+_OWN_TITLES = {
     "plane": "Phase plane",
     "timeline": "Timeline",
     "board": "Equations and readouts",
     "details": "The chosen equilibrium or cycle",
-    "bifurcations": "Bifurcation diagram",
-    "regions": "Map of outcomes",
-    "space": "Three variables",
-    "working": "The working",
+    "working": "The algebra",
 }
-_SQUARE = ("regions", "space")  # in the window, these stand beside the main view
 LEAST_SHARE = 0.1  # of a split, so that a divider cannot hide a view
 Rect = tuple[float, float, float, float]  # left, top, right, bottom
 
@@ -40,35 +36,38 @@ def _split(scene: Scene, is_row: bool, *weighted: tuple[Split | str, float]) -> 
     if len(parts) == 1:
         return weighted[0][0]
     split = Split(is_row, parts, weights)
-    own = scene.dividers.get(split.key, ())
+    own = scene.presentation.dividers.get(split.key, ())
     weights = own if len(own) == len(parts) else weights
     return split._replace(shares=tuple(weight / sum(weights) for weight in weights))
 
 
-def further_views(scene: Scene, is_wall: bool) -> list[str]:
-    """Those besides the plane, the timeline and the board."""
-    shown = {
-        "details": is_wall and scene.chosen and not scene.working,
-        "working": is_wall and scene.working,
-        "bifurcations": scene.varied,
-        "regions": scene.mapped,
-        "space": scene.in_space,
-    }
-    return [name for name, is_shown in shown.items() if is_shown]
+def view_titles() -> dict[str, str]:
+    """The title of every view by name: those that all scenes have, and the registered ones."""
+    return _OWN_TITLES | {name: kind.title for name, kind in registered_views().items()}
 
 
-def arrangement(scene: Scene, is_wall: bool) -> Split | str:
-    """On the wall, or else in the window, whose panels stand in for the board and the details."""
-    main, further = scene.main_view, further_views(scene, is_wall)
-    second = "timeline" if main == "plane" else "plane"
-    if scene.only_view in (main, second, *further) or (is_wall and scene.only_view == "board"):
-        return scene.only_view
-    if not is_wall and (square := [name for name in further if name in _SQUARE]):
+def further_views(scene: Scene, is_presenting: bool) -> list[str]:
+    """The names of the views on show besides the plane, the timeline and the text panel."""
+    text = ["working"] if scene.algebra.steps else ["details"] if scene.plane.chosen else []
+    return [*(text if is_presenting else ()), *(view.name for view in open_views(scene))]
+
+
+def arrangement(scene: Scene, is_presenting: bool) -> Split | str:
+    """The layout of a scene's views. In the window, its panels stand in for those of text."""
+    main, only = scene.presentation.main_view, scene.presentation.only_view
+    second, further = (
+        "timeline" if main == "plane" else "plane",
+        further_views(scene, is_presenting),
+    )
+    if only in (main, second, *further) or (is_presenting and only == "board"):
+        return only
+    square = [view.name for view in open_views(scene) if view.is_square]
+    if not is_presenting and square:
         upper = _split(scene, True, (main, 50), *((name, 50) for name in square))
         wide = (name for name in further if name not in square)
         lower = _split(scene, True, (second, 37), *((name, 63) for name in wide))
         return _split(scene, False, (upper, 65), (lower, 35))
-    if not is_wall:
+    if not is_presenting:
         lower = _split(scene, True, (second, 37), *((name, 63) for name in further))
         return _split(scene, False, (main, 54 if further else 65), (lower, 46 if further else 35))
     if further in ([], ["details"]):  # so that choosing an equilibrium does not move the plane
@@ -83,9 +82,7 @@ def arrangement(scene: Scene, is_wall: bool) -> Split | str:
         right = _split(scene, False, ("board", 28), (main, 40), (second, 32))
         return _split(scene, True, ("space", 54), (right, 46))
     left = _split(scene, False, (main, 66), (second, 34))
-    sizes = (
-        (name, 110 if name == "working" else 90 if name in _SQUARE else 62) for name in further
-    )
+    sizes = ((name, 110 if name == "working" else 90 if name in square else 62) for name in further)
     right = _split(scene, False, ("board", 38), *sizes)
     return _split(scene, True, (left, 54), (right, 46))
 
@@ -117,6 +114,6 @@ def with_divider(scene: Scene, split: Split, k: int, place: float) -> Scene:
     shares[k + 1] = both - shares[k]
     if min(shares) <= 0:
         return scene
-    return replace(
-        scene, dividers={**scene.dividers, split.key: tuple(round(s, 3) or s for s in shares)}
+    return scene.with_presentation(
+        dividers={**scene.presentation.dividers, split.key: tuple(round(s, 3) or s for s in shares)}
     )

@@ -1,6 +1,5 @@
 """The commands that bring a table of data into the scene, and fit it."""
 
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -51,7 +50,7 @@ class DataCommands:
             ),
             Command(
                 "&Remove the data",
-                lambda: session.change(replace(session.scene, data=None, free=())),
+                lambda: session.change(session.scene.with_fit(data=None, free=())),
                 applies=has_data,
             ),
         ]

@@ -30,6 +30,7 @@ from ...jobs.writing import write_ode, write_table
 from ...model.errors import ModelError
 from ...model.names import pretty
 from ...scene.files.storage import file_stem
+from ...scene.views.registry import open_views
 from ..panels.controls import Chooser, label, number_text
 from ..panels.dialogs import ask_path
 from ..panels.forms import Form, field, number_in
@@ -66,7 +67,7 @@ class Exporting(QObject):
         scene, form = self._session.scene, Form(self._window, "Export a picture")
         view, kind, theme = Chooser("What to draw"), Chooser("Format"), Chooser("Colors")
         last_view, last_kind, last_theme, last_size, with_equations = self._last
-        views = _VIEWS | ({"bifurcations": "The bifurcation diagram"} if scene.varied else {})
+        views = _VIEWS | {shown.name: shown.title for shown in open_views(scene)}
         view.offer(views, last_view if last_view in views else "all")
         kind.offer(_FORMATS | {"": "Copy to the clipboard"}, last_kind)
         theme.offer({key: item.title for key, item in THEMES.items()}, last_theme)

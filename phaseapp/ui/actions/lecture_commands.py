@@ -1,7 +1,7 @@
 """The commands for preparing a lecture, and for giving it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtGui import QGuiApplication
@@ -90,9 +90,9 @@ class LectureCommands:
             *map(switch, TOOLS, ("Q", "Shift+Q", "", "Y")),
             Command(
                 "Erase all marks",
-                lambda: session.change(replace(session.scene, marks=())),
+                lambda: session.change(session.scene.with_presentation(marks=())),
                 "Shift+C",
-                applies=lambda: bool(session.scene.marks),
+                applies=lambda: bool(session.scene.presentation.marks),
             ),
         ]
 
@@ -104,7 +104,9 @@ class LectureCommands:
 
     def _toggle_line(self, key: str) -> None:
         scene = self.session.scene
-        self.session.change(replace(scene, text={**scene.text, key: not is_shown(scene, key)}))
+        self.session.change(
+            scene.with_presentation(text={**scene.presentation.text, key: not is_shown(scene, key)})
+        )
 
     def _offer_displays(self, menu: QMenu) -> None:
         screens = {"": "The display that the window is on"}

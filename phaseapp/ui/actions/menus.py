@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, SignalInstance
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMainWindow, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
@@ -18,7 +18,7 @@ from .scene_commands import LAYER_NAMES, SceneCommands
 from .view_commands import ViewCommands
 from .window_commands import WindowCommands
 
-_ON_A_SEED = ("Remove", "Edit this start…", "Backward in time", "Intervene…")
+_ON_A_START = ("Remove", "Edit this start…", "Backward in time", "Intervene…")
 _IN_THE_PLANE = (
     "Add a start by numbers…",
     "Fill the window",
@@ -28,19 +28,20 @@ _IN_THE_PLANE = (
     "Ranges and log axes…",
 )
 _ON_THE_TIMELINE = ("Fit the timeline", "Ranges of the timeline…", "Intervene…", "Fit to the data")
-_ON_THE_DIAGRAM = ("Fit the diagram", "Ranges of the diagram…", "Bifurcation diagram")
-_ON_THE_MAP = ("Fit the map", "Ranges of the map…", "Map of outcomes")
-_IN_THE_BOX = ("Fit view", "Ranges and log axes…", "Three variables in a box")
 _ON_ANY_VIEW = ("Only this view", "Timeline as the main view", "Pen")
 _LEFT_TOOLS = (
     *(name for name, _ in LAYER_NAMES.values()),
     "Growth per capita",
     "Chance runs (Dice)",
     "Three variables in a box",
-    "Map of outcomes",
+    "Outcome map",
 )
 _RIGHT_TOOLS = ("Fill the window", "Clear all", "Fit view", "Freeze as a ghost", "Pen", "Present")
 _IN_THE_DRAWER = (*_LEFT_TOOLS, *_RIGHT_TOOLS[:-2])
+
+
+def _on_view(title: str) -> tuple[str, ...]:
+    return f"Fit the {title.lower()}", f"Ranges of the {title.lower()}…", title
 
 
 class Menus(Commands):
@@ -74,14 +75,16 @@ class Menus(Commands):
         self.by_text["Quit"].setMenuRole(QAction.MenuRole.QuitRole)
         self._optional: dict[QAction, QAction] = {}
         self.tools = self._make_tool_bar()
-        for signal, groups in (
-            (views.plane.menu_wanted, [_IN_THE_PLANE, _ON_A_SEED]),
-            (views.plane.seed_menu_wanted, [_ON_A_SEED, ["Fit view"]]),
+        on_views: list[tuple[SignalInstance, Sequence[Sequence[str]]]] = [
+            (views.plane.menu_wanted, [_IN_THE_PLANE, _ON_A_START]),
+            (views.plane.start_menu_wanted, [_ON_A_START, ["Fit view"]]),
             (views.timeline.menu_wanted, [_ON_THE_TIMELINE]),
-            (views.diagram.menu_wanted, [_ON_THE_DIAGRAM]),
-            (views.map.menu_wanted, [_ON_THE_MAP]),
-            (views.space.menu_wanted, [_IN_THE_BOX]),
-        ):
+            *(
+                (widget.menu_wanted, [_on_view(widget.kind.title)])
+                for widget in views.charts.values()
+            ),
+        ]
+        for signal, groups in on_views:
             signal.connect(partial(self._pop_up, [*groups, _ON_ANY_VIEW]))
         views.board.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         views.board.customContextMenuRequested.connect(

@@ -8,15 +8,10 @@ from PySide6.QtWidgets import QWidget
 
 from ...model.document import LAYERS
 from ...scene.frames.building import filled, usual_layers
-from ...scene.state.scene import (
-    WORKING_STEPS,
-    Chance,
-    Choice,
-    FixedStep,
-    Scene,
-    has_chance,
-    layers_of,
-)
+from ...scene.state.algebra import ALGEBRA_STEPS
+from ...scene.state.plane import Choice, layers_of
+from ...scene.state.scene import Scene
+from ...scene.state.trajectories import Chance, FixedStep, has_chance
 from ...scene.text.algebra import steps_of
 from ..jobs.frames import FramePipeline
 from ..panels.controls import RESET_KEY
@@ -64,14 +59,8 @@ class SceneCommands:
     def _asking(self, ask: Callable[[Session, QWidget], None]) -> Callable[[], None]:
         return partial(ask, self._session, self._views)
 
-    def _has_diagram(self) -> bool:
-        return self._scene.varied is not None
-
-    def _has_map(self) -> bool:
-        return self._scene.mapped is not None
-
-    def _has_seed(self) -> bool:
-        return bool(self._scene.seeds)
+    def _has_trajectory(self) -> bool:
+        return bool(self._scene.trajectories.items)
 
     def _is_flow(self) -> bool:
         return self._scene.model.kind == "flow" and not self._scene.model.resets
@@ -80,9 +69,9 @@ class SceneCommands:
         def switch(layer: str, key: str) -> Command:
             return Command(
                 LAYER_NAMES[layer][0],
-                self._session.changing(lambda s: replace(s, layers=s.layers ^ {layer})),
+                self._session.changing(lambda s: s.with_plane(layers=s.plane.layers ^ {layer})),
                 key,
-                is_on=lambda: layer in self._scene.layers,
+                is_on=lambda: layer in self._scene.plane.layers,
                 applies=lambda: layer in layers_of(self._scene.model),
                 about=LAYER_NAMES[layer][1],
             )
@@ -92,7 +81,7 @@ class SceneCommands:
             None,
             Command(
                 "&Hide all layers",
-                self._session.changing(lambda s: replace(s, layers=frozenset())),
+                self._session.changing(lambda s: s.with_plane(layers=frozenset())),
                 "H",
             ),
             Command("&Reveal the next layer", self._reveal, "R"),
@@ -100,36 +89,36 @@ class SceneCommands:
             Command("Reveal the next step of the &working", self._reveal_step, "Shift+R"),
             Command(
                 "Take the working off the wall",
-                self._session.changing(lambda s: replace(s, working=())),
+                self._session.changing(lambda s: s.with_algebra(steps=())),
                 "Shift+H",
-                applies=lambda: bool(self._scene.working),
+                applies=lambda: bool(self._scene.algebra.steps),
             ),
         ]
 
     def _reveal(self) -> None:
         scene = self._scene
         usual = usual_layers(scene.model, scene.preset)
-        hidden = [layer for layer in layers_of(scene.model) if layer not in scene.layers]
+        hidden = [layer for layer in layers_of(scene.model) if layer not in scene.plane.layers]
         revealed = sorted(hidden, key=lambda layer: layer not in usual)[:1]
-        self._session.change(replace(scene, layers=scene.layers.union(revealed)))
+        self._session.change(scene.with_plane(layers=scene.plane.layers.union(revealed)))
 
     def _reveal_step(self) -> None:
         scene, frame = self._scene, self._frames.frame
         steps = steps_of(frame) if frame and frame.scene.model is scene.model else None
-        keys = WORKING_STEPS if steps is None else [step.key for step in steps]
-        last = max(map(WORKING_STEPS.index, scene.working), default=-1)
-        for key in [key for key in keys if WORKING_STEPS.index(key) > last][:1]:
+        keys = ALGEBRA_STEPS if steps is None else [step.key for step in steps]
+        last = max(map(ALGEBRA_STEPS.index, scene.algebra.steps), default=-1)
+        for key in [key for key in keys if ALGEBRA_STEPS.index(key) > last][:1]:
             self._session.change(scene.toggling_step(key))
 
     def runs(self) -> Menu:
-        has_seed = self._has_seed
+        has_trajectory = self._has_trajectory
         return [
             Command("Add a start by &numbers…", self._asking(partial(ask_start, is_new=True)), "X"),
             Command(
                 "&Edit this start…",
                 self._asking(partial(ask_start, is_new=False)),
                 "Shift+X",
-                applies=has_seed,
+                applies=has_trajectory,
             ),
             Command(
                 "&Fill the window",
@@ -140,38 +129,40 @@ class SceneCommands:
             ),
             Command(
                 "Select the nex&t",
-                self._session.changing(lambda s: s.selecting((s.selected + 1) % len(s.seeds))),
+                self._session.changing(
+                    lambda s: s.selecting((s.trajectories.selected + 1) % len(s.trajectories.items))
+                ),
                 "N",
-                applies=has_seed,
+                applies=has_trajectory,
             ),
             Command(
                 "&Backward in time",
                 self._session.changing(
                     lambda s: s.with_selected(
-                        s.seed and replace(s.seed, backward=not s.seed.backward)
+                        s.trajectory and replace(s.trajectory, backward=not s.trajectory.backward)
                     )
                 ),
                 "W",
-                lambda: bool(self._scene.seed and self._scene.seed.backward),
-                lambda: has_seed() and self._is_flow() and self._scene.diagram == "plane",
+                lambda: bool(self._scene.trajectory and self._scene.trajectory.backward),
+                lambda: has_trajectory() and self._is_flow() and self._scene.plane_kind == "plane",
             ),
             Command(
                 "&Intervene…",
                 partial(ask_intervention, self._session, self._clock, self._views),
                 "I",
-                applies=has_seed,
+                applies=has_trajectory,
             ),
             Command(
                 "&Remove",
                 self._session.changing(lambda s: s.with_selected(None)),
                 "Backspace or Del",
-                applies=has_seed,
+                applies=has_trajectory,
             ),
             Command(
                 "&Clear all",
-                self._session.changing(lambda s: replace(s, seeds=(), selected=0)),
+                self._session.changing(lambda s: s.with_trajectories(items=(), selected=0)),
                 "C",
-                applies=has_seed,
+                applies=has_trajectory,
                 short="Clear",
                 about="Remove all trajectories",
             ),
@@ -184,15 +175,14 @@ class SceneCommands:
         if frame and frame.scene.model is self._scene.model:
             found = [None, *(frame.findings.equilibria or ()), *(frame.findings.cycles or ()), None]
             after = found[found.index(replace(frame, scene=self._scene).chosen) + 1]
-            self._session.change(replace(self._scene, chosen=Choice.of(after) if after else None))
+            self._session.change(self._scene.with_plane(chosen=Choice.of(after) if after else None))
 
     def comparisons(self) -> Menu:
         def stepped(s: Scene) -> Scene:
-            return replace(
-                s,
+            return s.with_trajectories(
                 fixed_step=None
-                if s.fixed_step
-                else FixedStep("euler", slider_state(s, STEP).usual),
+                if s.trajectories.fixed_step
+                else FixedStep("euler", slider_state(s, STEP).usual)
             )
 
         return [
@@ -206,9 +196,13 @@ class SceneCommands:
             ),
             Command(
                 "Chance runs (&Dice)",
-                self._session.changing(lambda s: replace(s, chance=None if s.chance else Chance())),
+                self._session.changing(
+                    lambda s: s.with_trajectories(
+                        chance=None if s.trajectories.chance else Chance()
+                    )
+                ),
                 "D",
-                lambda: self._scene.chance is not None,
+                lambda: self._scene.trajectories.chance is not None,
                 lambda: has_chance(self._scene.model),
                 "Chance",
                 "Exact birth-death runs from the selected start",
@@ -217,7 +211,7 @@ class SceneCommands:
                 "Fixed-step r&un (Euler, RK4)",
                 self._session.changing(stepped),
                 "U",
-                lambda: self._scene.fixed_step is not None,
+                lambda: self._scene.trajectories.fixed_step is not None,
                 self._is_flow,
             ),
         ]
@@ -268,36 +262,13 @@ class SceneCommands:
                 has_one,
             ),
             Command(
-                "&Bifurcation diagram",
-                of_parameter(Scene.toggling_diagram),
-                "B or Shift+B",
-                self._has_diagram,
-                has_one,
-                keys_presenting="Shift+B",
-            ),
-            Command(
-                "&Map of outcomes",
-                self._toggle_map,
-                "Shift+M",
-                self._has_map,
-                lambda: len(self._scene.values) > 1,
-                "Map",
-                "What attracts where, over two parameters",
-            ),
-            Command(
                 "&Pin for presenting",
                 of_parameter(Scene.toggling_pin),
                 "P",
-                lambda: parameters.current in self._scene.pinned,
+                lambda: parameters.current in self._scene.presentation.pinned,
                 has_one,
             ),
         ]
-
-    def _toggle_map(self) -> None:
-        scene = self._scene
-        known = ((name, self._sweeps.marks(name)) for name in scene.values)
-        bifurcating = [name for name, diagram in known if diagram and diagram.bifurcations]
-        self._session.change(scene.toggling_map(self._parameters.current, bifurcating))
 
     def time(self) -> Menu:
         clock, stretch = self._clock, self._views.timeline.stretch

@@ -1,14 +1,17 @@
 """The commands that change what the views show: ranges, axes and layout."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from ...scene.frames.building import fitted, usual_log, with_rates_in_view
 from ...scene.state.scene import Scene
-from ..panels.range_forms import ask_diagram_ranges, ask_map_ranges, ask_ranges, ask_timeline_ranges
+from ...scene.views.registry import likeliest_first
+from ..panels.range_forms import ask_ranges, ask_timeline_ranges, ask_view_ranges
 from ..panels.view_area import ViewArea
+from ..state.parameters import ParameterControl
 from ..state.session import Session
 from ..state.sweeps import SweepScheduler
+from ..views.chart_views import ChartView
 from .commands import Command, Menu
 
 
@@ -17,15 +20,10 @@ class ViewCommands:
     session: Session
     sweeps: SweepScheduler
     views: ViewArea
+    parameters: ParameterControl
 
     def menu(self) -> Menu:
         session, views = self.session, self.views
-
-        def has_diagram() -> bool:
-            return session.scene.varied is not None
-
-        def has_map() -> bool:
-            return session.scene.mapped is not None
 
         plane, timeline = views.plane.view_box, views.timeline
         ways = {"Left": (-0.1, 0.0), "Right": (0.1, 0.0), "Up": (0.0, 0.1), "Down": (0.0, -0.1)}
@@ -43,55 +41,40 @@ class ViewCommands:
                 "&Logarithmic upright axis",
                 self._log,
                 "L",
-                lambda: session.scene.axes[-1] in session.scene.log,
+                lambda: session.scene.plane.axes[-1] in session.scene.plane.log,
             ),
             Command(
                 "Growth per &capita",
                 lambda: session.compute_change(
-                    lambda s: with_rates_in_view(replace(s, per_capita=not s.per_capita))
+                    lambda s: with_rates_in_view(s.with_plane(per_capita=not s.plane.per_capita))
                 ),
                 "K",
-                lambda: session.scene.per_capita,
-                lambda: session.scene.diagram == "phase line",
+                lambda: session.scene.plane.per_capita,
+                lambda: session.scene.plane_kind == "phase line",
                 "Per capita",
                 "Draw the growth of each individual, and not that of the whole population",
             ),
             None,
             Command("Fit the timeline", timeline.fit),
             Command("Ranges of the timeline…", lambda: ask_timeline_ranges(session, timeline)),
-            Command("Fit the diagram", views.diagram.fit, applies=has_diagram),
-            Command(
-                "Ranges of the diagram…",
-                partial(ask_diagram_ranges, session, views),
-                applies=has_diagram,
-            ),
-            Command("Fit the map", views.map.fit, applies=has_map),
-            Command("Ranges of the map…", partial(ask_map_ranges, session, views), applies=has_map),
             None,
-            Command(
-                "Three variables in a &box",
-                session.changing(Scene.toggling_space),
-                "Shift+V",
-                lambda: session.scene.in_space is not None,
-                lambda: len(session.scene.model.variables) > 2,
-                "3-D",
-                "Three variables in a box that turns when dragged",
-            ),
+            *(command for widget in views.charts.values() for command in self._of_view(widget)),
+            None,
             Command(
                 "&Only this view",
                 views.grid.toggle_only_view,
                 "O",
-                lambda: bool(session.scene.only_view),
+                lambda: bool(session.scene.presentation.only_view),
             ),
             Command(
                 "Timeline as the &main view",
                 session.changing(
-                    lambda s: replace(
-                        s, main_view="timeline" if s.main_view == "plane" else "plane"
+                    lambda s: s.with_presentation(
+                        main_view="timeline" if s.presentation.main_view == "plane" else "plane"
                     )
                 ),
                 "Shift+O",
-                lambda: session.scene.main_view == "timeline",
+                lambda: session.scene.presentation.main_view == "timeline",
             ),
             None,
             Command("Zoom in", partial(plane.zoom, 1 / 1.4), "Z"),
@@ -99,6 +82,36 @@ class ViewCommands:
             *(
                 Command(f"Pan {way.lower()}", partial(plane.pan, *shift), f"Alt+{way}")
                 for way, shift in ways.items()
+            ),
+        ]
+
+    def _of_view(self, widget: ChartView) -> list[Command]:
+        """The commands that open a registered view, and that set its ranges."""
+        session, kind, noun = self.session, widget.kind, widget.kind.title.lower()
+
+        def is_open() -> bool:
+            return kind.of(session.scene) is not None
+
+        def toggled(scene: Scene) -> Scene:
+            ticks = ((name, self.sweeps.marks(name)) for name in scene.values)
+            bifurcating = [name for name, diagram in ticks if diagram and diagram.bifurcations]
+            return kind.toggled(scene, likeliest_first(scene, self.parameters.current, bifurcating))
+
+        return [
+            Command(
+                kind.title,
+                session.changing(toggled),
+                kind.keys,
+                is_open,
+                lambda: kind.applies(session.scene),
+                about=kind.about,
+                keys_presenting=kind.keys.removeprefix("B or "),  # a remote sends B
+            ),
+            Command(f"Fit the {noun}", widget.fit, applies=is_open),
+            Command(
+                f"Ranges of the {noun}…",
+                partial(ask_view_ranges, session, widget, kind),
+                applies=is_open,
             ),
         ]
 
@@ -110,9 +123,11 @@ class ViewCommands:
 
     def _log(self) -> None:
         scene = self.session.scene
-        self.session.change(scene.with_log(scene.axes[-1], scene.axes[-1] not in scene.log))
+        self.session.change(
+            scene.with_log(scene.plane.axes[-1], scene.plane.axes[-1] not in scene.plane.log)
+        )
 
 
 def _first_view(scene: Scene) -> Scene:
     log = usual_log(scene.model, scene.preset, scene.home)
-    return with_rates_in_view(replace(scene, view=scene.home, log=log))
+    return with_rates_in_view(scene.with_plane(ranges=scene.home, log=log))

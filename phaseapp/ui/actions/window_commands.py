@@ -71,7 +71,7 @@ class WindowCommands:
             Command(
                 "Export trajectories as &CSV…",
                 exporting.table,
-                applies=lambda: bool(session.scene.seeds),
+                applies=lambda: bool(session.scene.trajectories.items),
             ),
             Command("Export the model for &XPPAUT…", exporting.ode),
             None,

@@ -1,19 +1,18 @@
 """The choice of what the axes show: of the plane and its slice, of the box, and of the map."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QWidget
 
 from ...model.names import pretty
 from ...scene.frames.frame import Frame
-from ...scene.state.scene import Scene
 from ...scene.state.totals import sliced_variables
+from ...scene.views.registry import View
 from ..jobs.frames import FramePipeline
 from ..state.display import Display
 from ..state.session import Session
-from .controls import Chooser, NumberBox, column, label, row
+from .controls import Chooser, NumberBox, column, emptied, holder, label, row
 
 
 def _chooser_row(texts: Sequence[str], choosers: Sequence[Chooser]) -> QHBoxLayout:
@@ -24,13 +23,6 @@ def _chooser_row(texts: Sequence[str], choosers: Sequence[Chooser]) -> QHBoxLayo
         chooser.setMinimumContentsLength(1)
         layout.addWidget(chooser, 1)
     return layout
-
-
-def _swapped_in(names: Sequence[str], k: int, name: str) -> tuple[str, ...]:
-    """If another place has the name already, the two change places."""
-    return tuple(
-        name if i == k else names[k] if old == name else old for i, old in enumerate(names)
-    )
 
 
 class SliceControls(QWidget):
@@ -56,12 +48,12 @@ class SliceControls(QWidget):
 
     def _follow(self) -> None:
         scene = self._session.scene
-        self.setVisible(bool(scene.hidden))
-        for chooser, name in zip(self.axes, scene.axes, strict=False):
-            chooser.offer({name: pretty(name) for name in scene.hidden}, name)
+        self.setVisible(bool(scene.plane.slice))
+        for chooser, name in zip(self.axes, scene.plane.axes, strict=False):
+            chooser.offer({name: pretty(name) for name in scene.plane.slice}, name)
         held = sliced_variables(scene)
         self.follows.setVisible(bool(held))
-        self.follows.setChecked(scene.slice_follows)
+        self.follows.setChecked(scene.plane.slice_follows)
         if held != list(self.boxes):
             self._make_boxes(held)
 
@@ -89,59 +81,38 @@ class SliceControls(QWidget):
         """A slice that stops following stays where it is."""
         scene, frame = self._session.scene, self._frames.frame
         shown = frame.held if frame and frame.scene.model is scene.model else {}
-        hidden = {name: (shown | changes).get(name, x) for name, x in scene.hidden.items()}
-        self._session.change(replace(scene, hidden=hidden, slice_follows=follows))
+        hidden = {name: (shown | changes).get(name, x) for name, x in scene.plane.slice.items()}
+        self._session.change(scene.with_plane(slice=hidden, slice_follows=follows))
 
 
-class _AxisRow(QWidget):
-    """A chooser for each axis of a view. It is hidden while the view is."""
+class ViewSettings(QWidget):
+    """A row with a chooser for each setting of a view. It is hidden while the view is closed."""
 
-    def __init__(self, session: Session, texts: Sequence[str], names: Sequence[str]) -> None:
+    def __init__(self, session: Session, kind: type[View]) -> None:
         super().__init__()
-        self._session, self.axes = session, [*map(Chooser, names)]
-        self.setLayout(_chooser_row(texts, self.axes))
-        for k, chooser in enumerate(self.axes):
-            chooser.chosen.connect(partial(self._choose, k))
+        self._session, self._kind = session, kind
+        self.choosers: list[Chooser] = []
+        self._labels: list[str] = []
+        self._rows = column()
+        self.setLayout(self._rows)
         session.changed.connect(self._follow)
         self._follow()
 
-    def choices(self, scene: Scene) -> tuple[Sequence[str], Iterable[str]]:
-        """The names that are on the axes, and those that could be."""
-        raise NotImplementedError
-
-    def with_names(self, scene: Scene, names: tuple[str, ...]) -> Scene:
-        raise NotImplementedError
-
     def _follow(self) -> None:
-        shown, offered = self.choices(self._session.scene)
-        self.setVisible(bool(shown))
-        for chooser, name in zip(self.axes, shown, strict=False):
-            chooser.offer({name: pretty(name) for name in offered}, name)
+        scene = self._session.scene
+        view = self._kind.of(scene)
+        settings = view.settings(scene) if view else []
+        self.setVisible(bool(settings))
+        if settings and (labels := [setting.label for setting in settings]) != self._labels:
+            self._labels = labels
+            self.choosers = [Chooser(f"{self._kind.title}: {text}") for text in labels]
+            for k, chooser in enumerate(self.choosers):
+                chooser.chosen.connect(partial(self._choose, k))
+            emptied(self._rows)
+            self._rows.addWidget(holder(_chooser_row(labels, self.choosers)))
+        for chooser, setting in zip(self.choosers, settings, strict=False):
+            chooser.offer(setting.options, setting.chosen)
 
-    def _choose(self, k: int, name: str) -> None:
-        if shown := self.choices(scene := self._session.scene)[0]:
-            self._session.change(self.with_names(scene, _swapped_in(shown, k, name)))
-
-
-class SpaceControls(_AxisRow):
-    def __init__(self, session: Session) -> None:
-        names = [f"The box's {way} variable" for way in ("first", "second", "upright")]
-        super().__init__(session, ("3-D", "", "up"), names)
-
-    def choices(self, scene: Scene) -> tuple[Sequence[str], Iterable[str]]:
-        return scene.in_space.variables if scene.in_space else (), scene.model.variables
-
-    def with_names(self, scene: Scene, names: tuple[str, ...]) -> Scene:
-        return replace(scene, in_space=scene.in_space and scene.in_space._replace(variables=names))
-
-
-class MapControls(_AxisRow):
-    def __init__(self, session: Session) -> None:
-        names = [f"The map's parameter {way}" for way in ("across", "upwards")]
-        super().__init__(session, ("Map across", "up"), names)
-
-    def choices(self, scene: Scene) -> tuple[Sequence[str], Iterable[str]]:
-        return scene.mapped.parameters if scene.mapped else (), scene.values
-
-    def with_names(self, scene: Scene, names: tuple[str, ...]) -> Scene:
-        return scene.mapping(*names)
+    def _choose(self, k: int, value: str) -> None:
+        if view := self._kind.of(scene := self._session.scene):
+            self._session.change(scene.with_view(view.choosing(scene, k, value)))

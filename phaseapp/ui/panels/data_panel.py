@@ -1,6 +1,5 @@
 """The tab for the scene's data: which column is what, and the fit."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -85,7 +84,7 @@ class DataPanel(QWidget):
             display,
             "close",
             "Remove the data",
-            lambda: session.change(replace(session.scene, data=None, free=())),
+            lambda: session.change(session.scene.with_fit(data=None, free=())),
         )
         self.choosers: dict[str, Chooser] = {}
         self.previews = dict[str, QLabel]()
@@ -103,9 +102,7 @@ class DataPanel(QWidget):
         )
         self.log = QCheckBox("Fit the logarithms")
         self.log.setToolTip("So that small counts weigh as much as large ones")
-        self.log.clicked.connect(
-            lambda on: session.change(replace(session.scene, fits_logarithms=on))
-        )
+        self.log.clicked.connect(lambda on: session.change(session.scene.with_fit(is_log=on)))
         self.fit = button(
             "Fit to the data",
             "Find the values that bring the run nearest to the data",
@@ -164,8 +161,8 @@ class DataPanel(QWidget):
             self._build(scene.model)
             self._shown = None
         for name, tick in self.ticks.items():
-            tick.setChecked(name in scene.free)
-        self.log.setChecked(scene.fits_logarithms)
+            tick.setChecked(name in scene.fit.free)
+        self.log.setChecked(scene.fit.is_log)
         if data != self._shown:
             self._shown = data
             self._show_data(data)
@@ -225,7 +222,7 @@ class DataPanel(QWidget):
 
     def _set_free(self) -> None:
         free = tuple(name for name, tick in self.ticks.items() if tick.isChecked())
-        self._session.change(replace(self._session.scene, free=free))
+        self._session.change(self._session.scene.with_fit(free=free))
 
     def _show_progress(self) -> None:
         share = self._fitting.progress
@@ -245,7 +242,7 @@ class DataPanel(QWidget):
                 ]
             )
             show_text(self.footnote, f"{MARK} rests on an assumption" if is_marked else "")
-            left_out = usable(scene.model, scene.data.observed, scene.fits_logarithms)[1]
+            left_out = usable(scene.model, scene.data.observed, scene.fit.is_log)[1]
             show_text(
                 self.warnings, " ".join(map(sentence, [*left_out, *(fit.warnings if fit else ())]))
             )

@@ -9,15 +9,14 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QTextCursor
 from PySide6.QtWidgets import QLineEdit, QMenu, QTabWidget, QWidget
 
-from ...compute.job import Call
-from ...jobs.commands import typed_scene
+from ...jobs.commands import command, edited_scene, typed_scene
 from ...model.assumptions import Answer
 from ...model.errors import ModelError
 from ...model.model import Model
 from ...model.pasting.reading import translate
 from ...model.tables import parse_toml
 from ...scene.files.storage import check_title, unused_path
-from ...scene.frames.building import revised
+from ...scene.frames.revising import Revision
 from ...scene.state import editing
 from ...scene.state.scene import Scene
 from ...scene.text.summary import other_warnings, sentence
@@ -40,7 +39,7 @@ from .forms import Form, text_field
 from .manual import Manual
 from .text_box import TextBox
 
-Outcome = tuple[Scene, list[str]] | ModelError
+Outcome = tuple[Revision, list[str]] | ModelError
 _MOST_SHARE = 0.4  # of the window's height, so that the sliders stay in view
 _NEW_TITLE = "My model"
 
@@ -253,29 +252,27 @@ class Editor(QWidget):
         self.tabs.setCurrentWidget(self.details)
 
     def _read(self) -> None:
-        scene, equations = self._session.scene, self.equations.toPlainText()
-        kept, original = self._kept, self._original
+        session, equations = self._session, self.equations.toPlainText()
         details = self.details.toPlainText() if self._details_are_typed else None
+        read = (
+            partial(editing.with_equations, equations, self._kept, self._original)
+            if details is None
+            else partial(editing.with_details, equations, details)
+        )
+        job = command(partial(edited_scene, session.scene, read, session.revision))
+        session.jobs.submit(self, job, partial(self._take, session.scene, details))
 
-        def attempt() -> Outcome:
-            try:
-                if details is None:
-                    model, left_out = editing.with_equations(equations, kept, original)
-                else:
-                    model, left_out = editing.with_details(equations, details), []
-                return revised(scene, model, model.parameters), left_out
-            except ModelError as error:
-                return error
-
-        self._session.jobs.submit(self, Call(attempt), partial(self._take, details))
-
-    def _take(self, details: str | None, outcome: Outcome) -> None:
+    def _take(self, before: Scene, details: str | None, outcome: Outcome) -> None:
         if isinstance(outcome, ModelError):
             self._show_outcome(outcome, [])
             return
-        scene, left_out = outcome
         if self._session.scene.model is not self._model:
             return
+        if self._session.scene != before:  # a click or a slider meanwhile must not be undone
+            self._read()
+            return
+        self._session.revision, left_out = outcome
+        scene = self._session.revision.scene
         self._model, self._agreed = scene.model, scene.model.document["equations"]
         if details is None and not self._details_are_typed:
             self._show_details(scene.model.document)

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit,
 
 from ...model.errors import ModelError
 from ...model.names import pretty
-from ...scene.state.scene import Seed
+from ...scene.state.trajectories import Trajectory
 from ...solve.interventions import Intervention
 from ..state.clock import Clock
 from ..state.session import Session
@@ -79,7 +79,7 @@ def number_in(box: QLineEdit) -> float:
 
 def ask_start(session: Session, parent: QWidget, is_new: bool) -> None:
     scene = session.scene
-    names, old = scene.model.variables, scene.seed or Seed({})
+    names, old = scene.model.variables, scene.trajectory or Trajectory({})
     form = Form(parent, "Add a start" if is_new else "Edit this start", len(names) > 10)
     boxes = {name: field(name, value) for name, value in zip(names, scene.state(old), strict=True)}
     for name, box in boxes.items():
@@ -88,7 +88,7 @@ def ask_start(session: Session, parent: QWidget, is_new: bool) -> None:
     def apply() -> None:
         start = {name: number_in(box) for name, box in boxes.items()}
         changed = (
-            scene.with_seeds(Seed(start))
+            scene.with_added(Trajectory(start))
             if is_new
             else scene.with_selected(replace(old, start=start, assumed=()))
         )
@@ -102,7 +102,7 @@ def ask_intervention(
 ) -> None:
     """For the selected run: a new one at the time cursor, or one that it has."""
     scene, model = session.scene, session.scene.model
-    if scene.seed is None:
+    if scene.trajectory is None:
         session.say("Click in the plane first: an intervention changes a run.")
         return
     time = scene.rounded_time(clock.time or scene.span / 4)
@@ -110,7 +110,7 @@ def ask_intervention(
     old = (
         Intervention(time, "remove", first, 0.5)
         if index is None
-        else scene.seed.interventions[index]
+        else scene.trajectory.interventions[index]
     )
     actions: dict[Any, str] = {}
     for name, variable in model.variable_info.items():

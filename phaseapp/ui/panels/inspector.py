@@ -1,7 +1,5 @@
 """The right panel: what has been found, in words and figures."""
 
-from dataclasses import replace
-
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
@@ -10,7 +8,7 @@ from ...figure.derived_curves import curves_height, draw_curves
 from ...figure.details import draw_spectrum, spectrum_height
 from ...scene.frames.building import showing
 from ...scene.frames.frame import Frame
-from ...scene.state.scene import Choice, layers_of
+from ...scene.state.plane import Choice, layers_of
 from ...scene.text.summary import MOST_WARNINGS, Entry, Summary, other_warnings, place_of
 from ...solve.arrays import floats
 from ..jobs.frames import FramePipeline
@@ -118,7 +116,7 @@ class Inspector(QWidget):
         self.cycles.show_entries(_or_none(summary.cycles, frame.findings.why_no_cycles))
         self.runs.show_entries(_or_none(summary.runs, "click the picture to start one"))
         self.interventions.show_entries(summary.interventions)
-        shown = ("equilibria" in layers, "cycles" in layers, bool(scene.seeds), True)
+        shown = ("equilibria" in layers, "cycles" in layers, bool(scene.trajectories.items), True)
         lists = (self.equilibria, self.cycles, self.interventions, self.runs)
         marks = (of_equilibria, of_portrait, of_runs, of_runs)
         for (name, heading), cards, is_shown, is_marked in zip(
@@ -146,10 +144,10 @@ class Inspector(QWidget):
         if isinstance(choice := entry.target, Choice):
             place = floats(choice.place)
             if choice.kind == "equilibrium" and scene.is_beyond_view(place):
-                session.compute_change(lambda s: showing(replace(s, chosen=choice), [place]))
+                session.compute_change(lambda s: showing(s.with_plane(chosen=choice), [place]))
                 return
-            session.change(replace(scene, chosen=None if entry.is_chosen else choice))
+            session.change(scene.with_plane(chosen=None if entry.is_chosen else choice))
             if choice.kind == "cycle":
                 self._clock.play(not entry.is_chosen)
-        elif choice is not None and choice < len(scene.seeds):
+        elif choice is not None and choice < len(scene.trajectories.items):
             session.change(scene.selecting(choice))

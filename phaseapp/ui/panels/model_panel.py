@@ -1,6 +1,5 @@
 """The left panel: the model, its equations, its sliders, and the controls that its kind needs."""
 
-from dataclasses import replace
 from textwrap import shorten
 from typing import Any
 
@@ -12,8 +11,9 @@ from ...model.typeset import figure
 from ...scene.frames.building import with_rates_in_view
 from ...scene.frames.frame import Frame
 from ...scene.state.data import data_assumptions, with_answer
-from ...scene.state.scene import MOST_CHANCE_RUNS, Chance
+from ...scene.state.trajectories import MOST_CHANCE_RUNS, Chance
 from ...scene.text.summary import Summary
+from ...scene.views.registry import registered_views
 from ...solve.fixed_step import Method
 from ..jobs.frames import FramePipeline
 from ..state.display import Display
@@ -22,7 +22,7 @@ from ..state.session import Session
 from ..state.sweeps import SweepScheduler
 from ..views.small_views import EquationsView
 from .assumption_list import AssumptionList
-from .axis_controls import MapControls, SliceControls, SpaceControls
+from .axis_controls import SliceControls, ViewSettings
 from .controls import (
     Chooser,
     NumberBox,
@@ -69,7 +69,9 @@ class ModelPanel(QWidget):
             SliceControls(session, display, frames),
             ChanceControls(session, display),
         )
-        self.map, self.space = MapControls(session), SpaceControls(session)
+        self.view_settings = {
+            name: ViewSettings(session, kind) for name, kind in registered_views().items()
+        }
         self._method = Chooser("Method of the fixed step")
         self._method.chosen.connect(self._set_method)
         choices = row(self.presets, self.edit)
@@ -87,8 +89,7 @@ class ModelPanel(QWidget):
             self.switches,
             self.chance,
             self.slice,
-            self.space,
-            self.map,
+            *self.view_settings.values(),
             self.sliders,
             self._method,
             self._about,
@@ -143,18 +144,19 @@ class ModelPanel(QWidget):
         )
         self.presets.setEnabled(bool(model.presets))
         self._about.setText(model.description)
-        self._method.setVisible(scene.fixed_step is not None)
+        self._method.setVisible(scene.trajectories.fixed_step is not None)
         methods = {
             "euler": "Fixed step by Euler's method",
             "rk4": "Fixed step by Runge–Kutta (RK4)",
         }
-        self._method.offer(methods, scene.fixed_step and scene.fixed_step.method)
+        self._method.offer(
+            methods, scene.trajectories.fixed_step and scene.trajectories.fixed_step.method
+        )
 
     def _set_method(self, method: Method) -> None:
-        if (scene := self._session.scene).fixed_step:
-            self._session.change(
-                replace(scene, fixed_step=scene.fixed_step._replace(method=method))
-            )
+        scene = self._session.scene
+        if step := scene.trajectories.fixed_step:
+            self._session.change(scene.with_trajectories(fixed_step=step._replace(method=method)))
 
 
 class ChanceControls(QWidget):
@@ -175,7 +177,7 @@ class ChanceControls(QWidget):
         self._follow()
 
     def _follow(self) -> None:
-        chance = self._session.scene.chance
+        chance = self._session.scene.trajectories.chance
         self.setVisible(chance is not None)
         for key, value in (chance or Chance())._asdict().items():
             self.boxes[key].show_value(value)
@@ -191,6 +193,8 @@ class ChanceControls(QWidget):
                 f"between {figure(least)} and {figure(most)}.",
                 True,
             )
-        elif scene.chance:
+        elif scene.trajectories.chance:
             changes: dict[str, Any] = {key: value if key == "size" else round(value)}
-            session.change(replace(scene, chance=scene.chance._replace(**changes)))
+            session.change(
+                scene.with_trajectories(chance=scene.trajectories.chance._replace(**changes))
+            )

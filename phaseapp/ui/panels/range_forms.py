@@ -9,7 +9,8 @@ from ...model.errors import ModelError
 from ...model.model import Range
 from ...model.names import pretty
 from ...scene.frames.building import with_rates_in_view
-from ...scene.state.scene import is_showable
+from ...scene.state.part import is_showable
+from ...scene.views.registry import View
 from ..state.session import Session
 from ..views.timeline_view import TimelineView
 from .controls import label
@@ -33,18 +34,18 @@ def _add_range(
 
 def ask_ranges(session: Session, parent: QWidget) -> None:
     scene = session.scene
-    form, lines = Form(parent, "Ranges of the axes", len(scene.view) > 10), {}
-    for name, ends in scene.view.items():
+    form, lines = Form(parent, "Ranges of the axes", len(scene.plane.ranges) > 10), {}
+    for name, ends in scene.plane.ranges.items():
         log = QCheckBox("log")
-        log.setChecked(name in scene.log)
+        log.setChecked(name in scene.plane.log)
         lines[name] = _add_range(form, scene.model.variable_info[name].title, name, ends, log), log
 
     def apply() -> None:
-        changed = replace(scene, log=frozenset())
+        changed = scene.with_plane(log=frozenset())
         for name, (read, log) in lines.items():
             if log.isChecked() and not is_showable(read()[1] / 1000, read()[1], log=True):
                 raise ModelError(f"{pretty(name)} must reach above 0 on a logarithmic axis")
-            changed = replace(changed, view={**changed.view, name: read()})
+            changed = changed.with_plane(ranges={**changed.plane.ranges, name: read()})
             changed = changed.with_log(name, log.isChecked())
         session.change(changed, form)
         session.compute_change(with_rates_in_view, form)
@@ -66,27 +67,17 @@ def ask_timeline_ranges(session: Session, view: TimelineView) -> None:
         if not is_showable(0, number_in(span)):
             raise ModelError("the time span must be above 0")
         typed = {name: read() for name, (read, before) in lines.items() if read() != before}
-        ranges = {**scene.timeline_view, **typed}
-        session.change(replace(scene, span=number_in(span), timeline_view=ranges))
+        ranges = {**scene.timeline.ranges, **typed}
+        session.change(replace(scene, span=number_in(span)).with_timeline(ranges=ranges))
 
     form.ask(apply)
 
 
-def ask_diagram_ranges(session: Session, parent: QWidget) -> None:
+def ask_view_ranges(session: Session, parent: QWidget, kind: type[View]) -> None:
+    """Opens the form for the ranges of a registered view."""
     scene = session.scene
-    if not (spec := scene.varied):
+    if not ((view := kind.of(scene)) and (ranges := view.ranges(scene))):
         return
-    form = Form(parent, "Ranges of the diagram")
-    across = _add_range(form, pretty(spec.parameter), spec.parameter, spec.across)
-    up = _add_range(form, scene.model.variable_info[spec.variable].title, spec.variable, spec.up)
-    form.ask(lambda: session.change(replace(scene, varied=spec._replace(across=across(), up=up()))))
-
-
-def ask_map_ranges(session: Session, parent: QWidget) -> None:
-    scene = session.scene
-    if not (spec := scene.mapped):
-        return
-    form = Form(parent, "Ranges of the map")
-    pairs = zip(spec.parameters, spec[1:], strict=True)
-    across, up = (_add_range(form, pretty(name), name, ends) for name, ends in pairs)
-    form.ask(lambda: session.change(replace(scene, mapped=spec._replace(across=across(), up=up()))))
+    form = Form(parent, f"Ranges of the {kind.title.lower()}")
+    horizontal, vertical = (_add_range(form, title, title, ends) for title, ends in ranges.items())
+    form.ask(lambda: session.change(scene.with_view(view.with_ranges(horizontal(), vertical()))))

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QBoxLayout, QSlider, QToolTip, QWidget
 from ...analysis.bifurcations.diagram import Bifurcation
 from ...figure.canvas import Box, Canvas
 from ...model.typeset import figure
+from ...scene.views.bifurcations import BifurcationView
 from ..state.display import Display
 from ..state.parameters import STEP, ParameterControl, SliderState, slider_state
 from ..state.session import Session
@@ -165,8 +166,8 @@ class ParameterRow(QWidget):
         self.slider.show_state(shown, diagram.bifurcations if diagram else ())
         self.box.show_value(shown.value)
         self.reset.setEnabled(shown.value != shown.usual)
-        self.fork.setChecked(bool(scene.varied and scene.varied.parameter == name))
-        self.pin.setChecked(name in scene.pinned)
+        self.fork.setChecked(bool((view := BifurcationView.of(scene)) and view.parameter == name))
+        self.pin.setChecked(name in scene.presentation.pinned)
         self.play.setChecked(parameters.playing == name)
         self.play.show_icon("pause" if parameters.playing == name else "play")
 
@@ -193,7 +194,7 @@ class ParameterRow(QWidget):
 
     def _vary(self) -> None:
         self._parameters.choose(self.name)
-        self._session.change(self._session.scene.toggling_diagram(self.name))
+        self._session.change(BifurcationView.toggled(self._session.scene, [self.name]))
 
     def _pin(self) -> None:
         self._session.change(self._session.scene.toggling_pin(self.name))

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from ...model.model import Quantity, Variable
 from ...model.names import pretty
-from ...scene.state.scene import is_showable
+from ...scene.state.part import is_showable
+from ...scene.views.bifurcations import BifurcationView
 from ..state.clock import SPEEDS, Clock
 from ..state.display import Display
 from ..state.session import Session
@@ -32,14 +33,11 @@ class Transport(QWidget):
             "Vaccinate, cull or change a parameter at the time cursor (I)",
             lambda: ask_intervention(session, clock, self),
         )
-        self.variable = Chooser("The variable of the bifurcation diagram")
-        self.variable.chosen.connect(self._set_variable)
-        self._diagram = label("Diagram of", "muted", False)
         self.close_diagram = IconButton(
             display,
             "close",
             "Close the bifurcation diagram (B)",
-            lambda: session.change(replace(session.scene, varied=None)),
+            lambda: session.change(session.scene.without_view(BifurcationView.name)),
         )
         parts = (
             rewind,
@@ -50,9 +48,7 @@ class Transport(QWidget):
             shows,
             self.intervene,
         )
-        self.setLayout(
-            row(*parts, None, self._diagram, self.variable, self.close_diagram, margin=4)
-        )
+        self.setLayout(row(*parts, None, self.close_diagram, margin=4))
         self.setAutoFillBackground(True)
         session.changed.connect(self._follow)
         clock.switched.connect(self._follow)
@@ -66,13 +62,7 @@ class Transport(QWidget):
             clock.speed,
         )
         self.span.show_value(scene.span)
-        self.variable.offer(
-            {name: pretty(name) for name in scene.model.variables},
-            scene.varied and scene.varied.variable,
-        )
-        self.close_diagram.setVisible(scene.varied is not None)
-        for part in (self._diagram, self.variable):
-            part.setVisible(scene.varied is not None and len(scene.axes) > 1)
+        self.close_diagram.setVisible(BifurcationView.of(scene) is not None)
 
     def _set_span(self, span: float) -> None:
         if is_showable(0, span):
@@ -80,20 +70,15 @@ class Transport(QWidget):
         else:
             self._session.said.emit("The time span must be above 0.", True)
 
-    def _set_variable(self, name: str) -> None:
-        if (scene := self._session.scene).varied:
-            varied = scene.varied._replace(variable=name, up=scene.home[name])
-            self._session.change(replace(scene, varied=varied))
-
     def _offer_series(self) -> None:
         scene, model = self._session.scene, self._session.scene.model
         items: list[Variable | Quantity] = [*model.variable_info.values(), *model.derived]
         for item in items:
             action = self.series.addAction(literal(f"{item.label} {pretty(item.name)}".strip()))
             action.setCheckable(True)
-            action.setChecked(item.name in scene.series)
+            action.setChecked(item.name in scene.timeline.series)
             action.triggered.connect(partial(self._switch, item.name))
-        shown = [item.name for item in items if item.name in scene.series]
+        shown = [item.name for item in items if item.name in scene.timeline.series]
         self.series.addSeparator()
         for name in shown[1:]:
             self.series.addAction(
@@ -102,8 +87,8 @@ class Transport(QWidget):
 
     def _move(self, name: str) -> None:
         scene = self._session.scene
-        self._session.change(replace(scene, other_axis=scene.other_axis ^ {name}))
+        self._session.change(scene.with_timeline(other_axis=scene.timeline.other_axis ^ {name}))
 
     def _switch(self, name: str, _: bool = False) -> None:
         scene = self._session.scene
-        self._session.change(replace(scene, series=scene.series ^ {name}))
+        self._session.change(scene.with_timeline(series=scene.timeline.series ^ {name}))

@@ -1,30 +1,29 @@
 """The middle of the window, which is all of it when presenting."""
 
+from functools import partial
+
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from ...analysis.regions.results import OutcomeMap
 from ...figure.board import draw_board
 from ...figure.details import draw_details
 from ...figure.working import draw_working
-from ...scene.text.algebra import wall_steps
+from ...scene.text.algebra import presented_steps
 from ...scene.text.board import board_of
-from ...scene.views.layout import VIEWS
-from ...scene.views.outcome_map import MapJob, shown_map
+from ...scene.views.layout import view_titles
+from ...scene.views.registry import registered_views
 from ..jobs.frames import FramePipeline
 from ..state.clock import Clock
 from ..state.display import Display
 from ..state.lecturing import Lecturing
 from ..state.parameters import ParameterControl
 from ..state.prediction import Prediction
-from ..state.results import SceneResult
 from ..state.session import Session
 from ..state.sweeps import SweepScheduler
+from ..views.chart_views import ChartView
 from ..views.diagram_view import DiagramView
-from ..views.map_view import MapView
 from ..views.plane_view import PlaneView
 from ..views.small_views import Inset
-from ..views.space_view import SpaceView
 from ..views.timeline_view import TimelineView
 from .caption_bar import CaptionBar
 from .controls import column, label, show_text
@@ -51,14 +50,22 @@ class ViewArea(QWidget):
         self.prediction = Prediction(session)
         self.plane = PlaneView(session, display, clock, frames, self.prediction)
         self.timeline = TimelineView(session, display, clock, frames, self.prediction)
-        self.diagram = DiagramView(session, display, parameters, sweeps)
-        self.maps: SceneResult[MapJob, OutcomeMap] = SceneResult(session, shown_map)
-        self.map = MapView(session, display, parameters, frames, self.maps)
-        self.space = SpaceView(session, display, clock, frames)
-        self.board = Inset(display, frames, VIEWS["board"], draw_board, board_of, is_on_panel=False)
-        self.details = Inset(display, frames, VIEWS["details"], draw_details, is_on_panel=False)
+        self.diagram = DiagramView(session, display, clock, frames, parameters, sweeps)
+        self.charts: dict[str, ChartView] = {
+            name: self.diagram
+            if kind is self.diagram.kind
+            else ChartView(kind, session, display, clock, frames)
+            for name, kind in registered_views().items()
+        }
+        for widget in self.charts.values():
+            widget.value_set.connect(partial(parameters.play, ""))
+        titles = view_titles()
+        self.board = Inset(
+            display, frames, titles["board"], draw_board, board_of, is_on_panel=False
+        )
+        self.details = Inset(display, frames, titles["details"], draw_details, is_on_panel=False)
         self.working = Inset(
-            display, frames, VIEWS["working"], draw_working, wall_steps, is_on_panel=False
+            display, frames, titles["working"], draw_working, presented_steps, is_on_panel=False
         )
         self.transport = Transport(session, display, clock)
         self.strip = Sliders(session, display, parameters, sweeps, is_strip=True)
@@ -67,9 +74,7 @@ class ViewArea(QWidget):
         views = {
             "plane": self.plane,
             "timeline": self.timeline,
-            "bifurcations": self.diagram,
-            "regions": self.map,
-            "space": self.space,
+            **self.charts,
             "working": self.working,
             "board": self.board,
             "details": self.details,
@@ -89,7 +94,7 @@ class ViewArea(QWidget):
         self._notice_timer = QTimer(self, singleShot=True)
         self._notice_timer.timeout.connect(self.notice.hide)
         self.plane.title_clicked.connect(
-            lambda k: ask_axis_label(session, self, session.scene.axes[-k])
+            lambda k: ask_axis_label(session, self, session.scene.plane.axes[-k])
         )
         self.timeline.title_clicked.connect(lambda k: None if k else ask_time_unit(session, self))
         session.said.connect(self._say)

@@ -1,7 +1,6 @@
 """The views, placed as the scene says, with dividers that can be dragged."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from itertools import accumulate
 
 from PySide6.QtCore import QEvent, QObject, QPoint, QRect, Qt
@@ -49,8 +48,10 @@ class Divider(QWidget):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         scene = self._session.scene
-        others = {key: own for key, own in scene.dividers.items() if key != self._split.key}
-        self._session.change(replace(scene, dividers=others))
+        others = {
+            key: own for key, own in scene.presentation.dividers.items() if key != self._split.key
+        }
+        self._session.change(scene.with_presentation(dividers=others))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme = self._display.look.theme
@@ -87,8 +88,10 @@ class ViewGrid(QWidget):
     def toggle_only_view(self) -> None:
         """Gives all the room to the view under the mouse, or else to the main one."""
         scene = self._session.scene
-        only = "" if isinstance(self._layout, str) else self._pointed or scene.main_view
-        self._session.change(replace(scene, only_view=only))
+        only = (
+            "" if isinstance(self._layout, str) else self._pointed or scene.presentation.main_view
+        )
+        self._session.change(scene.with_presentation(only_view=only))
 
     def resizeEvent(self, event: object) -> None:
         self._arrange()

@@ -1,6 +1,5 @@
 """The tab with the algebra. Each step can be copied, or put on the wall."""
 
-from dataclasses import replace
 from functools import partial
 
 from PySide6.QtGui import QGuiApplication, QHideEvent, QImage, QMouseEvent, QShowEvent
@@ -11,7 +10,9 @@ from ...figure.working import PlacedLine, draw_lines, placed_lines
 from ...model.model import Model
 from ...model.names import pretty
 from ...scene.frames.frame import Frame
-from ...scene.state.scene import WORKING_STEPS, Choice, Scene
+from ...scene.state.algebra import ALGEBRA_STEPS
+from ...scene.state.plane import Choice
+from ...scene.state.scene import Scene
 from ...scene.text.algebra import Step, steps_of, subject_for
 from ...scene.text.summary import sentence
 from ..jobs.frames import FramePipeline
@@ -42,7 +43,7 @@ class _Lines(ImageView):
             if (point := placed.line.point) and placed.box.holds(
                 event.position().x(), event.position().y()
             ):
-                self._session.change(replace(self._session.scene, chosen=Choice.of(point)))
+                self._session.change(self._session.scene.with_plane(chosen=Choice.of(point)))
 
 
 class _Section(QWidget):
@@ -78,7 +79,7 @@ class WorkingPanel(QWidget):
         self._painted: tuple[object, Painted] = None, {}
         self._built_for: Model | None = None
         self.status, self.notes = label("Deriving…", "muted"), label(role="muted")
-        self.sections = {key: _Section(key, session, display, frames) for key in WORKING_STEPS}
+        self.sections = {key: _Section(key, session, display, frames) for key in ALGEBRA_STEPS}
         self.ticks: dict[str, QCheckBox] = {}
         self._grid = QGridLayout()
         self._infected = holder(
@@ -92,7 +93,7 @@ class WorkingPanel(QWidget):
         self.ask_r0 = button(
             "R₀…",
             "If this is an epidemic, say who is infected",
-            lambda: session.change(replace(session.scene, infected=())),
+            lambda: session.change(session.scene.with_algebra(infected=())),
         )
         above = (self.status, *self.sections.values(), self.notes, self._infected)
         self._area = scrolling(
@@ -145,13 +146,13 @@ class WorkingPanel(QWidget):
             if painted and key in painted:
                 section.step, section.lines.placed, image = painted[key]
                 section.title.setText(section.step.title)
-                section.on_wall.setChecked(key in frame.scene.working)
+                section.on_wall.setChecked(key in frame.scene.algebra.steps)
                 section.lines.show_image(image)
             section.setVisible(section.step is not None)
         subject = subject_for(frame.scene)
         working = known_working(subject)
         show_text(self.notes, " ".join(map(sentence, working.warnings if working else ())))
-        is_epidemic = bool(subject.infected) or frame.scene.infected is not None
+        is_epidemic = bool(subject.infected) or frame.scene.algebra.infected is not None
         self._infected.setVisible(is_epidemic)
         self.ask_r0.setVisible(not is_epidemic)
         self._show_infected(subject.model, subject.infected)
@@ -173,4 +174,4 @@ class WorkingPanel(QWidget):
     def _set_infected(self) -> None:
         if (scene := self._session.scene).model is self._built_for:
             names = tuple(name for name, tick in self.ticks.items() if tick.isChecked())
-            self._session.change(replace(scene, infected=names))
+            self._session.change(scene.with_algebra(infected=names))

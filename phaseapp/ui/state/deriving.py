@@ -30,9 +30,11 @@ class Deriving(QObject):
         if not (frame := self._frames.frame) or not self._frames.is_resting:
             return
         scene = frame.scene
-        is_shown = self.is_panel_open or bool(scene.working)
-        seed = scene.seed.start if scene.seed else None
-        if (asked := (scene.model, scene.infected, seed, scene.values, is_shown)) != self._asked:
+        is_shown = self.is_panel_open or bool(scene.algebra.steps)
+        trajectory = scene.trajectory.start if scene.trajectory else None
+        if (
+            asked := (scene.model, scene.algebra.infected, trajectory, scene.values, is_shown)
+        ) != self._asked:
             is_opened = is_shown and not (self._asked and self._asked[-1])
             self._asked = asked
             self._derive(frame, is_shown, is_opened)
@@ -51,7 +53,7 @@ class Deriving(QObject):
 
         def show(working: Working) -> None:
             remember_working(subject, working)
-            is_wanted = self.is_panel_open or bool(frame.scene.working)
+            is_wanted = self.is_panel_open or bool(frame.scene.algebra.steps)
             typeset = Call(partial(_typeset, frame) if is_wanted else lambda: None)
             self._jobs.submit(self, typeset, lambda _: self._frames.repaint())
 

@@ -18,7 +18,7 @@ _GLIDE_MS = 900
 
 def _subject(scene: Scene) -> object:
     """All that a fit depends on."""
-    return scene.model, scene.values, scene.seed, scene.data, scene.free, scene.fits_logarithms
+    return scene.model, scene.values, scene.trajectory, scene.data, scene.fit.free, scene.fit.is_log
 
 
 class Fitting(QObject):

@@ -30,9 +30,16 @@ class Lecturing:
                 )
             elif position == work.position + 1 and work.lecture.slides[position].is_step:
                 # What the room has sketched stays for the answer.
-                drawn = [mark for mark in work.scene.marks if mark not in left.scene.marks]
+                drawn = [
+                    mark
+                    for mark in work.scene.presentation.marks
+                    if mark not in left.scene.presentation.marks
+                ]
                 after = replace(
-                    after, scene=replace(after.scene, marks=(*after.scene.marks, *drawn))
+                    after,
+                    scene=after.scene.with_presentation(
+                        marks=(*after.scene.presentation.marks, *drawn)
+                    ),
                 )
         session.change_work(after)
 

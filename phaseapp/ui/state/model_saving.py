@@ -38,7 +38,7 @@ def save_model(session: Session, document: Document, path: Path, keep_copy: bool
     if keep_copy:
         note = f". It had changed on disk; that version is kept as {copy_aside(path)}"
     _write(document, path)
-    session.change(replace(with_model(scene, model), source=str(path), home=scene.view))
+    session.change(replace(with_model(scene, model), source=str(path), home=scene.plane.ranges))
     session.remembered.pop(scene.source, None)
     session.move_model(scene.source, str(path))
     session.say(f"Saved {model.title} as {path}{note}")

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QFileSystemWatcher, QObject, QTimer
 
 from ...jobs.commands import command, reloaded_scene
-from ...scene.state.scene import Scene
+from ...scene.frames.revising import Revision
 from .session import Session
 
 
@@ -49,11 +49,12 @@ class ModelWatcher(QObject):
         if before is None or self._stamp is None:
             self._stamp = self._stamp or before
         elif self._stamp != before:
-            job = command(partial(reloaded_scene, scene, path))
+            job = command(partial(reloaded_scene, scene, path, self._session.revision))
             self._session.jobs.submit(self, job, self._reloaded)
 
-    def _reloaded(self, scene: Scene) -> None:
-        present = self._session.scene
+    def _reloaded(self, revision: Revision) -> None:
+        scene, present = revision.scene, self._session.scene
         if scene.source == present.source and scene.model.document != present.model.document:
+            self._session.revision = revision
             self._session.change(scene)
             self._session.say(f"{Path(scene.source).name} has changed, and was read again.")

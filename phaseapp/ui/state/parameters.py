@@ -2,13 +2,13 @@
 
 import math
 import time
-from dataclasses import replace
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from ...model.names import pretty
 from ...scene.state.scene import Scene
+from ...solve.runs import Axis
 from ..jobs.frames import FramePipeline
 from .session import Session
 
@@ -39,15 +39,7 @@ class SliderState(NamedTuple):
 
     def at(self, share: float, more_digits: int = 0) -> float:
         """A round number, so that a drag can land on 3 and not only on 2.997."""
-        if not 0 < share < 1:
-            return self.low if share <= 0 else self.high
-        if self.log:
-            return float(f"{self.low * (self.high / self.low) ** share:.{3 + more_digits}g}")
-        places = more_digits - math.floor(math.log10((self.high - self.low) / 150))
-        return (
-            min(max(round(self.low + share * (self.high - self.low), places), self.low), self.high)
-            + 0.0
-        )
+        return Axis(0, self.low, self.high, self.log).round_value(share, more_digits)
 
     def nudged(self, steps: float) -> float:
         """A step is a round fiftieth or so of the range."""
@@ -66,7 +58,11 @@ class SliderState(NamedTuple):
 
 def slider_state(scene: Scene, name: str) -> SliderState:
     if name == STEP:
-        step = scene.fixed_step.step if scene.fixed_step else scene.span / 400
+        step = (
+            scene.trajectories.fixed_step.step
+            if scene.trajectories.fixed_step
+            else scene.span / 400
+        )
         low, high = min(step, scene.span / 10_000), max(step, scene.span / 10)
         return SliderState(
             name,
@@ -97,8 +93,10 @@ def slider_state(scene: Scene, name: str) -> SliderState:
 def turned(scene: Scene, name: str, value: float) -> Scene:
     if name != STEP:
         return scene.with_value(name, value) if name in scene.values else scene
-    if scene.fixed_step and value > 1e-100:
-        return replace(scene, fixed_step=scene.fixed_step._replace(step=value))
+    if scene.trajectories.fixed_step and value > 1e-100:
+        return scene.with_trajectories(
+            fixed_step=scene.trajectories.fixed_step._replace(step=value)
+        )
     return scene
 
 
@@ -119,8 +117,8 @@ class ParameterControl(QObject):
 
     def names(self, only_pinned: bool) -> list[str]:
         scene = self._session.scene
-        names = list(scene.pinned if only_pinned else scene.values)
-        return [*names, STEP] if scene.fixed_step else names
+        names = list(scene.presentation.pinned if only_pinned else scene.values)
+        return [*names, STEP] if scene.trajectories.fixed_step else names
 
     @property
     def current(self) -> str:

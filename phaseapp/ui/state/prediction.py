@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from ...jobs.commands import command, seeded_frame
+from ...jobs.commands import command, frame_with_starts
 from ...scene.frames.frame import Frame
 from ...scene.state.scene import Scene
 from ...solve.arrays import Floats
@@ -52,23 +52,23 @@ class Prediction(QObject):
         """A stroke has begun."""
         self._pause.stop()
 
-    def sketched(self, seeding: Callable[[Scene], Scene]) -> None:
+    def sketched(self, change_starts: Callable[[Scene], Scene]) -> None:
         """`seeding` gives the scene with the true run. The first stroke of a sketch decides it."""
         if not self._frame:
-            self._seeding = self._seeding or seeding
+            self._seeding = self._seeding or change_starts
             self._pause.start()
 
     def _place_now(self) -> tuple[object, int]:
         return self._session.scene.model, self._session.work.position
 
     def _solve(self) -> None:
-        if seeding := self._seeding:
+        if change_starts := self._seeding:
             scene, self._seeding = self._session.scene, None
-            job = command(partial(seeded_frame, scene, seeding))
-            self._session.jobs.submit(self, job, partial(self._play, seeding))
+            job = command(partial(frame_with_starts, scene, change_starts))
+            self._session.jobs.submit(self, job, partial(self._play, change_starts))
 
-    def _play(self, seeding: Callable[[Scene], Scene], frame: Frame) -> None:
-        self._seeding, self._frame, self._began = seeding, frame, time.monotonic()
+    def _play(self, change_starts: Callable[[Scene], Scene], frame: Frame) -> None:
+        self._seeding, self._frame, self._began = change_starts, frame, time.monotonic()
         self._timer.start()
 
     def _tick(self) -> None:

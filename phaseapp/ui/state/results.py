@@ -5,8 +5,9 @@ from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from ...jobs.steps import StepsJob, Stepwise
+from ...jobs.steps import StepsJob
 from ...scene.state.scene import Scene
+from ...scene.views.registry import Stepwise
 from .session import Session
 
 W = TypeVar("W", bound=Stepwise[Any])

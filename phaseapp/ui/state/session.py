@@ -19,6 +19,7 @@ from ...model.errors import ModelError
 from ...scene.files.open_file import OpenFile
 from ...scene.files.storage import Settings
 from ...scene.files.work_files import SavedWork
+from ...scene.frames.revising import Revision
 from ...scene.state.history import History, Lecture, Work
 from ...scene.state.scene import UNSAVED, Scene
 from ..jobs.service import WindowService
@@ -41,6 +42,7 @@ class Session(QObject):
         self.file = OpenFile()
         self.remembered: dict[str, Scene] = {}
         self.draft: tuple[str, ...] = ()
+        self.revision: Revision | None = None  # the last edit of the model
         self.jobs = WindowService(self, processes)
         self.jobs.failed.connect(self.report)
         self.timers: list[QTimer] = []  # each delays a job; while one runs, more is to come

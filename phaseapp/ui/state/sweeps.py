@@ -9,8 +9,14 @@ from PySide6.QtCore import Signal
 from ...analysis.bifurcations.diagram import Diagram
 from ...jobs.background import TicksJob
 from ...jobs.steps import StepsJob
-from ...scene.state.scene import DiagramSpec, Scene
-from ...scene.views.bifurcations import Sweep, showing_whole, shown_sweep, slider_sweep
+from ...scene.state.scene import Scene
+from ...scene.views.bifurcations import (
+    BifurcationView,
+    Sweep,
+    showing_whole,
+    shown_sweep,
+    slider_sweep,
+)
 from ..jobs.frames import FramePipeline
 from .parameters import ParameterControl
 from .results import SceneResult
@@ -24,7 +30,7 @@ _TICKS = "slider ticks"
 class _Fit(NamedTuple):
     """A fit of the diagram's upright range that waits for the diagram."""
 
-    varied: DiagramSpec  # it is dropped if the user changes this first
+    view: BifurcationView  # it is dropped if the user changes this first
     gesture: Hashable = None  # none for the first range, which is no step to undo
     begun: Sweep | None = None  # whose equilibria it has been fitted to already
 
@@ -54,30 +60,33 @@ class SweepScheduler(SceneResult[Sweep, Diagram]):
     def show_whole(self, gesture: Hashable) -> None:
         """Fits the diagram to the slider's range, and to all that it holds once that is known."""
         scene = self._session.scene
-        if scene.varied:
-            varied = scene.varied._replace(across=scene.slider_range(scene.varied.parameter))
-            self._session.change(replace(scene, varied=varied), gesture)
-            self._fit = _Fit(varied, gesture)
+        if view := BifurcationView.of(scene):
+            view = replace(view, horizontal=scene.slider_range(view.parameter))
+            self._session.change(scene.with_view(view), gesture)
+            self._fit = _Fit(view, gesture)
             self._apply_fit()
 
-    def _is_new(self, scene: Scene, varied: DiagramSpec) -> bool:
+    def _is_new(self, scene: Scene, view: BifurcationView) -> bool:
         """Whether the diagram has just been opened, or given another variable or preset."""
         seen, slide = self._seen, self._session.work.slide
         if slide and slide.scene is scene:
             return False
-        if seen and seen.varied and seen.model is scene.model and seen.varied[:2] == varied[:2]:
+        before = BifurcationView.of(seen) if seen and seen.model is scene.model else None
+        if seen and before and before.subject == view.subject:
             return seen.preset != scene.preset
-        return varied.up == scene.home[varied.variable]
+        return view.vertical == scene.home[view.variable]
 
     def _apply_fit(self) -> None:
         fit, session = self._fit, self._session
-        if fit and (fit.varied != session.scene.varied or fit.begun not in (None, self.work)):
+        if fit and (
+            fit.view != BifurcationView.of(session.scene) or fit.begun not in (None, self.work)
+        ):
             self._fit = None
         elif fit and self.result and (self.progress == 1 or not fit.begun):
             scene = showing_whole(session.scene, self.result)
             self._fit = None
-            if self.progress < 1 and scene.varied:
-                self._fit = _Fit(scene.varied, fit.gesture, self.work)
+            if self.progress < 1 and (view := BifurcationView.of(scene)):
+                self._fit = _Fit(view, fit.gesture, self.work)
             if fit.gesture:
                 session.change(scene, fit.gesture)
             elif scene != session.scene:
@@ -90,8 +99,8 @@ class SweepScheduler(SceneResult[Sweep, Diagram]):
         ):
             self._ticking = None
             self._session.jobs.cancel(_TICKS)
-        if scene.varied and self._is_new(scene, scene.varied):
-            self._fit = _Fit(scene.varied)
+        if (view := BifurcationView.of(scene)) and self._is_new(scene, view):
+            self._fit = _Fit(view)
         self._seen = scene
         super().follow_scene()
         self._apply_fit()

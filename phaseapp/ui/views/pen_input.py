@@ -1,7 +1,5 @@
 """Drawing, erasing and writing on a plot."""
 
-from dataclasses import replace
-
 from PySide6.QtCore import QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QPointingDevice
 from PySide6.QtWidgets import QLineEdit, QWidget
@@ -9,7 +7,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from ...figure.canvas import Box, Canvas
 from ...figure.pen import draw_marks, is_touched, view_key
 from ...figure.plot import Plot
-from ...scene.state.scene import Mark
+from ...scene.state.presentation import Mark
 from ..state.display import Display, Tool
 from ..state.session import Session
 
@@ -73,12 +71,12 @@ class PenInput(QObject):
         passed = [self._last + way * (k + 1) / steps for k in range(steps)]
         kept = tuple(
             mark
-            for mark in scene.marks
+            for mark in scene.presentation.marks
             if mark.view != self._stroke.view
             or not any(is_touched(plot, mark, p.x(), p.y(), em) for p in passed)
         )
         self._last = place
-        self._session.change(replace(scene, marks=kept), self._gesture)
+        self._session.change(scene.with_presentation(marks=kept), self._gesture)
 
     def release(self) -> None:
         tool, self.tool = self.tool, ""
@@ -91,7 +89,7 @@ class PenInput(QObject):
 
     def _add(self, mark: Mark) -> None:
         scene = self._session.scene
-        self._session.change(replace(scene, marks=(*scene.marks, mark)))
+        self._session.change(scene.with_presentation(marks=(*scene.presentation.marks, mark)))
 
     def _ask_text(self, mark: Mark) -> None:
         box, em = _LabelBox(self._view, placeholderText="Label"), self._display.look.em
@@ -113,7 +111,10 @@ class PenInput(QObject):
 
     def draw(self, canvas: Canvas, plot: Plot, clip: Box) -> None:
         scene = self._session.scene
-        marks = [*scene.marks, *([self._stroke] if self.tool in ("pen", "predict") else [])]
+        marks = [
+            *scene.presentation.marks,
+            *([self._stroke] if self.tool in ("pen", "predict") else []),
+        ]
         if marks:
             key = view_key(scene, self._name, plot)
             draw_marks(canvas, plot, clip, (mark for mark in marks if mark.view == key))

@@ -27,8 +27,10 @@ from ...model.names import pretty
 from ...model.typeset import figure
 from ...scene.frames.building import showing
 from ...scene.frames.frame import Frame, preview
-from ...scene.state.scene import Choice, Scene, Seed
+from ...scene.state.plane import Choice
+from ...scene.state.scene import Scene
 from ...scene.state.totals import at_totals
+from ...scene.state.trajectories import Trajectory
 from ...solve.arrays import Floats, floats
 from ...solve.runs import Axis
 from ..jobs.frames import FramePipeline
@@ -44,7 +46,7 @@ _HINT = "Click to start a trajectory"
 
 
 class PlaneView(FramePlotView):
-    seed_menu_wanted = Signal(QPoint)
+    start_menu_wanted = Signal(QPoint)
 
     def __init__(
         self,
@@ -59,10 +61,10 @@ class PlaneView(FramePlotView):
         self.preview: QImage | None = None
         self._clock, self._hint, self._coordinates = clock, _HINT, ""
         self._cache = PlaneCache()
-        self._seed_handle, self._cursor_handle = Handle(self.view_box), Handle(self.view_box)
-        self._seed_handle.dragged.connect(self._move_seed)
+        self._start_handle, self._cursor_handle = Handle(self.view_box), Handle(self.view_box)
+        self._start_handle.dragged.connect(self._move_start)
         self._cursor_handle.dragged.connect(self._scrub)
-        self._grabbed_seed = 0
+        self._grabbed_start = 0
         clock.moved.connect(self._follow_clock)
         session.changed.connect(self._end_hover)
         display.tool_changed.connect(self._end_hover)
@@ -84,7 +86,8 @@ class PlaneView(FramePlotView):
         alike = (
             s.scene
             for s in slides
-            if not s.scene.only_view and s.scene.main_view == frame.scene.main_view
+            if not s.scene.presentation.only_view
+            and s.scene.presentation.main_view == frame.scene.presentation.main_view
         )
         rows = max(
             (legend_rows(scene, request.width, request.look.em) for scene in alike), default=1
@@ -98,26 +101,28 @@ class PlaneView(FramePlotView):
         return plane_axes(self.session.scene)
 
     def with_ranges(self, scene: Scene, ranges: dict[Side, Range]) -> Scene:
-        view, rates = dict(scene.view), scene.rate_view
-        if "left" in ranges and scene.diagram == "phase line":
+        view, rates = dict(scene.plane.ranges), scene.plane.rate_range
+        if "left" in ranges and scene.plane_kind == "phase line":
             rates = ranges["left"]
         elif "left" in ranges:
-            view[scene.axes[-1]] = ranges["left"]
+            view[scene.plane.axes[-1]] = ranges["left"]
         if "bottom" in ranges:
-            view[scene.axes[0]] = ranges["bottom"]
-        return replace(scene, view=view, rate_view=rates)
+            view[scene.plane.axes[0]] = ranges["bottom"]
+        return scene.with_plane(ranges=view, rate_range=rates)
 
     def restyle_items(self) -> None:
-        for handle in (self._seed_handle, self._cursor_handle):
+        for handle in (self._start_handle, self._cursor_handle):
             handle.restyle(self.look)
 
     def _near(self, spots: Floats, x: float, y: float) -> int | None:
         gaps = np.nan_to_num(np.hypot(*(spots - [x, y]).T), nan=np.inf)
         return int(gaps.argmin()) if len(gaps) and gaps.min() < 0.65 * self.look.em else None
 
-    def _seed_at(self, where: Projection, x: float, y: float) -> int | None:
+    def _start_near(self, where: Projection, x: float, y: float) -> int | None:
         scene = self.session.scene
-        return self._near(where.seeds(scene), x, y) if "trajectories" in scene.layers else None
+        return (
+            self._near(where.seeds(scene), x, y) if "trajectories" in scene.plane.layers else None
+        )
 
     def _equilibrium_at(self, where: Projection, x: float, y: float) -> Equilibrium | None:
         placed = visible_equilibria(where, self.frame) if self.frame else []
@@ -151,22 +156,22 @@ class PlaneView(FramePlotView):
         self.viewport().update()
         if self.display.is_presenting and (found := self._found_at(where, x, y)):
             is_chosen = self.frame and found is self.frame.chosen
-            self.session.change(replace(scene, chosen=None if is_chosen else Choice.of(found)))
+            self.session.change(scene.with_plane(chosen=None if is_chosen else Choice.of(found)))
             return
-        if (k := self._seed_at(where, x, y)) is not None:
+        if (k := self._start_near(where, x, y)) is not None:
             scene = scene.selecting(k)
         else:
             try:
-                scene = scene.with_seeds(Seed(at_totals(scene, self._start_at(where, x, y))))
+                scene = scene.with_added(Trajectory(at_totals(scene, self._start_at(where, x, y))))
             except ModelError as error:
                 self.session.report(error)
         if point := self._equilibrium_at(where, x, y):
-            scene = replace(scene, chosen=Choice.of(point))
+            scene = scene.with_plane(chosen=Choice.of(point))
         self.session.change(scene)
 
     def _found_at(self, where: Projection, x: float, y: float) -> Equilibrium | Cycle | None:
         frame = self.frame
-        cycles = frame.findings.cycles if frame and "cycles" in frame.scene.layers else None
+        cycles = frame.findings.cycles if frame and "cycles" in frame.scene.plane.layers else None
         near = (
             cycle
             for cycle in cycles or ()
@@ -183,20 +188,20 @@ class PlaneView(FramePlotView):
         if (k := self._near(where.seeds(scene), x, y)) is not None:
             self._prediction.sketched(partial(showing_trajectory, index=k))
         else:
-            seed = Seed(at_totals(scene, self._start_at(where, x, y)))
-            self._prediction.sketched(partial(adding_start, seed=seed))
+            trajectory = Trajectory(at_totals(scene, self._start_at(where, x, y)))
+            self._prediction.sketched(partial(adding_start, trajectory=trajectory))
 
     def _offer_handle(self, x: float, y: float) -> bool:
         """Puts a handle on the time cursor's dot or the start that is here, if there is one."""
-        self._seed_handle.hide()
+        self._start_handle.hide()
         self._cursor_handle.hide()
         if not (where := self.where):
             return False
         if self._near(spots := self._cursor_spot(where), x, y) is not None:
             self._cursor_handle.show_at(*spots[0])
-        elif (k := self._seed_at(where, x, y)) is not None:
-            self._grabbed_seed = k
-            self._seed_handle.show_at(*where.seeds(self.session.scene)[k])
+        elif (k := self._start_near(where, x, y)) is not None:
+            self._grabbed_start = k
+            self._start_handle.show_at(*where.seeds(self.session.scene)[k])
         else:
             return False
         return True
@@ -206,19 +211,19 @@ class PlaneView(FramePlotView):
             self._offer_handle(event.position().x(), event.position().y())
         super().mousePressEvent(event)
 
-    def _move_seed(self, place: QPointF) -> None:
-        scene, where, k = self.session.scene, self.where, self._grabbed_seed
-        if not where or k >= len(scene.seeds):
+    def _move_start(self, place: QPointF) -> None:
+        scene, where, k = self.session.scene, self.where, self._grabbed_start
+        if not where or k >= len(scene.trajectories.items):
             return
         x, y = np.clip([place.x(), place.y()], where.area[:2], where.area[2:]).tolist()
-        start, seed = self._start_at(where, x, y), scene.seeds[k]
-        own = dict(zip(scene.model.variables, scene.state(seed), strict=True))
+        start, trajectory = self._start_at(where, x, y), scene.trajectories.items[k]
+        own = dict(zip(scene.model.variables, scene.state(trajectory), strict=True))
         scene = scene.selecting(k)
-        moved = at_totals(scene, own | {name: start[name] for name in scene.axes})
-        assumed = tuple(name for name in seed.assumed if name not in scene.axes)
-        scene = scene.with_selected(replace(seed, start=moved, assumed=assumed))
+        moved = at_totals(scene, own | {name: start[name] for name in scene.plane.axes})
+        assumed = tuple(name for name in trajectory.assumed if name not in scene.plane.axes)
+        scene = scene.with_selected(replace(trajectory, start=moved, assumed=assumed))
         self.session.change(scene, self.gesture)
-        self._seed_handle.show_at(*where.seeds(scene)[k])
+        self._start_handle.show_at(*where.seeds(scene)[k])
 
     def _scrub(self, place: QPointF) -> None:
         """To the nearest point of the run; of several laps, the one nearest in time."""
@@ -239,12 +244,12 @@ class PlaneView(FramePlotView):
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self._end_hover()
-        k = self._seed_at(self.where, event.x(), event.y()) if self.where else None
+        k = self._start_near(self.where, event.x(), event.y()) if self.where else None
         if k is None:
             super().contextMenuEvent(event)
         else:
             self.session.change(self.session.scene.selecting(k))
-            self.seed_menu_wanted.emit(event.globalPos())
+            self.start_menu_wanted.emit(event.globalPos())
 
     def hovered(self, x: float, y: float) -> None:
         where, scene, request = self.where, self.session.scene, self.request()
@@ -258,14 +263,14 @@ class PlaneView(FramePlotView):
         self.viewport().setCursor(Qt.CursorShape.CrossCursor)
         start = self._start_at(where, x, y)
         self._coordinates = ",  ".join(
-            f"{pretty(name)} = {figure(start[name], 3)}" for name in scene.axes
+            f"{pretty(name)} = {figure(start[name], 3)}" for name in scene.plane.axes
         )
 
         def paint() -> QImage:
             return request._replace(color="").paint(partial(_draw_preview, where, scene, start))
 
         # While runs are hidden, a preview would give away what the room is asked to predict.
-        if "trajectories" in scene.layers:
+        if "trajectories" in scene.plane.layers:
             job = Call(paint, patience=0.1)
             self.session.jobs.submit(self, job, partial(self._show_preview, scene))
         self.viewport().update()
@@ -284,7 +289,7 @@ class PlaneView(FramePlotView):
 
     def _end_hover(self) -> None:
         self._drop_preview()
-        for handle in (self._seed_handle, self._cursor_handle):
+        for handle in (self._start_handle, self._cursor_handle):
             if not handle.moving:
                 handle.hide()
 
@@ -313,8 +318,8 @@ class PlaneView(FramePlotView):
 
 
 def _draw_preview(where: Projection, scene: Scene, start: dict[str, float], canvas: Canvas) -> None:
-    run = preview(scene, scene.state(Seed(at_totals(scene, start))))
+    run = preview(scene, scene.state(Trajectory(at_totals(scene, start))))
     with canvas.clipping(where.area):
-        if scene.diagram == "phase line":
+        if scene.plane_kind == "phase line":
             canvas.line(where.path(run), canvas.theme.accent, 7, 0.3)
         draw_runs(canvas, where, [run], scene.model.kind == "map", canvas.theme.accent, 1.6, 0.45)

@@ -26,8 +26,11 @@ from ...figure.theme import Look
 from ...figure.ticks import Side
 from ...model.model import Range
 from ...scene.frames.frame import Frame
-from ...scene.state.scene import Mark, Scene, is_showable
-from ...scene.views.layout import VIEWS
+from ...scene.state.part import is_showable
+from ...scene.state.presentation import Mark
+from ...scene.state.scene import Scene
+from ...scene.views.box import BoxView
+from ...scene.views.layout import view_titles
 from ...solve.runs import Axis
 from ..jobs.frames import FramePipeline
 from ..jobs.painting import ChartPicture, PaintRequest
@@ -60,7 +63,7 @@ class PlotView(GraphicsView):
     title_clicked = Signal(int)  # 0 for the one across, 1 for the upright one
 
     def __init__(self, name: str, session: Session, display: Display, left_drag_pans: bool) -> None:
-        """The name is one of the layout's `VIEWS`."""
+        """The name is one of `view_titles`."""
         super().__init__()
         self.pen = PenInput(self, name, session, display)
         self._marks: tuple[Mark, ...] = ()
@@ -83,7 +86,7 @@ class PlotView(GraphicsView):
         scene.minDragTime = math.inf
         scene.sigMouseClicked.connect(self._on_click)
         self.setRenderHint(QPainter.RenderHint.Antialiasing)
-        self.setAccessibleName(VIEWS[name])
+        self.setAccessibleName(view_titles()[name])
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)  # so that a file dropped here reaches the window
         self.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
@@ -169,8 +172,8 @@ class PlotView(GraphicsView):
 
     def follow_scene(self) -> None:
         self._place_picture(is_new=False)
-        if self.session.scene.marks is not self._marks:
-            self._marks = self.session.scene.marks
+        if self.session.scene.presentation.marks is not self._marks:
+            self._marks = self.session.scene.presentation.marks
             self.viewport().update()
 
     def _place_picture(self, is_new: bool) -> None:
@@ -349,17 +352,17 @@ class FramePlotView(PlotView):
         scene, shown = self.session.scene, self.frame.scene if self.frame else None
         if shown is None or shown.model is not scene.model:
             return False
-        return (shown.axes, shown.log, shown.per_capita) == (
-            scene.axes,
-            scene.log,
-            scene.per_capita,
+        return (shown.plane.axes, shown.plane.log, shown.plane.per_capita) == (
+            scene.plane.axes,
+            scene.plane.log,
+            scene.plane.per_capita,
         )
 
     def refresh(self) -> None:
         self._frames.repaint()
 
     def follows_view(self, scene: Scene, before: Scene) -> bool:
-        return scene.in_space == before.in_space
+        return BoxView.of(scene) == BoxView.of(before)
 
     def paint_frame(self, request: PaintRequest, frame: Frame) -> ChartPicture:
         raise NotImplementedError

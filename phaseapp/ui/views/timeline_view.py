@@ -15,9 +15,10 @@ from ...figure.ticks import Side
 from ...figure.timeline import Timeline, draw_timeline, draw_values_at, lay_out_timeline
 from ...jobs.commands import showing_trajectory
 from ...model.model import Model, Range
-from ...scene.frames.building import seeded_through
+from ...scene.frames.building import started_through
 from ...scene.frames.frame import Frame
-from ...scene.state.scene import Scene, is_showable
+from ...scene.state.part import is_showable
+from ...scene.state.scene import Scene
 from ...solve.runs import Axis
 from ..jobs.frames import FramePipeline
 from ..jobs.painting import ChartPicture, PaintRequest
@@ -62,7 +63,9 @@ class TimelineView(FramePlotView):
         return self.picture.layout if self.picture and self.is_current else None
 
     def follows_view(self, scene: Scene, before: Scene) -> bool:
-        return scene.view != before.view and (len(scene.axes) == 1 or bool(scene.log))
+        return scene.plane.ranges != before.plane.ranges and (
+            len(scene.plane.axes) == 1 or bool(scene.plane.log)
+        )
 
     def paint_frame(self, request: PaintRequest, frame: Frame) -> ChartPicture:
         if self._ranges[0] is not frame.scene.model:
@@ -75,7 +78,7 @@ class TimelineView(FramePlotView):
         scene, timeline = self.session.scene, self.timeline
         assert timeline
         up = timeline.plot.up
-        if timeline.left and (ends := scene.timeline_view.get(timeline.left[0].name)):
+        if timeline.left and (ends := scene.timeline.ranges.get(timeline.left[0].name)):
             up = up._replace(low=ends[0], high=ends[1]) if is_showable(*ends, up.log) else up
         return Axis(-1, 0, scene.span), up
 
@@ -86,10 +89,10 @@ class TimelineView(FramePlotView):
             stretched = _stretched(scene, (high - low) / scene.span)
             if stretched.span != scene.span or not self.gesture:
                 return stretched
-        timeline, view = self.timeline, dict(scene.timeline_view)
+        timeline, view = self.timeline, dict(scene.timeline.ranges)
         sides = {"left": timeline.left, "right": timeline.right} if timeline else {}
         view |= {sides[side][0].name: ends for side, ends in ranges.items() if sides.get(side)}
-        return replace(scene, timeline_view=view)
+        return scene.with_timeline(ranges=view)
 
     def stretch(self, factor: float) -> None:
         self.session.change(_stretched(self.session.scene, factor), self.session.burst("span"))
@@ -97,7 +100,7 @@ class TimelineView(FramePlotView):
     def fit(self, gesture: Hashable = None) -> None:
         """The upright axes follow the runs again."""
         self._ranges = None, {}
-        self.session.change(replace(self.session.scene, timeline_view={}), gesture)
+        self.session.change(self.session.scene.with_timeline(ranges={}), gesture)
         self.refresh()
 
     def restyle_items(self) -> None:
@@ -106,8 +109,12 @@ class TimelineView(FramePlotView):
             line.restyle(self.look, 0)  # the picture has its dashes and its label
 
     def place_items(self) -> None:
-        seed, lines = self.session.scene.seed, self._intervention_lines
-        times = [item.time for item in seed.interventions] if seed and self.is_current else []
+        trajectory, lines = self.session.scene.trajectory, self._intervention_lines
+        times = (
+            [item.time for item in trajectory.interventions]
+            if trajectory and self.is_current
+            else []
+        )
         while len(lines) < len(times):
             line = UprightLine(self.view_box)
             line.restyle(self.look, 0)
@@ -133,28 +140,34 @@ class TimelineView(FramePlotView):
         plot, scene = self.plot, self.session.scene
         if not plot:
             return
-        items = enumerate(scene.seed.interventions if scene.seed else ())
+        items = enumerate(scene.trajectory.interventions if scene.trajectory else ())
         near = [k for k, item in items if abs(plot.x(item.time) - x) < 0.5 * self.look.em]
         time, level = plot.values(x, y)
         if near:
             self.intervention_clicked.emit(near[0])
-        elif plot.box.holds(x, y) and scene.diagram != "plane" and scene.axes[0] in scene.series:
-            self.session.compute_change(partial(seeded_through, time=time, level=level))
+        elif (
+            plot.box.holds(x, y)
+            and scene.plane_kind != "plane"
+            and scene.plane.axes[0] in scene.timeline.series
+        ):
+            self.session.compute_change(partial(started_through, time=time, level=level))
         else:
             self._scrub(time)
 
     def _predict(self, place: QPointF) -> None:
         """With more than one variable, a point here is no start: the selected run is played."""
-        if self.plot and self.session.scene.diagram != "plane":
+        if self.plot and self.session.scene.plane_kind != "plane":
             time, level = self.plot.values(place.x(), place.y())
-            self._prediction.sketched(partial(seeded_through, time=time, level=level))
+            self._prediction.sketched(partial(started_through, time=time, level=level))
         else:
             self._prediction.sketched(showing_trajectory)
 
     def _move_intervention(self, k: int, line: UprightLine) -> None:
         scene = self.session.scene
-        if scene.seed and k < len(scene.seed.interventions):
-            item = replace(scene.seed.interventions[k], time=scene.rounded_time(line.data_value))
+        if scene.trajectory and k < len(scene.trajectory.interventions):
+            item = replace(
+                scene.trajectory.interventions[k], time=scene.rounded_time(line.data_value)
+            )
             self.session.change(scene.with_intervention(k, item), self.gesture)
 
     def hovered(self, x: float, y: float) -> None:

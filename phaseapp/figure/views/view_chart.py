@@ -1,0 +1,70 @@
+"""What the chart of a view must do. A subclass registers itself for its kind of view."""
+
+from typing import Any, ClassVar, Generic, TypeVar
+
+from ...scene.state.scene import Scene
+from ...scene.views.registry import View, import_modules_of
+from ...solve.runs import Axis
+from ..canvas import Box, Canvas
+from ..chart import Chart
+from ..plot import Plot
+from ..theme import Look
+
+V = TypeVar("V", bound=View)
+C = TypeVar("C")
+Point = tuple[float, float]  # in pixels
+_charts: dict[str, type["ViewChart[Any, Any]"]] = {}
+
+
+class ViewChart(Generic[V, C]):
+    """One picture of a view, laid out in an area. It serves the screen and exports alike.
+
+    Its content is the result of the view's work, or the scene's Frame if the view has no work.
+    A gesture returns the scene that it leads to.
+    """
+
+    kind: ClassVar[type[View]]
+    help: ClassVar[str] = ""  # on its gestures, for a tooltip
+    avoids_present: ClassVar[bool] = False  # its labels keep off what `draw_present` draws
+    chart: Chart
+
+    def __init_subclass__(cls) -> None:
+        _charts[cls.kind.name] = cls
+
+    def __init__(self, area: Box, look: Look, scene: Scene, view: V, content: C) -> None:
+        self.scene, self.view, self.content, self.look = scene, view, content, look
+        self.notes: list[str] = []  # all of them, though the chart may have room for fewer
+        self.chart = self.lay_out(area)
+
+    def lay_out(self, area: Box) -> Chart:
+        """Returns the plot with its axes, titles and legend."""
+        raise NotImplementedError
+
+    def draw(self, canvas: Canvas) -> object:
+        """Draws the content."""
+        raise NotImplementedError
+
+    def draw_present(self, canvas: Canvas, plot: Plot, scene: Scene, time: float | None) -> None:
+        """Draws what follows a slider or the time cursor at once. With no cursor, time is None."""
+
+    def axes(self, scene: Scene, view: V) -> tuple[Axis, Axis]:
+        """Returns the axes for later settings, so that the picture can follow a pan at once."""
+        return self.chart.plot[1:]
+
+    def is_about(self, view: V) -> bool:
+        """Whether places on this picture still mean something with later settings."""
+        return view.subject == self.view.subject
+
+    def dragged(self, scene: Scene, plot: Plot, origin: Point, place: Point) -> Scene:
+        """Returns the scene for a drag to a place. `scene` is the one in which the drag began."""
+        return scene
+
+    def clicked(self, scene: Scene, plot: Plot, place: Point) -> Scene:
+        """Returns the scene after a click."""
+        return scene
+
+
+def chart_class(name: str) -> type[ViewChart[Any, Any]]:
+    """The chart for the view with that name."""
+    import_modules_of(__package__)
+    return _charts[name]

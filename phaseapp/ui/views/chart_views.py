@@ -1,0 +1,203 @@
+"""The widgets that show any registered view, and pass gestures on to its chart."""
+
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QMouseEvent
+
+from ...compute.job import Call
+from ...figure.canvas import Canvas
+from ...figure.plot import Plot
+from ...figure.ticks import Side
+from ...figure.views.view_chart import Point, ViewChart, chart_class
+from ...model.model import Range
+from ...scene.frames.frame import Frame
+from ...scene.state.scene import Scene
+from ...scene.views.registry import Stepwise, View
+from ...solve.runs import Axis
+from ..jobs.frames import FramePipeline
+from ..jobs.painting import ChartPicture, PaintRequest
+from ..state.clock import Clock
+from ..state.display import Display
+from ..state.results import SceneResult
+from ..state.session import Session
+from .plot_view import PlotView, draw_progress
+
+
+class ChartView(PlotView):
+    """A view's chart on screen: of its background work if it has any, and else of each frame."""
+
+    value_set = Signal()  # a gesture has changed a parameter
+
+    def __init__(
+        self,
+        kind: type[View],
+        session: Session,
+        display: Display,
+        clock: Clock,
+        frames: FramePipeline,
+        results: SceneResult[Any, Any] | None = None,
+    ) -> None:
+        super().__init__(kind.name, session, display, left_drag_pans=False)
+        self.kind, self._clock, self._frames = kind, clock, frames
+        self.results = results or SceneResult(session, self._work_for)
+        self._asked: object = None
+        self._shown_work: Stepwise[Any] | None = None
+        self._grabbed: tuple[Scene, Point] | None = None
+        self.view_box.dragged.connect(self._drag)
+        frames.views.append(_FrameReceiver(self))
+        frames.came_to_rest.connect(self._lay_out_again)
+        clock.moved.connect(self.viewport().update)
+        for signal in (self.results.progressed, session.changed):
+            signal.connect(self._follow_result)
+
+    def _work_for(self, scene: Scene) -> Stepwise[Any] | None:
+        view = self.kind.of(scene)
+        return view.work(scene) if view else None
+
+    @property
+    def view_chart(self) -> ViewChart[Any, Any] | None:
+        """The chart on show, while places on it mean something for the present scene."""
+        scene, chart = self.session.scene, self.picture.layout if self.picture else None
+        view = self.kind.of(scene)
+        if not (isinstance(chart, ViewChart) and view and chart.scene.model is scene.model):
+            return None
+        if not chart.is_about(view):
+            return None
+        logs = [axis.log for axis in chart.axes(scene, view)]
+        return chart if logs == [axis.log for axis in chart.chart.plot[1:]] else None
+
+    @property
+    def is_current(self) -> bool:
+        return self.view_chart is not None
+
+    def axes(self) -> tuple[Axis, Axis]:
+        scene, chart = self.session.scene, self.view_chart
+        assert chart
+        return chart.axes(scene, self.kind.of(scene))
+
+    def with_ranges(self, scene: Scene, ranges: dict[Side, Range]) -> Scene:
+        if not ((view := self.kind.of(scene)) and (own := [*view.ranges(scene).values()])):
+            return scene
+        return scene.with_view(
+            view.with_ranges(ranges.get("bottom", own[0]), ranges.get("left", own[1]))
+        )
+
+    def paint_chart(self, request: PaintRequest, scene: Scene, content: object) -> ChartPicture:
+        """Returns the picture of a result or a frame. This is not called on the GUI thread."""
+        make = chart_class(self.kind.name)
+        chart = make(request.box, request.look, scene, self.kind.of(scene), content)
+        return request.paint_chart(chart.chart, chart.draw, chart)
+
+    def refresh(self) -> None:
+        if self.results.work is None:
+            self._frames.repaint()
+        self._follow_result()
+
+    def _follow_result(self) -> None:
+        scene, request = self.session.scene, self.request()
+        work, result, view = self.results.work, self.results.result, self.kind.of(scene)
+        if not (request and view):
+            return
+        self.viewport().update()
+        # A resize can come in the middle of a change, before the work has followed it.
+        if work is None or result is None or work != view.work(scene):
+            return
+        if (asked := (request, result, view, scene.plane.log)) != self._asked:
+            self._asked = asked
+            paint = Call(partial(self.paint_chart, request, scene, result))
+            self.session.jobs.submit(self, paint, partial(self.show_picture_of, work))
+
+    def _lay_out_again(self) -> None:
+        """Labels keep off the present setting, which may have moved under one."""
+        chart = self.view_chart
+        if (
+            chart
+            and chart.avoids_present
+            and not self.gesture
+            and chart.scene.values != self.session.scene.values
+        ):
+            self._asked = None
+            self._follow_result()
+
+    def show_picture_of(self, work: Stepwise[Any] | None, picture: ChartPicture) -> None:
+        self._shown_work, chart = work, picture.layout
+        self.show_chart(picture)
+        self.view_box.setMouseEnabled(*[bool(chart.view.ranges(chart.scene))] * 2)
+        self.setToolTip("\n".join([*chart.notes, "", chart.help]).strip())
+        self.viewport().update()
+
+    def _is_outdated(self, chart: ViewChart[Any, Any]) -> bool:
+        """Whether the picture is of other values, and not only of other ranges."""
+        return self._shown_work is not None and self._shown_work != chart.view.work(
+            self.session.scene
+        )
+
+    def draw_foreground(self, canvas: Canvas) -> None:
+        chart, plot, theme = self.view_chart, self.plot, canvas.theme
+        if not (chart and plot):
+            canvas.plate(canvas.box, theme.paper, radius=0)
+        elif self._is_outdated(chart):
+            canvas.plate(canvas.box, theme.paper, 0.75, 0)
+        else:
+            self.draw_present(canvas, chart, plot)
+        if self.results.work and self.results.progress < 1:
+            draw_progress(canvas, self.results.progress)
+            corner = canvas.box.right - canvas.em / 2, canvas.box.bottom - canvas.em
+            canvas.text(*corner, "refining…", theme.muted, align=1)
+
+    def draw_present(self, canvas: Canvas, chart: ViewChart[Any, Any], plot: Plot) -> None:
+        chart.draw_present(canvas, plot, self.session.scene, self._clock.time or None)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._grabbed = self.session.scene, (event.position().x(), event.position().y())
+        super().mousePressEvent(event)
+
+    def _drag(self, place: QPointF) -> None:
+        if (chart := self.view_chart) and (plot := self.plot) and self._grabbed:
+            scene, origin = self._grabbed
+            if (moved := chart.dragged(scene, plot, origin, (place.x(), place.y()))) is not scene:
+                self._change(moved)
+
+    def clicked(self, x: float, y: float) -> None:
+        if (chart := self.view_chart) and (plot := self.plot):
+            self._change(chart.clicked(self.session.scene, plot, (x, y)))
+
+    def _change(self, scene: Scene) -> None:
+        if scene.values != self.session.scene.values:
+            self.value_set.emit()
+        self.session.change(scene, self.gesture)
+
+    def double_clicked(self) -> None:
+        self.fit()
+
+    def fit(self) -> None:
+        """Goes back to the ranges or angles that the view first had."""
+        scene = self.session.scene
+        if view := self.kind.of(scene):
+            self.session.change(scene.with_view(view.reset(scene)))
+
+    def hovered(self, x: float, y: float) -> None:
+        self.viewport().setCursor(Qt.CursorShape.CrossCursor)
+
+
+class _FrameReceiver:
+    """Takes each frame for a ChartView whose view has no work of its own."""
+
+    def __init__(self, widget: ChartView) -> None:
+        self._widget = widget
+
+    def request(self) -> PaintRequest | None:
+        return self._widget.request() if self._widget.results.work is None else None
+
+    def follows_view(self, scene: Scene, before: Scene) -> bool:
+        return True
+
+    def paint_frame(self, request: PaintRequest, frame: Frame) -> ChartPicture | None:
+        is_open = self._widget.kind.of(frame.scene)
+        return self._widget.paint_chart(request, frame.scene, frame) if is_open else None
+
+    def show_picture(self, picture: ChartPicture | None, frame: Frame) -> None:
+        if picture:
+            self._widget.show_picture_of(None, picture)
