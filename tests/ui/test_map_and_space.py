@@ -73,7 +73,7 @@ def test_the_box_turns_without_a_new_analysis_and_exports_as_vector(app, tmp_pat
     app.drag(app.views.charts["space"], (100, 100), (160, 120))
     assert BoxView.of(app.scene).turn != BoxView.of(before.scene).turn
     assert BoxView.of(app.scene).tilt > BoxView.of(before.scene).tilt
-    assert app.frame.track is before.track
+    assert app.frame.track.run is before.track.run
     assert app.views.charts["space"].picture.content != picture.content
     assert BoxView.of(saved_and_read(app.scene, tmp_path)) == BoxView.of(app.scene)
     export([Page(app.scene, "space")], tmp_path / "box.svg", (800, 600), THEMES["light"])
