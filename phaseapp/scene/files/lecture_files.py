@@ -29,6 +29,7 @@ FORMAT = 3  # earlier formats have fewer keys, and are read as they are
 SUFFIX = ".lecture"
 _LARGEST_FILE = 100_000_000
 _EMPTY = Table({})
+_SLIDE_KEYS = ("name", "caption", "question", "answer", "step", "text_only")
 
 
 Skip = Callable[[ModelError], None]  # is told of each part of a file that is left out
@@ -105,13 +106,19 @@ class StoredModels:
         return read_scene(table, load(key), key, self.tables)
 
 
+def _slide_table(slide: Slide, models: StoredModels) -> dict[str, Any]:
+    optional = {
+        "question": slide.question,
+        "answer": slide.answer,
+        "step": slide.is_step,
+        "text_only": slide.is_text_only,
+    }
+    given = {key: value for key, value in optional.items() if value}
+    return {"name": slide.name, "caption": slide.caption} | given | models.table(slide.scene)
+
+
 def lecture_document(lecture: Lecture, models: StoredModels) -> dict[str, Any]:
-    scenes = [
-        {"name": name, "caption": caption}
-        | ({"step": True} if is_step else {})
-        | models.table(scene)
-        for name, caption, scene, is_step in lecture.slides
-    ]
+    scenes = [_slide_table(slide, models) for slide in lecture.slides]
     return {"format": FORMAT, "title": lecture.title, "scenes": scenes}
 
 
@@ -140,18 +147,33 @@ def file_bytes(document: dict[str, Any], models: StoredModels) -> bytes:
     return '"""'.join(parts).encode(errors="replace")
 
 
+def _read_slide(table: Table, models: StoredModels) -> Slide:
+    """The slide of a table. One with words and nothing else is text alone, and needs no model."""
+    has_words = any(map(table.text, ("caption", "question")))
+    if has_words and set(table.data) <= set(_SLIDE_KEYS):
+        unseen = {"model": built_in_entries()[0].key, "text_only": True}
+        table = Table(unseen | dict(table.data), table.path)
+    return Slide(
+        table.text("name"),
+        table.text("caption"),
+        models.scene(table, *_SLIDE_KEYS),
+        table.get("step", bool, False),
+        table.text("question"),
+        table.text("answer"),
+        table.get("text_only", bool, False),
+    )
+
+
 def slides_from(top: Table, models: StoredModels, skip: Skip) -> dict[int, Slide]:
     """Those that can be read, by their places. A step with no model goes on from the one before."""
     slides, before = {}, dict[str, Any]()
     for k, data in enumerate(top.get("scenes", list, [])):
         try:
             table = Table(data, f"scenes {k + 1}")
-            is_step = table.get("step", bool, False)
-            if is_step and "model" not in data:
+            if table.get("step", bool, False) and "model" not in data:
                 table = Table(before | data, table.path)
-            before = dict(table.data)
-            scene = models.scene(table, "name", "caption", "step")
-            slides[k] = Slide(table.text("name"), table.text("caption"), scene, is_step)
+            before = {key: v for key, v in table.data.items() if key not in ("question", "answer")}
+            slides[k] = _read_slide(table, models)
         except ModelError as error:
             skip(error.within(f"scene {k + 1} is left out"))
             continue

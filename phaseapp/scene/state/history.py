@@ -17,6 +17,18 @@ class Slide(NamedTuple):
     caption: str
     scene: Scene
     is_step: bool = False
+    question: str = ""
+    answer: str = ""  # shows on the next step
+    is_text_only: bool = False  # its text fills the screen, and `scene` is not drawn
+
+
+class SlideText(NamedTuple):
+    """The text that is on show at one step of a lecture."""
+
+    caption: str = ""
+    question: str = ""
+    answer: str = ""
+    is_text_only: bool = False
 
 
 @dataclass(frozen=True)
@@ -34,12 +46,36 @@ class Lecture:
         """Its number, counted from 1, and its places."""
         return next((k, own) for k, own in enumerate(self.scenes, 1) if position in own)
 
+    def has_answer_step(self, position: int) -> bool:
+        """Whether a slide's answer needs a step of its own, as no step of its scene follows."""
+        following = self.slides[position + 1 : position + 2]
+        is_carried = any(s.is_step and not (s.question or s.answer) for s in following)
+        return bool(self.slides[position].answer) and not is_carried
+
+    def text_at(self, position: int, is_answered: bool = False) -> SlideText:
+        """A slide's own text, or with it the question before and its answer, if those are due."""
+        slide = asking = self.slides[position]
+        if position and self.slides[position - 1].answer and not self.has_answer_step(position - 1):
+            asking, is_answered = self.slides[position - 1], True
+        answer = asking.answer if is_answered else ""
+        return SlideText(slide.caption, asking.question, answer, slide.is_text_only)
+
+    @property
+    def steps(self) -> list[tuple[int, bool]]:
+        """All that the room sees, in order: a slide's place, and whether its answer shows."""
+        return [
+            (position, is_answered)
+            for position in range(len(self.slides))
+            for is_answered in (False, True)[: 1 + self.has_answer_step(position)]
+        ]
+
 
 @dataclass(frozen=True)
 class Work:
     scene: Scene
     lecture: Lecture = Lecture()
     position: int = -1  # the slide that the scene came from
+    is_answered: bool = False  # the step that shows this slide's answer has been taken
 
     @property
     def slide(self) -> Slide | None:
@@ -53,7 +89,8 @@ class Work:
         return slide.caption if slide and is_shown else ""
 
     def at(self, position: int) -> "Work":
-        return replace(self, scene=self.lecture.slides[position].scene, position=position)
+        scene = self.lecture.slides[position].scene
+        return replace(self, scene=scene, position=position, is_answered=False)
 
     def moving(self, source: int, target: int) -> "Work":
         """Puts a slide at the place of another. A scene moves whole, and splits no other."""
