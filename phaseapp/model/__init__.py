@@ -1,1 +1,1 @@
-"""Text to Model: expressions, parser, derivatives, typesetting, file formats, catalog."""
+"""From text to a Model: expressions, parsing, derivatives, typesetting, file formats, catalog."""

@@ -9,7 +9,10 @@ AssumptionKind = Literal["start", "value", "domain", "infected", "form", "column
 
 
 class Answer(NamedTuple):
-    """An edit of the equations' text. With no place, it is a line to add."""
+    """An edit of the equations' text that settles an assumption.
+
+    With no place, it is a line to add.
+    """
 
     label: str
     text: str
@@ -18,6 +21,7 @@ class Answer(NamedTuple):
     option: str = ""  # if given, no text is edited: this option of a table gets `text` as its value
 
     def applied(self, equations: str) -> str:
+        """The text of the equations with this edit made."""
         if self.place is None:
             return f"{equations.rstrip()}\n{self.text}\n"
         for start, end in sorted({self.place, *self.other_places}, reverse=True):
@@ -53,5 +57,5 @@ def distinct(assumptions: Iterable[Assumption]) -> tuple[Assumption, ...]:
 def for_each(
     kind: AssumptionKind, names: Sequence[str], text: str, *answers: Answer
 ) -> list[Assumption]:
-    """A record for each name, all with one sentence and the same answers."""
+    """An assumption for each name, all with one sentence and the same answers."""
     return [Assumption(kind, name, text, answers) for name in names]

@@ -61,7 +61,7 @@ def _partials(expr: Expr) -> tuple[Expr, ...]:
 
 
 def _branch(expr: Expr, results: list[Expr]) -> Expr:
-    """For `if`, `min` and `max`: the result of whichever argument is taken."""
+    """The result for whichever argument an `if`, `min` or `max` takes, as an expression."""
     *_, first, second = results
     if first is second:
         return first
@@ -71,6 +71,8 @@ def _branch(expr: Expr, results: list[Expr]) -> Expr:
 
 
 def derivatives(roots: Sequence[Expr], by: Expr) -> list[Expr]:
+    """The exact derivative of each expression by one name."""
+
     def chain(expr: Expr, slopes: list[Expr]) -> Expr:
         if expr is by:
             return ONE
@@ -93,13 +95,13 @@ def derivatives(roots: Sequence[Expr], by: Expr) -> list[Expr]:
 
 
 def jacobian(roots: Sequence[Expr], by: Sequence[Expr]) -> list[Expr]:
-    """The partial derivatives, row after row."""
+    """The entries of the Jacobian matrix, as one list, row after row."""
     columns = [derivatives(roots, variable) for variable in by]
     return [column[row] for row in range(len(roots)) for column in columns]
 
 
 def rounding(roots: Sequence[Expr]) -> list[Expr]:
-    """For each expression, a bound on its rounding error in units of machine epsilon.
+    """A bound on the rounding error of each expression, in units of machine epsilon.
 
     A value below this bound cannot be told from zero, whatever the units.
     """
@@ -125,7 +127,7 @@ def rounding(roots: Sequence[Expr]) -> list[Expr]:
 
 
 def switches(roots: Sequence[Expr]) -> list[Expr]:
-    """The parts that take whole steps, so that the expressions jump only where these change."""
+    """The step functions in some expressions, which can jump only where one of these changes."""
     return [
         node("floor", expr.args[0] / expr.args[1]) if expr.op == "mod" else expr
         for expr in walk(roots)

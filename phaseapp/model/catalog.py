@@ -37,6 +37,7 @@ class Entry(NamedTuple):
 
 
 def entry_of(path: Path, key: str) -> Entry:
+    """What the picker shows of the model file at a path."""
     top = Table(parse_toml(read_text(path)))
     description = " ".join(top.text("description").split())
     title = top.text("title", path.stem)
@@ -63,6 +64,7 @@ def is_built_in_id(source: str) -> bool:
 
 
 def read_model(path: Path) -> Model:
+    """The model in a file, read by its extension. An unknown extension is read as text."""
     with said_of(str(path)):
         suffix = path.suffix.lower()
         if suffix not in READERS:  # before it is refused as too large, or as no text

@@ -29,7 +29,7 @@ class Declarations(NamedTuple):
 
 
 def without_declarations(text: str) -> str:
-    """The text with spaces in place of those lines, so that all else keeps its position."""
+    """The text with its declarations blanked out by spaces, so that all else keeps its position."""
     return _LINE.sub(lambda match: " " * len(match[0]), text)
 
 

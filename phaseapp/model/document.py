@@ -49,7 +49,7 @@ _DIRECTIONS = {"up": 1, "down": -1, "both": 0}
 
 
 def parse_text(text: str, title: str = "Typed equations") -> Model:
-    """In the typed language, or in any that can be pasted."""
+    """The model in a text, which is in the typed language or in any that can be pasted."""
     return _typed_or_pasted(text, title, translate_if_needed(text))
 
 
@@ -66,6 +66,7 @@ def _typed_or_pasted(text: str, title: str, pasted: Pasted | None) -> Model:
 
 
 def parse_model_file(text: str, title: str) -> Model:
+    """The model in the text of a TOML model file. `title` serves if the file has none."""
     document = {"format": FORMAT, "title": title} | parse_toml(text)
     try:
         return build_model(keeping_names(document))
@@ -74,7 +75,7 @@ def parse_model_file(text: str, title: str) -> Model:
 
 
 def _at_file_line(error: ModelError, text: str) -> ModelError:
-    """An error in the equations counts their lines; the reader of a file counts the file's."""
+    """The error with its line counted from the top of the file, and not of the equations."""
     for offset, line in enumerate(text.split("\n")):
         key, _, value = line.partition("=")
         if error.line and key.strip() == "equations":
@@ -88,6 +89,7 @@ def model_file_text(document: Mapping[str, Any]) -> str:
 
 
 def build_model(document: Mapping[str, Any]) -> Model:
+    """The model that a parsed TOML document describes. Every key is checked."""
     top = Table(document)
     top.check_format(FORMAT)
     top.allow(_KEYS)
@@ -135,14 +137,17 @@ def build_model(document: Mapping[str, Any]) -> Model:
 
 
 def model_for(model: Model, given: Iterable[str]) -> Model:
-    """The model that has these parameters, if they were whole names to release 1."""
+    """The model, rebuilt if need be so that it has the `given` names as parameters.
+
+    Release 1 read some names whole, such as ahN, that are now read as products.
+    """
     missing = [name for name in map(canonical, given) if name not in model.parameters]
     document = keeping_names(model.document, missing) if missing else model.document
     return model if document is model.document else build_model(document)
 
 
 def slider_range(value: float) -> Range:
-    """A round range that holds the value well inside."""
+    """A slider's range for a value: it has round ends, and holds the value well inside."""
     if value == 0:
         return -1.0, 1.0
     size = min(max(abs(value), 1e-290), 1e290)
@@ -153,12 +158,13 @@ def slider_range(value: float) -> Range:
 
 
 class Reader:
-    """Reads the parts of a file that speak of one set of equations."""
+    """Reads and checks the parts of a model file that refer to one set of equations."""
 
     def __init__(self, equations: Equations) -> None:
         self.equations = equations
 
     def formula(self, table: Table, key: str, constant: bool = False, delays: bool = False) -> Expr:
+        """The expanded formula under a key. If `constant`, it may use only parameters."""
         value = table.data.get(key)
         text = repr(table.number(key)) if isinstance(value, int | float) else table.get(key, str)
         with table.blaming(key):
@@ -173,10 +179,14 @@ class Reader:
         return expr
 
     def optional(self, table: Table, key: str, constant: bool = False) -> Expr | None:
+        """The expanded formula under a key, or None if the key is missing."""
         return self.formula(table, key, constant) if key in table.data else None
 
     def keyed(self, table: Table, what: str, known: Iterable[str]) -> Table:
-        """The table with its keys spelled the one way, each known to be a `what`."""
+        """The table with its keys in canonical spelling, each checked to be `known`.
+
+        `what` is the word for a key in an error message.
+        """
         spelled = Table({canonical(key): value for key, value in table.data.items()}, table.path)
         spelled.allow(known, what)
         return spelled
@@ -202,6 +212,7 @@ class Reader:
         return {k: v if isinstance(v, str) else float(v) for k, v in table.data.items()}
 
     def setup(self, table: Table, base: Setup, values: Mapping[str, float] | None = None) -> Setup:
+        """The setup in a table, with what it leaves out taken from `base`."""
         window = self.by_variable(table.table("window"))
         axes = self.variable_names(table, "axes", table.texts("axes", base.axes))
         if axes and not len(set(axes)) == len(axes) == min(2, len(self.equations.variables)):
@@ -320,6 +331,7 @@ class Reader:
         return Threshold(name, self.formula(table, "at", constant=True), table.text("label"))
 
     def feasible(self, top: Table) -> tuple[Expr, ...]:
+        """For each inequality of the feasible region, a formula that is at least 0 inside."""
         margins = []
         for text in top.texts("feasible"):
             test = self.formula(Table({"feasible": text}), "feasible")

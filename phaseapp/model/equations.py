@@ -1,4 +1,4 @@
-"""Typed text to a system of equations."""
+"""Reading typed text as a system of equations."""
 
 import math
 import re
@@ -70,6 +70,8 @@ class _Expander:
 
 @dataclass(frozen=True, eq=False)
 class Equations:
+    """A parsed system: its variables, rates, parameters and starts, and how the text was read."""
+
     kind: Kind
     variables: tuple[str, ...]
     rates: tuple[Expr, ...]  # expanded; for a map, the next values
@@ -89,17 +91,22 @@ class Equations:
     _expander: _Expander
 
     def written_formula(self, text: str) -> Expr:
-        """A further formula in the names of these equations. Nothing is guessed."""
+        """Parses a further formula in the names of these equations, without expanding it.
+
+        Nothing is guessed: an unknown name is an error.
+        """
         found = statements(text)
         if len(found) != 1:
             raise ModelError("one formula is expected")
         return parse_formula(found[0], self._scope.strict(text))
 
     def formula(self, text: str) -> Expr:
+        """Parses a further formula, and expands its named terms and the user's functions."""
         self._expander.work = 0
         return self._expander.expand(self.written_formula(text), None)
 
     def is_constant(self, expr: Expr) -> bool:
+        """Whether an expression uses no names but parameters."""
         return names_in(expr) <= self.parameters.keys()
 
     def constant_terms(self) -> dict[str, Expr]:
@@ -107,6 +114,7 @@ class Equations:
         return self._terms(are_constant=True)
 
     def varying_terms(self) -> dict[str, Expr]:
+        """The named terms that depend on the state or on time, expanded, in the order written."""
         return self._terms(are_constant=False)
 
     def _terms(self, are_constant: bool) -> dict[str, Expr]:
@@ -201,7 +209,7 @@ def parse_equations(text: str) -> Equations:
 
 
 def _solved(left: Expr, right: Expr, statement: Statement) -> Expr:
-    """For the derivative, which the left side holds once."""
+    """The formula for the derivative, from an equation whose left side holds it once."""
     while left.name != DERIVATIVE:
         is_first = DERIVATIVE in names_in(left.args[0])
         inner, other = left.args[0 if is_first else 1], left.args[-1 if is_first else 0]
@@ -224,7 +232,10 @@ def _solved(left: Expr, right: Expr, statement: Statement) -> Expr:
 
 
 def _is_start(statement: Statement, value: Expr, scope: Scope) -> bool:
-    """R0 is the one such name that usually means something else."""
+    """Whether a value such as S0 is read as the start of its variable.
+
+    R0 is the one such name that usually means something else, so it may record an assumption.
+    """
     if statement.name != "R0":
         return True
     is_start = value.op in ("name", "number", "+", "-")

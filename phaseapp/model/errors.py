@@ -25,13 +25,14 @@ class ModelError(ValueError):
         self.source = source
 
     def within(self, source: str) -> "ModelError":
-        """The same error, said of a file or of a part of one."""
+        """The same error, with the name of a file or of a part of one put before its message."""
         nested = f"{source}: {self.source}" if self.source else source
         return ModelError(self.cause, self.line, self.span, nested)
 
 
 @contextmanager
 def said_of(source: str) -> Iterator[None]:
+    """A context that puts `source` before the message of any ModelError raised in it."""
     try:
         yield
     except ModelError as error:
@@ -39,6 +40,7 @@ def said_of(source: str) -> Iterator[None]:
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known name that is most like a misspelled one, or None if none is close."""
     by_case = {candidate.lower(): candidate for candidate in known}
     matches = get_close_matches(name.lower()[:80], by_case, n=1, cutoff=cutoff)
     return by_case[matches[0]] if matches else None

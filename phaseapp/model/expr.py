@@ -28,7 +28,7 @@ class Expr:
         self.size: int = min(_SIZE_CAP, bool(args) + sum(arg.size for arg in args))
 
     def __reduce__(self) -> tuple[Callable[[], "Expr"], tuple[()]]:
-        """So that in another process, too, equal expressions are one object."""
+        """Pickles the expression so that in another process, too, equal ones are one object."""
         return partial(node, self.op, *self.args, name=self.name, value=self.value), ()
 
     def __add__(self, other: "Expr") -> "Expr":
@@ -73,7 +73,10 @@ _sharing = threading.RLock()
 
 
 def node(op: str, *args: Expr, name: str = "", value: float = 0.0) -> Expr:
-    """The expression exactly as given; the operators of Expr also drop zeros and ones."""
+    """The shared expression with this operation and these arguments, not simplified.
+
+    The operators of Expr, by contrast, drop zeros and ones.
+    """
     key = (op, name, value, *map(id, args))
     with _sharing:
         found = _shared.get(key)
@@ -95,7 +98,7 @@ TIME = symbol("t")
 
 
 def walk(roots: Iterable[Expr]) -> list[Expr]:
-    """Every distinct node, each after its arguments."""
+    """Every distinct node of some expressions, each listed after its arguments."""
     order: list[Expr] = []
     seen: set[Expr] = set()
     stack = [(root, False) for root in reversed(list(roots))]
@@ -119,6 +122,7 @@ def fold(roots: Sequence[Expr], combine: Callable[[Expr, list[T]], T]) -> list[T
 
 
 def rebuilt(expr: Expr, args: Sequence[Expr]) -> Expr:
+    """The same operation as `expr`, on other arguments."""
     return node(expr.op, *args, name=expr.name) if args else expr
 
 
@@ -130,6 +134,7 @@ def substitute(roots: Sequence[Expr], replacements: Mapping[Expr, Expr]) -> list
 
 
 def without_delays(roots: Sequence[Expr]) -> list[Expr]:
+    """The expressions with each delayed variable, x(t - tau), replaced by x."""
     return substitute(roots, {expr: expr.args[0] for expr in walk(roots) if expr.op == "lag"})
 
 

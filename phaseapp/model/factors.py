@@ -54,7 +54,10 @@ def vanishing_factors(expr: Expr) -> list[Expr]:
 
 
 def per_capita(rate: Expr, variable: Expr) -> Expr | None:
-    """The g of rate = variable * g, if the variable can be divided out and g has no pole at 0."""
+    """The per-capita rate g, where rate = variable * g.
+
+    It is None if the variable cannot be divided out, or if g has a pole at 0.
+    """
     quotients: dict[Expr, Expr | None] = {}
     for expr in walk([rate]):
         quotient = ONE if expr is variable else None

@@ -53,7 +53,10 @@ def _legacy(byte: int) -> str:
 
 
 def _utf8_with_strays(data: bytes) -> str | None:
-    """Each byte that is no UTF-8 is read as Windows-1252. None if most of the accents are such."""
+    """The bytes as UTF-8 text, with each stray byte that is not UTF-8 read as Windows-1252.
+
+    It is None if most of the accents are such strays.
+    """
     text = data.decode("utf-8-sig", errors="surrogateescape")
     is_marked = data.startswith(codecs.BOM_UTF8)
     if not is_marked and len(_STRAY.findall(text)) > len(_ACCENTED.findall(text)):
@@ -62,6 +65,7 @@ def _utf8_with_strays(data: bytes) -> str | None:
 
 
 def decode(data: bytes) -> str:
+    """The text in a file's bytes, with its encoding detected and its line ends made newlines."""
     for encoding in _encodings(data):
         with suppress(UnicodeDecodeError):
             text = _utf8_with_strays(data) if encoding == "utf-8" else data.decode(encoding)
@@ -84,6 +88,7 @@ def head_of(path: Path, size: int) -> str:
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """The bytes of a file. It is a ModelError if they cannot be read or exceed `limit`."""
     try:
         if path.exists() and not path.is_file():
             raise ModelError("this is not a file")
@@ -98,7 +103,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    """Either the whole of the data is at the path afterwards, or the path is untouched."""
+    """Writes a file so that it either holds all of the data afterwards, or is untouched."""
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{secrets.token_hex(6)}.part"
     try:

@@ -48,6 +48,8 @@ _LONGEST_HEAD = 400  # tokens
 
 @dataclass(frozen=True)
 class Statement:
+    """One statement of the equations: what it defines, and the tokens of its formula."""
+
     role: Role
     name: str
     arguments: tuple[str, ...]  # of a function; for a map, the name of its index
@@ -107,7 +109,10 @@ def _sides(tokens: list[Token]) -> tuple[list[Token], list[Token]]:
 
 
 def _with_factors_apart(left: list[Token], uses: Counter[str]) -> list[Token]:
-    """εv' and mx'' are products, if that name stands nowhere else and its last part does."""
+    """The tokens of a left side, with a factor split off the name of the derivative.
+
+    εv' and mx'' are products, if that name stands nowhere else and its last part does.
+    """
     result = []
     for k, token in enumerate(left):
         pieces, is_second = token.pieces, [t.kind for t in left[k + 1 : k + 3]] == ["'", "'"]
@@ -125,7 +130,10 @@ def _with_factors_apart(left: list[Token], uses: Counter[str]) -> list[Token]:
 
 
 def read_statements(found: list[list[Token]]) -> list[Statement]:
-    """A second-order equation becomes two, with a new variable for the first derivative."""
+    """What each statement defines, read from its tokens.
+
+    A second-order equation becomes two, with a new variable for the first derivative.
+    """
     uses = Counter(token.text for tokens in found for token in tokens if token.kind == "name")
     sides = [(_with_factors_apart(left, uses), body) for left, body in map(_sides, found)]
     speeds: dict[str, str] = {}
@@ -136,7 +144,7 @@ def read_statements(found: list[list[Token]]) -> list[Statement]:
 
 
 def _with_speeds_apart(tokens: list[Token], speeds: dict[str, str]) -> list[Token]:
-    """cx' is c times x', where x has a second-order equation."""
+    """The tokens with cx' split into c times x', where x has a second-order equation."""
     result = []
     for token, after in zip(tokens, [*tokens[1:], None], strict=True):
         name = next((x for x in speeds if token.text[1:] == x or token.pieces[1:] == (x,)), "")

@@ -20,6 +20,8 @@ Start = Mapping[str, float | str]
 
 @dataclass(frozen=True)
 class Variable:
+    """What a model says of one variable, besides its equation."""
+
     name: str
     label: str = ""
     unit: str = ""
@@ -28,12 +30,15 @@ class Variable:
 
     @property
     def title(self) -> str:
+        """The label, name and unit together, as on an axis."""
         text = f"{self.label} {pretty(self.name)}".strip()
         return f"{text} ({self.unit})" if self.unit else text
 
 
 @dataclass(frozen=True)
 class Parameter:
+    """What a model says of one parameter, with the range and scale of its slider."""
+
     name: str
     range: Range
     meaning: str = ""
@@ -58,6 +63,8 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Threshold:
+    """A labeled value of one variable, drawn as a line. It is a formula of the parameters."""
+
     variable: str
     at: Expr
     label: str
@@ -65,7 +72,7 @@ class Threshold:
 
 @dataclass(frozen=True)
 class Naming:
-    """Words that apply when a condition holds."""
+    """A name for an equilibrium, or a sentence on the outcome, with the condition for it."""
 
     text: str
     when: Expr
@@ -102,7 +109,7 @@ class NamedIntervention:
 
 @dataclass(frozen=True)
 class Tally:
-    """What adds up along a run, such as the number ever infected."""
+    """A quantity that adds up along a run, such as the number ever infected."""
 
     label: str
     rate: Expr
@@ -111,7 +118,7 @@ class Tally:
 
 @dataclass(frozen=True)
 class Setup:
-    """A first picture: the model's own, or that of a preset."""
+    """The settings of a first picture: the model's own, or those of a preset."""
 
     parameters: Values = field(default_factory=dict)
     window: Mapping[str, Range] = field(default_factory=dict)
@@ -127,7 +134,10 @@ _formula = lru_cache(maxsize=256)(Equations.formula)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """Made by `phaseapp.load` or `phaseapp.parse`; never changed afterwards."""
+    """A model's equations, with all that its file says about them.
+
+    It is made by `phaseapp.load` or `phaseapp.parse`, and never changed afterwards.
+    """
 
     document: Mapping[str, Any]
     equations: Equations
@@ -166,6 +176,7 @@ class Model:
 
     @property
     def parameters(self) -> dict[str, float]:
+        """The default value of each parameter, in a new dictionary."""
         return dict(self.equations.parameters)
 
     @property
@@ -177,6 +188,7 @@ class Model:
         return "t" in names_in(*self.equations.rates)
 
     def setup(self, preset: str | None = None) -> Setup:
+        """The setup of a preset, or the model's own if none is named."""
         if not preset:
             return self.default
         for name, setup in self.setups.items():
@@ -197,6 +209,7 @@ class Model:
         return values
 
     def variable(self, given: str) -> str:
+        """The canonical spelling of a variable's name. An unknown one is a ModelError."""
         if canonical(given) not in self.variables:
             raise unknown("variable", given, self.variables)
         return canonical(given)

@@ -17,13 +17,14 @@ _SUBSCRIPTS = str.maketrans("0123456789aeiorx", "₀₁₂₃₄₅₆₇₈₉�
 
 
 def canonical(name: str) -> str:
-    """`α₁₂`, `\\alpha_{12}` and `alpha12` all give `alpha12`."""
+    r"""The one spelling of a name: `α₁₂`, `\alpha_{12}` and `alpha12` all give `alpha12`."""
     plain = unicodedata.normalize("NFKC", name).strip()
     plain = re.sub(r"[\\{}]", "", "".join(GREEK_WORD.get(letter, letter) for letter in plain))
     return re.sub(r"(?<=[^\W\d_])_(?=\d)", "", plain)
 
 
 def stem_and_index(name: str) -> tuple[str, str]:
+    """A name split before its subscript: `alpha12` gives ("alpha", "12")."""
     match = re.fullmatch(r"([^\W\d_]+)(?:_(\w+)|(\d+))", name)
     return (match[1], match[2] or match[3]) if match else (name, "")
 

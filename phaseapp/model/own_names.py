@@ -1,4 +1,6 @@
-"""Names that earlier releases read otherwise: ahN or a unit as a parameter, and S0 as no start.
+"""Keeping the meaning that earlier releases gave to some names.
+
+They read ahN or a unit as a parameter, and did not read S0 as a start.
 
 Whoever gave such a name a value meant that reading, so the equations are changed to keep it.
 """
@@ -29,7 +31,7 @@ _PROSE = (
 
 
 def _names_in(value: Any) -> Iterator[str]:
-    """Those in the keys and formulas of a document."""
+    """The names in the keys and formulas of a document."""
     if isinstance(value, str):
         yield from map(canonical, re.findall(r"[^\W\d]\w*", value))
     for key, inner in value.items() if isinstance(value, Mapping) else ():
@@ -41,7 +43,10 @@ def _names_in(value: Any) -> Iterator[str]:
 
 
 def keeping_names(document: Mapping[str, Any], given: Iterable[str] = ()) -> Mapping[str, Any]:
-    """The names that the document itself uses count as given, if it is in format 1."""
+    """The document, with its equations changed so that the `given` names keep their old meaning.
+
+    The names that the document itself uses count as given, if it is in format 1.
+    """
     text, is_old = document.get("equations"), document.get("format") == 1
     if not isinstance(text, str):
         return document

@@ -1,4 +1,4 @@
-"""The tokens of one formula to an expression."""
+"""Parsing the tokens of one formula into an expression."""
 
 import math
 from functools import reduce
@@ -104,7 +104,10 @@ class _Parser:
             previous = op
 
     def _ask_about_division(self, token: Token) -> None:
-        """The divisor is the token before, and the product goes on from this one."""
+        """Records that a product after a division is outside it, as in 1/2x.
+
+        The divisor is the token before `token`, and the product goes on from `token`.
+        """
         before, last = self.tokens[self.at - 1], self.at
         reading = "a product after a division is outside it: 1/2x is read as (1/2)x"
         while self.tokens[last + 1].kind == "name":
@@ -216,7 +219,7 @@ class _Parser:
         )
 
     def variable(self, token: Token) -> Expr:
-        """A variable, which may carry a time: x, x(t), x[n] or x(t - tau)."""
+        """Parses a variable, which may carry a time: x, x(t), x[n] or x(t - tau)."""
         name = token.text
         subscript = self.next.kind == "_"
         ahead = self.tokens[self.at + subscript : self.at + subscript + 3]
@@ -266,7 +269,7 @@ class _Parser:
         return result if exponent is None else node("^", result, exponent)
 
     def conditional(self, token: Token) -> Expr:
-        """if(c, a, b), or if c then a else b."""
+        """Parses a conditional: `if(c, a, b)`, or `if c then a else b`."""
         start = self.at
         if not any(later.kind == "then" for later in self.tokens[start : start + 2000]):
             return node("if", *self.call_arguments(token, 3))
@@ -308,7 +311,7 @@ class _Parser:
 
 
 def _negated(expr: Expr) -> Expr:
-    """Minus an expression that begins with a minus, without a double sign."""
+    """The negative of an expression that begins with a minus, without a double sign."""
     spine = []
     while expr.op in ("+", "-", "*", "/"):
         spine.append(expr)

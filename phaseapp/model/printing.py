@@ -1,4 +1,4 @@
-"""Expressions back to text that the parser reads as the same expression."""
+"""Writing expressions as text that the parser reads back as the same expression."""
 
 from .equations import Written
 from .expr import COMPARISONS, Expr, fold

@@ -16,12 +16,14 @@ _WORD = re.compile(r"[b-df-hj-np-tv-z][aeiou][a-z]|^[A-Z][aeiou][a-z]|[A-Z]{4}")
 
 
 def _are_siblings(name: str, other: str) -> bool:
-    """Such as alpha12 and alpha21, or K and K2."""
+    """Whether two names differ only in their index, as alpha12 and alpha21, or K and K2."""
     return re.sub(r"\d+$|_\w+$", "", name) == re.sub(r"\d+$|_\w+$", "", other)
 
 
 @dataclass
 class Scope:
+    """The names of one set of equations, and the guesses made while reading its formulas."""
+
     variables: tuple[str, ...]
     values: set[str]  # parameters and named terms
     functions: dict[str, int]  # with their numbers of arguments
@@ -38,7 +40,7 @@ class Scope:
         return name in self.values or name in self.variables or name in self.functions
 
     def strict(self, text: str) -> "Scope":
-        """The same names for a further formula, in which nothing is guessed or recorded."""
+        """A copy of this scope for a further formula, in which nothing is guessed or recorded."""
         return replace(self, text=text, guessing=False, warnings={}, assumptions={}, _places={})
 
     def source(self, token: Token) -> str:
@@ -148,7 +150,10 @@ class Scope:
     def _run_together(
         self, text: str, arguments: tuple[str, ...], follower: str
     ) -> list[str] | None:
-        """Variables with up to three new letters, as in ahN; or r_AN, which is r_A N."""
+        """A word split into the factors of a product, or None if it is kept whole.
+
+        It splits variables with up to three new letters, as in ahN; and r_AN, which is r_A N.
+        """
         if len(text) > _LONGEST_RUN or text in GREEK:
             return None
         if "_" in text:

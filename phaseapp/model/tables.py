@@ -32,6 +32,8 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 class Table:
+    """A TOML table whose values are checked as they are read. `path` names it in errors."""
+
     def __init__(self, data: object, path: str = "", keys: Iterable[str] | None = None) -> None:
         self.path = path
         if not isinstance(data, Mapping):
@@ -41,6 +43,7 @@ class Table:
             self.allow(keys)
 
     def allow(self, keys: Iterable[str], what: str = "key") -> None:
+        """Raises a ModelError if the table has any key but these."""
         allowed = list(keys)
         for key in self.data:
             if key not in allowed:
@@ -57,6 +60,7 @@ class Table:
             raise self.error("format", "must be 1 or more")
 
     def place(self, key: str) -> str:
+        """The dotted path of a key, for an error message."""
         return f"{self.path}.{key}" if self.path else key
 
     def error(self, key: str, complaint: str) -> ModelError:
@@ -64,13 +68,14 @@ class Table:
 
     @contextmanager
     def blaming(self, key: str) -> Iterator[None]:
+        """A context that puts the key's path before any ModelError raised in it."""
         try:
             yield
         except ModelError as error:
             raise ModelError(error.cause).within(self.place(key)) from None
 
     def get(self, key: str, kind: type[T], default: T | None = None) -> T:
-        """The value, which must be there unless there is a default."""
+        """The value under a key, checked for its type. It must be there, or have a default."""
         value = self.data.get(key, default)
         if value is None:
             raise self.error(key, "is missing")
@@ -106,30 +111,30 @@ class Table:
         return float(ends[0]), float(ends[1])
 
     def whole(self, key: str, default: int, least: int, most: int) -> int:
-        """A whole number between two bounds."""
+        """The whole number under a key, which must lie between two bounds."""
         if not least <= (value := self.get(key, int, default)) <= most:
             raise self.error(key, f"must lie between {least} and {most}")
         return value
 
     def numbers(self, key: str) -> tuple[float, ...]:
-        """A list of finite numbers."""
+        """The list of finite numbers under a key."""
         items = Table(dict(enumerate(self.get(key, list))), self.place(key))
         return tuple(items.number(place) for place in items.data)
 
     def names(self, key: str, known: Iterable[str], default: Iterable[str] = ()) -> tuple[str, ...]:
-        """A list of names, each of which must be a known one."""
+        """The list of names under a key, each of which must be a known one."""
         names = self.texts(key, default)
         Table(dict.fromkeys(names), self.place(key)).allow(known, "name")
         return names
 
     def several(self, key: str, known: Iterable[str], count: int) -> tuple[str, ...]:
-        """A list of so many different known names."""
+        """The list under a key, which must hold `count` different known names."""
         if not len(set(names := self.names(key, known))) == len(names) == count:
             raise self.error(key, f"needs {count} different names")
         return names
 
     def one_of(self, key: str, known: Iterable[str], default: str | None = None) -> str:
-        """A name that must be a known one."""
+        """The name under a key, which must be a known one."""
         name = self.get(key, str, default)
         Table({name: None}, self.place(key)).allow(known, "name")
         return name
@@ -138,10 +143,12 @@ class Table:
         return Table(self.data.get(key, {}), self.place(key), keys)
 
     def named(self, key: str, keys: Iterable[str]) -> dict[str, "Table"]:
+        """The tables under a key, by their names. Each may have only `keys`."""
         outer = self.table(key)
         return {name: outer.table(name, keys) for name in outer.data}
 
     def listed(self, key: str, keys: Iterable[str] | None = None) -> list["Table"]:
+        """The list of tables under a key. Each may have only `keys`, if they are given."""
         items = enumerate(self.get(key, list, []), 1)
         return [Table(item, f"{self.place(key)} {i}", keys) for i, item in items]
 

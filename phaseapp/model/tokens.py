@@ -1,4 +1,4 @@
-"""Typed or pasted text to tokens, and tokens to statements."""
+"""Splitting typed or pasted text into tokens, and grouping the tokens into statements."""
 
 import re
 import unicodedata
@@ -81,7 +81,7 @@ _DOTTED = re.compile("[\u1e00-\u1e8fȦȧĊċĖėĠġŻż]")
 
 @lru_cache(maxsize=1024)
 def _spelling(text: str) -> tuple[str, tuple[str, ...], int]:
-    """The name, its pieces, and how many dots of a derivative it had."""
+    """A typed name's canonical spelling, its pieces, and how many derivative dots it had."""
     text = re.sub(r"\\(?:text|mathrm)|\\var(?=[a-z])", "", text).replace("°", "deg")
     dotted = bool(_DOTTED.match(text)) and unicodedata.normalize("NFD", text)[1] == "\u0307"
     dots = 2 if text in ("ẍ", "ÿ") else int(dotted)
@@ -137,7 +137,9 @@ _OPERAND_ENDS = {"name", "number", *BRACKETS.values()}
 
 
 def within_limit(tokens: Iterable[Token]) -> Iterator[Token]:
-    """Stops as soon as they surely hold too many operations, since parsing so many takes seconds.
+    """Passes tokens on, and raises as soon as they surely hold too many operations.
+
+    Parsing so many would take seconds.
 
     It counts the operators between two operands, and the products that are implied.
     """

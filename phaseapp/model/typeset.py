@@ -92,7 +92,10 @@ def _product(left: Part, right: Part) -> Part:
 
 
 def to_latex(root: Expr, indexed: tuple[str, ...] = ()) -> str:
-    """`indexed` names the variables of a map, which carry the generation."""
+    """An expression as LaTeX.
+
+    `indexed` names the variables of a map, which carry the generation.
+    """
 
     def show(expr: Expr, parts: list[Part]) -> Part:
         texts = [text for text, _ in parts]
@@ -140,7 +143,7 @@ def _generation(name: str, index: str) -> str:
 
 
 def terms_of(body: Expr) -> list[tuple[str, Expr]]:
-    """Those of a sum, each after its sign."""
+    """The terms of a sum, each after its sign."""
     terms = []
     while body.op in ("+", "-"):
         terms.append((body.op, body.args[1]))
@@ -149,7 +152,7 @@ def terms_of(body: Expr) -> list[tuple[str, Expr]]:
 
 
 def statement_latex(item: Written, indexed: tuple[str, ...] = ()) -> tuple[str, str]:
-    """The two sides of an equation."""
+    """The two sides of an equation, as LaTeX."""
     name = name_latex(item.name)
     head = {
         "flow": rf"\frac{{d{name}}}{{dt}}",
@@ -161,5 +164,5 @@ def statement_latex(item: Written, indexed: tuple[str, ...] = ()) -> tuple[str, 
 
 
 def with_close_signs(latex: str) -> str:
-    """For our typesetter, which would space a sign as it does a subtraction."""
+    """The LaTeX with each unary minus set close: our typesetter spaces it as a subtraction."""
     return re.sub(r"((?:^|[({}&=]|\\\\|\\[lg]t|\\;) *)(?<!})(?<!} )-", r"\1\\text{−}", latex)

@@ -23,18 +23,23 @@ _SAME_AS = {
 
 @dataclass(frozen=True)
 class Dialect:
+    """How tightly each operator binds in another program's formulas."""
+
     binding: Mapping[str, int]
     prefix: int  # how tightly a sign or `not` binds
 
 
 def check_operations(formulas: Iterable[str]) -> None:
-    """Refuses those that surely hold too many, since parsing so many takes seconds."""
+    """Refuses formulas that surely hold too many operations, which would take seconds to parse."""
     if sum(len(_BINARY.findall(text)) for text in formulas) > MAX_OPERATIONS:
         raise too_many_operations()
 
 
 def parse_foreign(text: str, dialect: Dialect) -> Expr:
-    """Every function is left as a `call`, and every name as it was spelled."""
+    """Parses a formula of another program into an expression.
+
+    Every function is left as a `call`, and every name as it was spelled.
+    """
     check_operations([text])
     parser = _Parser(text, dialect)
     try:

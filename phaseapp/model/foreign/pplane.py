@@ -27,6 +27,7 @@ class _Field(NamedTuple):
 
 
 def parse_pplane(text: str, title: str) -> Model:
+    """The model in the text of a pplane .pps file."""
     lines = [_Field(i, line.strip()) for i, line in enumerate(text.split("\n"), 1)]
     is_new = re.search(r"^[ \t]*H\.\w+[ \t]*=", text, re.MULTILINE)
     name, variables, rates, names, values, window = (_new if is_new else _old)(lines)
@@ -49,7 +50,7 @@ def parse_pplane(text: str, title: str) -> Model:
 
 
 def _bare(text: str) -> str:
-    """pplane lets a name be TeX, such as \\theta."""
+    r"""A name without its TeX marks. pplane lets a name be TeX, such as \theta."""
     return re.sub(r"[\\{}]", "", text)
 
 

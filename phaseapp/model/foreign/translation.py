@@ -1,4 +1,4 @@
-"""What the readers share, such as errors at the line of the foreign file."""
+"""What the readers of other programs' files share, such as errors at that file's line."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -13,6 +13,7 @@ from ..model import Model
 
 @contextmanager
 def at_line(line: int) -> Iterator[None]:
+    """A context that gives this line to any ModelError that has none."""
     try:
         yield
     except ModelError as error:
@@ -20,6 +21,7 @@ def at_line(line: int) -> Iterator[None]:
 
 
 def builtin_call(written: str, name: str, arguments: Sequence[Expr]) -> Expr:
+    """A call of a built-in function, checked. `written` is its name in the file, for errors."""
     if name not in ARITY:
         raise unknown("function", written, ARITY)
     if len(arguments) != ARITY[name]:
@@ -29,7 +31,10 @@ def builtin_call(written: str, name: str, arguments: Sequence[Expr]) -> Expr:
 
 
 def translated(equations: Sequence[tuple[int, str]], rest: Mapping[str, Any]) -> Model:
-    """Each equation comes with the line that it was made from."""
+    """The model made from translated equations, with the other keys of its document in `rest`.
+
+    Each equation comes with the line that it was made from, which an error then names.
+    """
     text = "".join(f"{equation}\n" for _, equation in equations)
     filled = {key: value for key, value in rest.items() if value}
     try:

@@ -23,6 +23,7 @@ _WHEN_STORED = ("out_put", "no_interp")
 
 
 def parse_ode(text: str, title: str, discrete: bool = False) -> Model:
+    """The model in the text of an XPPAUT file. If `discrete`, its equations are a map."""
     found = read_declarations(text)
     model = _Reader(found, discrete, guards_divisors=False).model(title)
     if _has_first_rates(model):
@@ -43,7 +44,10 @@ def _has_first_rates(model: Model) -> bool:
 
 
 def _options(items: Sequence[Item]) -> dict[str, Item]:
-    """A key counts if it starts with a known one, and the last setting wins."""
+    """The XPPAUT options that we read, by their keys.
+
+    A key counts if it starts with a known one, and the last setting wins.
+    """
     return {
         key: item
         for item in items

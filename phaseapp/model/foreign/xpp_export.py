@@ -32,7 +32,7 @@ _FORMS = {
 
 
 def ode_text(model: Model, setup: Setup, window: Mapping[str, Range], span: float) -> str:
-    """With the setup's values and its first start."""
+    """The text of an XPPAUT .ode file for a model, with the setup's values and first start."""
     return "".join(f"{line}\n" for line in _Writer(model).lines(setup, window, span))
 
 
@@ -54,7 +54,7 @@ def _set_names(titles: Iterable[str]) -> dict[str, str]:
 
 
 def _comment(text: str) -> str:
-    """On one line, and with no backslash, which would join the next line to it."""
+    """An XPPAUT comment on one line, with no backslash, which would join the next line to it."""
     return "# " + " ".join(text.replace("\\", "").split())
 
 
@@ -72,6 +72,7 @@ class _Writer:
             self.names[name] = self.fresh(name)
 
     def fresh(self, name: str) -> str:
+        """A name like the given one that XPPAUT accepts, and that is not yet taken."""
         stem = re.sub(r"\W", "", name, flags=re.ASCII)
         stem = candidate = (stem if stem[:1].isalpha() else f"v{stem}")[:_LONGEST_NAME]
         count = 1

@@ -22,12 +22,14 @@ _ZERO_DIVISOR = number(2.23e-15)
 
 
 def leading_number(text: str) -> float:
-    """All that XPPAUT reads of a value."""
+    """The number at the front of a text, or 0. It is all that XPPAUT reads of a value."""
     match = _LEADING_NUMBER.match(text)
     return float(match[0]) if match else 0.0
 
 
 class Formulas:
+    """Translates the names, values and formulas that one XPPAUT file declares."""
+
     def __init__(self, found: Declarations, clock: Expr, guards_divisors: bool) -> None:
         check_operations(item.text for item in found.of("flow", "map", "fixed", "function"))
         self.notes, self.clock, self.guards_divisors = found.notes, clock, guards_divisors
@@ -64,7 +66,7 @@ class Formulas:
         return self.name(item)
 
     def value(self, item: Item) -> float:
-        """A number, or what a formula of the earlier parameters comes to."""
+        """The value of an item: a number, or what a formula of the earlier parameters comes to."""
         theirs = value = leading_number(item.text.removeprefix("+"))
         if not _LEADING_NUMBER.fullmatch(item.text):
             try:
@@ -78,6 +80,7 @@ class Formulas:
         return value
 
     def compare(self, item: Item, ours: float, theirs: float) -> None:
+        """Records an assumption if we read a value otherwise than XPPAUT would."""
         if ours != theirs:
             reading = f"{item.name} is read as {item.text.strip()[:40]}"
             self.notes.assume(item.line, f"{reading}; XPPAUT would take {theirs:g}")

@@ -23,7 +23,7 @@ class Line(NamedTuple):
 
 @dataclass
 class Notes:
-    """What is learned beside the statements."""
+    """The comments, warnings and guesses that are gathered while an XPPAUT file is read."""
 
     opening: list[str] = field(default_factory=list)  # the comments at the top
     warnings: dict[str, None] = field(default_factory=dict)
@@ -89,7 +89,7 @@ def _indexed(line: Line, j: int | None, notes: Notes) -> Line:
 
 
 def _blocks(text: str, notes: Notes) -> Iterator[tuple[list[Line], re.Match[str] | None]]:
-    """Lines that are repeated together, with their range."""
+    """The lines in groups that are repeated together, each with its index range if it has one."""
     lines = _joined(text, notes)
     for line in lines:
         if _END.match(line.text):

@@ -40,6 +40,8 @@ _REFUSED_CALL = re.compile(
 
 
 class Item(NamedTuple):
+    """One name that an XPPAUT file declares, with its role and the text of its value."""
+
     line: int
     role: Role
     name: str
@@ -48,6 +50,8 @@ class Item(NamedTuple):
 
 
 class Global(NamedTuple):
+    """An XPPAUT `global` event: assignments that are made when a condition crosses zero."""
+
     line: int
     sign: int
     condition: str
@@ -56,6 +60,8 @@ class Global(NamedTuple):
 
 @dataclass
 class Declarations:
+    """All that an XPPAUT file declares: its items, options, events and named sets."""
+
     notes: Notes = field(default_factory=Notes)
     items: list[Item] = field(default_factory=list)
     options: list[Item] = field(default_factory=list)
@@ -78,7 +84,7 @@ def read_declarations(text: str) -> Declarations:
 
 
 def _split(text: str, separators: str) -> list[str]:
-    """At separators outside brackets."""
+    """The parts of a text, split at the separators that are outside brackets."""
     parts, depth, start = [], 0, 0
     for i, letter in enumerate(text):
         depth += (letter == "(") - (letter == ")")

@@ -22,6 +22,7 @@ class _Part(NamedTuple):
 
 
 def algebra_system(text: str) -> str | None:
+    """ "Maple" or "Mathematica" if a text holds equations of that program, or else None."""
     if re.search(r"\bdiff\(\s*\w+(?:\(\w+\))?\s*,|\bD\(\w+\)\(", text):
         return "Maple"
     has_equation = re.search(r"(?:['′]\[\w+\]|\w\[\w+ ?\+ ?1\]|\bD\[\w+\[)", text) and "==" in text
@@ -29,7 +30,10 @@ def algebra_system(text: str) -> str | None:
 
 
 def _split(part: _Part) -> Iterator[_Part]:
-    """At the separators outside brackets. An operator at a line end joins the two lines."""
+    """The pieces of a text, split at the separators outside brackets.
+
+    An operator at a line end joins the two lines.
+    """
     text, depth, start = part.text + "\n", 0, 0
     for k, letter in enumerate(text):
         depth += (letter in "([{") - (letter in ")]}")
@@ -47,7 +51,7 @@ def _split(part: _Part) -> Iterator[_Part]:
 
 
 def _brackets(part: _Part) -> Iterator[_Part]:
-    """What each outermost pair holds."""
+    """The text inside each outermost pair of brackets."""
     depth = start = 0
     for k, letter in enumerate(part.text):
         if letter in "([{" and (depth := depth + 1) == 1:
@@ -57,7 +61,7 @@ def _brackets(part: _Part) -> Iterator[_Part]:
 
 
 def _outside_brackets(text: str) -> str:
-    """With what the brackets hold blanked out."""
+    """The text with all that its brackets hold blanked out."""
     depth, letters = 0, []
     for letter in text:
         depth -= letter in ")]}"
@@ -118,6 +122,7 @@ def _in_our_terms(text: str) -> str:
 
 
 def from_algebra(text: str, system: str) -> Pasted:
+    """Translates the equations in a text from Mathematica or Maple."""
     comments = r"\(\*.*?\*\)|\"[^\"\n]*\"|In\[\d+\]:=|^>|" + (
         r"\#[^\n]*|%[^\n]*" if system == "Maple" else r"(?!)"
     )

@@ -38,7 +38,10 @@ def is_latex(text: str) -> bool:
 
 
 def _displays(text: str) -> str:
-    """A copied page gives each formula twice: as loose letters, and as {\\displaystyle …}."""
+    r"""The text with only the LaTeX copy of each formula, if it was copied from a web page.
+
+    A copied page gives each formula twice: as loose letters, and as {\displaystyle …}.
+    """
     lines = text.split("\n")
     if "{\\displaystyle" not in text:
         return text
@@ -139,7 +142,7 @@ def _plain(tree: Tree) -> str:
 
 
 def _tidied(statement: str) -> str:
-    """With spaces round the signs, and no brackets round a whole term."""
+    """The statement with spaces round its signs, and no brackets round a whole term."""
     statement = re.sub(r" ?(?<![<>=!])=(?!=) ?", " = ", statement)
     statement = re.sub(r"(?<=[\w)'\]])(?<!\d[eE]) ?([-+]) ?(?![^\[]*\])", r" \1 ", statement)
     statement = statement.replace("= - ", "= -")

@@ -28,7 +28,7 @@ class Notebook(NamedTuple):
         return "\n".join(self.cells)
 
     def placed(self, error: ModelError) -> ModelError:
-        """An error at a line of the code, said of its cell."""
+        """The error with its line in the whole code replaced by a cell, and a line in that cell."""
         line = error.line or 0
         for k, cell in enumerate(self.cells, 1):
             if 0 < line <= cell.count("\n") + 1:

@@ -1,4 +1,4 @@
-"""The result of a translation."""
+"""The result of translating a pasted text."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -13,6 +13,8 @@ _MOST_RANGES = 12
 
 
 class Pasted(NamedTuple):
+    """A pasted text in the typed language, with notes on it and the span that it gave."""
+
     lines: list[tuple[int, str]]  # in the typed language, each with the line that it came from
     notes: list[str]
     span: float | None = None
@@ -36,12 +38,12 @@ def passed_over(language: str, text: str, used: Iterable[int]) -> str:
 
 
 def assumed(sentence: str) -> tuple[int, str]:
-    """The comment from which the parser makes an Assumption."""
+    """An `# assumed:` comment with its line number, from which the parser makes an Assumption."""
     return 1, f"# assumed: {' '.join(sentence.split())}"
 
 
 def leaving_out(pasted: Pasted, names: list[str]) -> Pasted:
-    """Leaves the names that have no value for the parser to ask about.
+    """The translation, with the names that have no value left for the parser to ask about.
 
     One that it would read as something else, such as rN as r times N, is given a value here.
     """

@@ -34,7 +34,10 @@ def _translation(text: str, language: Language | None) -> Pasted | None:
 
 
 def translate(text: str) -> Pasted | None:
-    """None if the text is in no language but ours. An error names the line of the given text."""
+    """A text translated into the typed language, or None if it is in no language but ours.
+
+    An error names the line of the given text.
+    """
     if is_notebook(text):
         return from_notebook(text)
     refuse_other_formats(text)
@@ -75,7 +78,7 @@ def _checked(text: str, language: Language | None = None) -> Pasted | None:
 
 
 def translate_if_needed(text: str) -> Pasted | None:
-    """None if the text can be read as it is."""
+    """A text translated into the typed language, or None if it can be read as it is."""
     try:
         parse_equations(text)
     except ModelError:

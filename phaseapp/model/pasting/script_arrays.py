@@ -9,16 +9,20 @@ from .script_values import Function, Names, Unknown, Value, Vector, unknown_in
 
 
 def refused(line: int, what: str) -> Unknown:
-    """For a matrix idiom."""
+    """The Unknown that stands for a matrix operation which is not read."""
     return Unknown(line, f"{what} is not read; write it out item by item")
 
 
 def is_many(value: Value) -> bool:
+    """Whether a value is a vector with known items, and not just one of them."""
     return isinstance(value, Vector) and not value.is_open and len(value.values) != 1
 
 
 def each(names: Names, apply: Callable[..., Value], values: Sequence[Value], line: int) -> Value:
-    """Item by item. A number goes with every item; nothing else is stretched to fit."""
+    """Applies a function to numbers and vectors, item by item.
+
+    A number goes with every item; nothing else is stretched to fit.
+    """
     if any(isinstance(value, Vector) and value.is_unsized for value in values):
         return Unknown(line, "the length of this vector is not known")
     values = [names.single(value, line) for value in values]
@@ -63,7 +67,7 @@ def reduced(names: Names, op: str, values: Sequence[Value], line: int) -> Value:
 
 
 def product(names: Names, left: Value, right: Value, line: int) -> Value:
-    """Of a matrix or a vector, and a column."""
+    """The matrix product of a matrix or a vector with a column."""
     if unknown := next((v for v in (left, right) if isinstance(v, Unknown)), None):
         return unknown._replace(ends=None)
     if not (isinstance(left, Vector) and isinstance(right, Vector)):
@@ -90,7 +94,10 @@ def transposed(value: Value, line: int) -> Value:
 
 
 def concatenated(rows: Sequence[Sequence[Value]], line: int) -> Value:
-    """The brackets of MATLAB and Julia, with their items side by side and row under row."""
+    """The vector or matrix that brackets make in MATLAB and Julia.
+
+    Their items stand side by side, and row under row.
+    """
     parts = [part for row in rows for part in row]
     if len(parts) == 1:
         return parts[0] if isinstance(parts[0], Unknown) or is_many(parts[0]) else Vector.of(parts)
@@ -118,7 +125,7 @@ def concatenated(rows: Sequence[Sequence[Value]], line: int) -> Value:
 
 
 def joined(arguments: Vector, line: int) -> Value:
-    """R's c(), with the names that R gives."""
+    """The vector that R's c() makes, with the names that R gives its items."""
     result, keys = Vector(), {k: name for name, k in arguments.names.items()}
     if len(arguments.items) == 1 and not keys and not isinstance(arguments.items[0], Expr):
         return arguments.items[0]

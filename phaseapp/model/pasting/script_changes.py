@@ -17,6 +17,8 @@ Changes = dict[Hashable, Change]
 
 
 class ChangeLog:
+    """Makes the changes to a script's names and items, and records them to take them back."""
+
     def __init__(self) -> None:
         self._replaced: list[Change] = []
         self.read_only_before = 0  # the age below which the rate function may change nothing
@@ -35,7 +37,7 @@ class ChangeLog:
                     self.write(part.store, key, cause, cause.line)
 
     def tried(self, action: Callable[[], Value]) -> tuple[Value, Changes]:
-        """The action's result, and the changes to what was there before, which are taken back."""
+        """Does an action and takes it back. Returns its result, and its changes to older stores."""
         start, age = len(self._replaced), Store().age
         result = action()
         made = [change for change in self._replaced[start:] if change.store.age < age]

@@ -34,6 +34,8 @@ _OPEN = "open names"  # no name of a script: it marks a with() whose names are n
 
 
 class Evaluator:
+    """Works out a script's expressions as formulas. Subclasses add the statements."""
+
     def __init__(self, language: Language) -> None:
         self.language, self.names, self.log = language, Names(), ChangeLog()
         self.top: Scope = ChainMap(Store())
@@ -174,7 +176,10 @@ class Evaluator:
         )
 
     def in_any_vector(self, name: str) -> Value | None:
-        """Such as a vector of parameters, in a script that does not show how it is passed."""
+        """The item of this name in any vector at the top level of the script, or None.
+
+        It serves a script that does not show how its vector of parameters is passed.
+        """
         holders = {
             k: v.named[name]
             for k, v in self.top.items()
@@ -218,7 +223,10 @@ class Evaluator:
         return key if isinstance(key, str) else None
 
     def key(self, whole: Value | None, trees: tuple[Node, ...], scope: Scope) -> int | str | None:
-        """Of x[2] and x["a"], and of MATLAB's x(2, 1) and x(2, :) if x is a column."""
+        """The place or name that an index picks, or None if it is not one fixed item.
+
+        It reads x[2] and x["a"], and MATLAB's x(2, 1) and x(2, :) if x is a column.
+        """
         places = [self._place(tree, scope) for tree in trees]
         if isinstance(whole, Vector) and whole.is_matrix and self.language != "Python":
             return None
@@ -360,7 +368,10 @@ class Evaluator:
         line: int,
         is_partial: bool = False,
     ) -> Value:
-        """If it is partial, a parameter that gets no argument is looked up by its name."""
+        """The result of calling one of the script's own functions.
+
+        If `is_partial`, a parameter that gets no argument is looked up by its name.
+        """
         if self._depth >= _DEEPEST:
             return Unknown(line, "functions call each other too deeply here")
         scope: Scope = (caller if function.scope is None else function.scope).new_child(Store())

@@ -30,7 +30,9 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
 class Node(NamedTuple):
-    """An operator with its operands, or one of these, whose parts are in `args`:
+    """One node of a script's syntax tree.
+
+    It is an operator with its operands, or one of these, whose parts are in `args`:
 
     number, name, string; call and index (of what, then the arguments); field (of what; its name is
     the text); named (an argument or item, under the text); list; rows (of a matrix); transpose;
@@ -54,6 +56,8 @@ def nodes_of(tree: Node) -> Iterator[Node]:
 
 
 class UnreadableError(Exception):
+    """Raised where a statement cannot be parsed, which then becomes an `unknown` node."""
+
     pass
 
 
@@ -88,11 +92,17 @@ class ExpressionParser:
             raise UnreadableError
 
     def construct(self, token: Token) -> Node | None:
-        """What begins with this token and holds statements, such as a function in R."""
+        """Parses what begins with this token and holds statements, such as a function in R.
+
+        It returns None if nothing of that kind begins here.
+        """
         raise NotImplementedError
 
     def _begins_an_item(self) -> bool:
-        """In the brackets of MATLAB and Julia, `[a -b]` has two items and `[a - b]` has one."""
+        """Whether the next token begins a new item of a matrix.
+
+        In the brackets of MATLAB and Julia, `[a -b]` has two items and `[a - b]` has one.
+        """
         if self.within != "[" or self.language in ("R", "Python") or not self.next.is_spaced:
             return False
         return self.next.kind in ("(", "[") or (
@@ -125,7 +135,7 @@ class ExpressionParser:
         return left if loosest else self._conditional(left)
 
     def _matlab_exponent(self) -> Node:
-        """Its sign does not reach over a further power: a^-b^c is (a^-b)^c."""
+        """Parses an exponent in MATLAB, whose sign stops at a further power: a^-b^c is (a^-b)^c."""
         token = self.next
         if self.take("-"):
             return Node("neg", token.line, (self._matlab_exponent(),))
@@ -201,7 +211,7 @@ class ExpressionParser:
         return Node("list", token.line, tuple(items), "by name" if not rows[0] else "")
 
     def rows(self, opening: str, is_call: bool = False) -> list[list[Node]]:
-        """Up to the closing bracket. Only a matrix has more than one."""
+        """Parses the items up to the closing bracket, in rows. Only a matrix has more than one."""
         outer, self.within = self.within, "(" if is_call else opening
         rows: list[list[Node]] = [[]]
         has_comma = False

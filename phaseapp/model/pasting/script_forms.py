@@ -158,6 +158,7 @@ NO_NUMBERS: dict[Language, tuple[str, ...]] = {
 
 
 def applied(forms: dict[str, Form], use: Use) -> Value:
+    """The result of using a form, or an Unknown if the form is not among `forms`."""
     if use.written not in forms:
         return Unknown(use.line, f'"{use.written}" is not understood')
     if sum(1 for _ in parts_of(use.arguments)) > 10 * LONGEST:

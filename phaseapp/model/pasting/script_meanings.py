@@ -12,7 +12,7 @@ LONGEST = 1000  # items of a vector
 
 
 class Use(NamedTuple):
-    """One use of a form."""
+    """One use of a form (an operator or a function) in a script, with its arguments."""
 
     written: str
     arguments: Vector
@@ -24,13 +24,14 @@ class Use(NamedTuple):
         return self.arguments.values
 
     def has(self, *counts: int) -> bool:
-        """Whether it has one of these numbers of arguments, none of them by name."""
+        """Whether the use has one of these numbers of arguments, none of them by name."""
         return len(self.values) in counts and not self.arguments.names
 
     def refused(self) -> Unknown:
         return Unknown(self.line, f'this use of "{self.written}" is not understood')
 
     def size(self, value: Value | None) -> int | None:
+        """A value as the length of a vector, or None if it is no fitting whole number."""
         found = self.names.constant(value)
         is_size = found is not None and found.is_integer() and 0 <= found <= LONGEST
         return int(found or 0) if is_size else None
@@ -55,7 +56,7 @@ def by_item(meaning: str | Callable[..., Value], count: int, matrices: bool = Fa
 
 
 def numbers_only(form: Form, places: slice = slice(None)) -> Form:
-    """The form, unless one of these arguments is a vector: there it means something else."""
+    """The form, refused if an argument at `places` is a vector: there it means something else."""
 
     def checked(use: Use) -> Value:
         if any(map(arrays.is_many, use.values[places])):
@@ -80,7 +81,7 @@ def is_truth(value: Value, names: Names) -> bool:
 
 
 def truths_only(op: str) -> Form:
-    """Between whole numbers, & and | work on their bits."""
+    """The form of & or |, for true and false only: between whole numbers they work on bits."""
 
     def form(use: Use) -> Value:
         if all(is_truth(value, use.names) for value in use.values):
@@ -91,7 +92,7 @@ def truths_only(op: str) -> Form:
 
 
 def no_truths(forms: dict[str, Form]) -> dict[str, Form]:
-    """The forms, but not of true or false: NumPy works those out to only three digits."""
+    """The forms, refused for true or false, which NumPy works out to only three digits."""
 
     def checked(form: Form) -> Form:
         return lambda use: use.refused() if is_truth(use.arguments, use.names) else form(use)
@@ -100,7 +101,7 @@ def no_truths(forms: dict[str, Form]) -> dict[str, Form]:
 
 
 def python_logic(op: str) -> Form:
-    """Python's `and` and `or` give one of their operands."""
+    """The form of Python's `and` or `or`, which gives one of its operands."""
 
     def form(use: Use) -> Value:
         if all(is_truth(value, use.names) for value in use.values):
@@ -111,7 +112,10 @@ def python_logic(op: str) -> Form:
 
 
 def python_sum(use: Use) -> Value:
-    """To NumPy, true plus true is true; to Python it is 2."""
+    """Python's +, refused between two conditions.
+
+    To NumPy, true plus true is true; to Python it is 2.
+    """
     if all(is_truth(value, use.names) for value in use.values):
         return Unknown(use.line, "a sum of two conditions is not understood")
     return by_item("+", 2, matrices=True)(use)
@@ -125,7 +129,10 @@ def product(use: Use) -> Value:
 
 
 def times(columns_by_item: bool) -> Form:
-    """The * of MATLAB and Julia. Julia takes two columns only under @., and so item by item."""
+    """The form of * in MATLAB and Julia.
+
+    Julia takes two columns only under @., and so multiplies them item by item.
+    """
 
     def form(use: Use) -> Value:
         left, right = use.values
@@ -150,7 +157,7 @@ def reduced(op: str, most: int = 1) -> Form:
 
 
 def extreme(op: str, most: int, is_by_item: bool) -> Form:
-    """The least or greatest item of one vector, or else of several arguments."""
+    """The form of min or max: of the items of one vector, or else of several arguments."""
 
     def form(use: Use) -> Value:
         if use.has(1) or not use.has(*range(2, most + 1)):
@@ -173,13 +180,13 @@ def pairwise(op: str) -> Form:
 
 
 def r_ifelse(use: Use) -> Value:
-    """Its result is only as long as its condition."""
+    """R's ifelse(), whose result is only as long as its condition."""
     is_long = use.has(3) and arrays.is_many(use.values[0])
     return (by_item("if", 3) if is_long else numbers_only(by_item("if", 3)))(use)
 
 
 def converted(flat_only: bool = True, **changes: object) -> Form:
-    """A copy of a vector as another kind; a number stays as it is."""
+    """A form that copies a vector as another kind. A number stays as it is."""
 
     def form(use: Use) -> Value:
         if not use.has(1):
@@ -213,13 +220,13 @@ def numpy_array(use: Use) -> Value:
 
 
 def _filled(count: int | None, value: Value = ZERO, **kind: bool) -> Vector:
-    """With no count, it is as long as the items that are set make it."""
+    """A vector of `count` equal items. With no count, the items that are set give its length."""
     made = Vector.of([value] * (count or 0))
     return replace(made, filling=ZERO, is_unsized=count is None, **kind)  # type: ignore[arg-type]
 
 
 def zeros(use: Use) -> Value:
-    """Of NumPy, of Julia, and R's numeric() and vector()."""
+    """A vector of zeros, from zeros() in NumPy and Julia, or numeric() and vector() in R."""
     sizes = [value for value in use.values if value not in ("float", "float64", "numeric")]
     size = use.names.single(sizes[0], use.line) if sizes else ZERO
     if len(sizes) > 1 or isinstance(size, Vector | str):
@@ -278,7 +285,10 @@ def diagonal(use: Use) -> Value:
 
 
 def r_bound(use: Use) -> Value:
-    """Of numbers only. It is marked as a row so that it takes no part in a matrix product."""
+    """R's cbind() or rbind(), of numbers only.
+
+    The result is marked as a row, so that it takes no part in a matrix product.
+    """
     if any(map(arrays.is_many, use.values)):
         return arrays.refused(use.line, f'"{use.written}" of vectors')
     return replace(use.arguments, is_row=True)
@@ -308,7 +318,7 @@ def struct(use: Use) -> Value:
 
 
 def named_tuple(use: Use) -> Value:
-    """An empty one, which a call fills."""
+    """Python's namedtuple(), as a vector with names and no items, which a call fills."""
     if not use.has(2):
         return use.refused()
     given = use.values[1]
@@ -317,7 +327,7 @@ def named_tuple(use: Use) -> Value:
 
 
 def spaced(first_name: str, last_name: str) -> Form:
-    """Only its ends are kept, for the span of the run."""
+    """The form of linspace() or seq(). Only the ends are kept, for the span of the run."""
 
     def form(use: Use) -> Value:
         named, rest = use.arguments.named, use.arguments.unnamed
@@ -335,6 +345,7 @@ def spaced(first_name: str, last_name: str) -> Form:
 
 
 def sequence(first: Value | None, last: Value | None, line: int) -> Unknown:
+    """A sequence of numbers, as an Unknown that keeps its two ends."""
     unknown = Unknown(line, "this is a whole sequence of numbers")
     if not isinstance(first, Expr):
         return unknown
@@ -364,6 +375,6 @@ def remainder(a: Expr, b: Expr) -> Expr:
 
 
 def matlab_dot(use: Use) -> Value:
-    """It takes rows too, but means something else by a matrix."""
+    """MATLAB's dot(), of two vectors. It takes rows too, but means something else by a matrix."""
     vectors = [replace(v, is_row=False) for v in use.values if isinstance(v, Vector) and v.is_flat]
     return product(use._replace(arguments=Vector.of(vectors))) if use.has(2) else use.refused()

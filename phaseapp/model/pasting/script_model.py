@@ -26,6 +26,8 @@ def _derived_from(name: str) -> list[str]:
 
 
 class ModelFinder(SolveFinder):
+    """Finds the model in a script: from its solver if it calls one, or else from its names."""
+
     def model_of(self, script: Node) -> Rates:
         for tree in nodes_of(script):
             if tree.op == "assign":
@@ -45,7 +47,7 @@ class ModelFinder(SolveFinder):
         return found
 
     def by_their_names(self, rates: list[Expr], line: int) -> Rates:
-        """Each rate has a name such as dNdt, and N becomes a variable.
+        """The model for rates that have names such as dNdt, where N becomes a variable.
 
         The line is that of the rate function, or 0 if there is none.
         """
@@ -79,7 +81,7 @@ class ModelFinder(SolveFinder):
         return Rates(variables, rates, starts)
 
     def _resolve_later_values(self, found: Rates) -> None:
-        """A handout may give the constants after the rates."""
+        """Gives the rates the constants that are defined after them, as a handout may do."""
         for key in self.names.needed(found.rates):
             known, later = self.names[key], self.top.get(self.names[key].name)
             if known.formula or key in found.variables or later is None:
@@ -163,7 +165,7 @@ class ModelFinder(SolveFinder):
         return {name: value for name, value in self.top.items() if is_rate(name, value)}
 
     def _varies(self, formula: Expr, name: str) -> bool:
-        """Whether it uses a variable that has a rate, as `delta = 2*a` does not."""
+        """Whether a formula uses a variable that has a rate, as `delta = 2*a` does not."""
         variables = {option for other in self.top for option in _derived_from(other)}
         used = {self.names[key].name for key in self.names.needed([formula])}
         own = _derived_from(name)
@@ -171,7 +173,7 @@ class ModelFinder(SolveFinder):
         return bool(used & variables) and is_plain
 
     def _from_lines(self, script: Node) -> Rates:
-        """The rates stand by themselves, with no function round them."""
+        """The model of a script whose rates stand by themselves, with no function round them."""
         for name, value in self.top.items():
             if (
                 isinstance(value, Unknown)

@@ -35,6 +35,8 @@ _DRAWING = ("plot!", "scatter!", "hline!", "vline!", "quiver!", "lines!")
 
 
 class ScriptReader(Evaluator):
+    """Follows a script's statements, and keeps what each name stands for."""
+
     def __init__(self, language: Language) -> None:
         super().__init__(language)
         self.is_strict = False  # in the rate function, where every line counts
@@ -43,11 +45,11 @@ class ScriptReader(Evaluator):
         self._globals = Store() if language == "MATLAB" else _store(self.top)
 
     def unread(self, tree: Node) -> bool:
-        """Is told of each line that cannot be read. True if it may use a solver's result."""
+        """Handles a line that cannot be read. Returns whether it may use a solver's result."""
         raise NotImplementedError
 
     def run(self, statements: list[Node], scope: Scope) -> Value:
-        """Gives what they return, or the value of the last."""
+        """Follows statements, and gives what they return, or else the value of the last."""
         result: Value = Unknown(statements[0].line if statements else 0, "nothing is returned here")
         pending = statements[::-1]
         while pending:
@@ -235,7 +237,7 @@ class ScriptReader(Evaluator):
         )
 
     def _formula(self, value: Value, name: str) -> Value:
-        """What a branch assigned needs no name of its own."""
+        """The formula behind a name that a branch assigned, since it needs no name of its own."""
         known = self.names.get(value) if isinstance(value, Expr) else None
         return known.formula if known and known.formula and known.name == name else value
 
@@ -386,7 +388,7 @@ class ScriptReader(Evaluator):
         return target.text
 
     def _set_names(self, target: Node, value: Value, scope: Scope, line: int) -> None:
-        """R's names(x) <- …. Any other function on the left makes x unknown."""
+        """Follows R's names(x) <- …. Any other function on the left makes x unknown."""
         name, function = self._root(target), target.args[0].text
         whole = scope.get(name)
         labels = value.values if isinstance(value, Vector) else [value]

@@ -10,6 +10,8 @@ from .script_values import Function, Unknown, Value, Vector
 
 
 class Solver(NamedTuple):
+    """How one ODE solver of a language is called."""
+
     language: Language
     arguments: str  # in their order
     order: str  # of the time, the state and the parameters in its rate function
@@ -108,6 +110,7 @@ class Solve(NamedTuple):
 
     @property
     def ends(self) -> tuple[Expr, Expr] | None:
+        """The first and last time of the solve, or None if they are not known."""
         times = self.times
         if isinstance(times, Vector) and len(times.values) == 1:
             times = times.values[0]
@@ -127,11 +130,13 @@ def solver_named(name: str, language: Language) -> Solver | None:
 
 
 def check_kind(name: str, language: Language, line: int) -> None:
+    """Refuses a solver for another kind of problem, such as one with noise or boundary values."""
     if re.fullmatch(_OTHER_SOLVERS[language], name):
         raise ModelError(f'"{name}" solves a kind of problem that is not read', line)
 
 
 def changes_the_runs(option: str, line: int) -> ModelError:
+    """The error for a solver's option that is not read, and would change the solution."""
     return ModelError(f'"{option}" would change the runs, and is not understood', line)
 
 

@@ -33,6 +33,8 @@ _GRIND_SPAN = number(100)
 
 
 class Rates(NamedTuple):
+    """The model that was found in a script: its variables, with their rates and starts."""
+
     variables: list[Expr]
     rates: list[Expr]
     starts: list[Value | None]
@@ -42,7 +44,7 @@ class Rates(NamedTuple):
 
 
 class SolveFinder(ScriptReader):
-    """It takes the model as it is when the script first solves it."""
+    """A script reader that takes the model as it is when the script first solves it."""
 
     def __init__(self, language: Language) -> None:
         super().__init__(language)
@@ -133,6 +135,7 @@ class SolveFinder(ScriptReader):
             self._unread_solve("the problem that is solved here is not understood", line)
 
     def solved(self, solve: Solve, scope: Scope) -> None:
+        """Handles one solve. The first gives the model, and a later one is checked and noted."""
         function, line = solve.function, solve.line
         function = scope.get(function) if isinstance(function, str) else function
         if self._first:
@@ -191,6 +194,7 @@ class SolveFinder(ScriptReader):
         self._later.setdefault(solve.line, function.name if isinstance(function, Function) else "")
 
     def guess_which_solve(self) -> None:
+        """Records the guess that the first solve is meant, if the script has several."""
         if not (self._first and self._later):
             return
 
@@ -216,6 +220,7 @@ class SolveFinder(ScriptReader):
         times: tuple[Expr, Expr] | None = None,
         by_name: dict[str, Value] | None = None,
     ) -> Rates:
+        """The model that a rate function gives, when it is called with symbols for the state."""
         line, parameters = function.node.line, function.parameters
         is_in_place = self.language == "Julia" and len(parameters) == 4
         label, parameters = parameters[0] if is_in_place else "", parameters[is_in_place:]
@@ -278,7 +283,7 @@ class SolveFinder(ScriptReader):
         return Vector(dict(enumerate(items)), start.names, label)
 
     def formulas(self, value: Value, line: int, count: int = 0) -> list[Expr]:
-        """The numbers of a value, in their order. An open vector is given this many."""
+        """The formulas in a value, in their order. An open vector is given `count` of them."""
         if isinstance(value, Vector) and value.is_open and count:
             count = max(count, len(value.values))
             value = Vector.of([self.item(value, k, line) for k in range(count)])

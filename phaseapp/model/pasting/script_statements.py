@@ -69,7 +69,7 @@ def _unknown(tokens: list[Token], language: Language) -> Node:
 
 class _StatementParser(ExpressionParser):
     def block(self, column: int = -1) -> Node:
-        """Up to its end, or in Python while it is indented beyond the column."""
+        """Parses a block up to its end, or in Python while it is indented beyond `column`."""
         outer, self.within, line = self.within, "", self.next.line
         statements: list[Node] = []
         while True:
@@ -112,7 +112,7 @@ class _StatementParser(ExpressionParser):
         return Node("block", head.line, (unknown, loop))
 
     def _skip(self, stops: tuple[str, ...]) -> list[Token]:
-        """At least one token, and then up to one of these kinds that is outside brackets."""
+        """Skips tokens and returns them: at least one, then up to a stop outside brackets."""
         start, depth = self.at, 0
         while (kind := self.tokens[self.at].kind) != "end":
             depth += (kind in _OPENING) - (kind in _CLOSING)
@@ -122,7 +122,7 @@ class _StatementParser(ExpressionParser):
         return self.tokens[start : max(self.at, start + 1)]
 
     def _import(self) -> Node:
-        """Each name that it brings, with its origin. That of a star has the name "*"."""
+        """Parses an import: each name that it brings, with its origin. A star is named "*"."""
         head, *tokens = self._skip(("newline", ";"))
         text = " ".join(t.text for t in tokens if t.kind not in ("(", ")", "newline"))
         module, _, listed = text.replace(" . ", ".").rpartition(" import ")
@@ -188,7 +188,7 @@ class _StatementParser(ExpressionParser):
         return Node("assign", left.line, (left, value), sign)
 
     def _listed(self) -> Node:
-        """Python and Julia need no brackets round a list."""
+        """Parses an expression, or a list of them, which needs no brackets in Python or Julia."""
         items, has_comma = [self.expression()], False
         while self.language in ("Python", "Julia") and self.take(","):
             has_comma = True
@@ -272,7 +272,7 @@ class _StatementParser(ExpressionParser):
         return _unknown(self._skip(self._head_stops()), self.language)
 
     def _loop(self, head: Token) -> Node:
-        """Or any other block that may run any number of times."""
+        """Parses a loop, or any other block that may run any number of times."""
         tokens = self._skip(self._head_stops())
         words = [token.text for token in tokens]
         if self.language == "Julia" and words[-1] == "end":

@@ -16,7 +16,7 @@ _AGES = count()
 
 
 class Unknown(NamedTuple):
-    """It is harmless until the model needs it."""
+    """A value that could not be worked out, and why. It is harmless until the model needs it."""
 
     line: int
     cause: str
@@ -41,7 +41,7 @@ class Function(NamedTuple):
 
 
 class Store(dict[Any, "Value"]):
-    """The names of a scope, or the items of a vector. A later one has a higher `age`."""
+    """The names of a scope, or the items of a vector. A later store has a higher `age`."""
 
     def __init__(self, *content: Any) -> None:
         super().__init__(*content)
@@ -51,7 +51,10 @@ class Store(dict[Any, "Value"]):
 
 @dataclass(eq=False)
 class Vector:
-    """Also a list, dictionary or structure. Items are counted from 0; `replace` makes a copy."""
+    """A script's vector, list, dictionary or structure.
+
+    Items are counted from 0. `dataclasses.replace` makes a copy.
+    """
 
     items: dict[int, "Value"] = field(default_factory=dict)
     names: dict[str, int] = field(default_factory=dict)
@@ -93,7 +96,7 @@ class Vector:
         return not any(isinstance(v, Vector) and not v.is_open for v in self.items.values())
 
     def place(self, key: int | str) -> int:
-        """A new name is given the next place."""
+        """The index of the item with this key. A new name is given the next one."""
         if isinstance(key, int):
             return key
         return self.names.setdefault(key, max([*self.items, *self.names.values(), -1]) + 1)
@@ -117,11 +120,13 @@ def parts_of(value: Value | None) -> Iterator[Value]:
 
 
 def unknown_in(*values: Value | None) -> Unknown | None:
+    """The first Unknown that the values hold at any depth, or None."""
     parts = (part for value in values for part in parts_of(value))
     return next((part._replace(ends=None) for part in parts if isinstance(part, Unknown)), None)
 
 
 def holds_solution(value: Value | None) -> bool:
+    """Whether any part of a value may come from a solver's result."""
     return any(isinstance(part, Unknown) and part.is_solution for part in parts_of(value))
 
 
@@ -136,7 +141,10 @@ class Named:
 
 
 class Names(dict[Expr, Named]):
-    """Each has a symbol of its own, since a script may use one name for several things."""
+    """The parameters, terms and variables found in a script, by their symbols.
+
+    Each has a symbol of its own, since a script may use one name for several things.
+    """
 
     def add(self, name: str, formula: Expr | None, line: int, is_automatic: bool = False) -> Expr:
         key = symbol(f"#{len(self)}")
@@ -144,7 +152,7 @@ class Names(dict[Expr, Named]):
         return key
 
     def give(self, name: str, value: Value, line: int) -> Value:
-        """The value under that name."""
+        """Names a value. Returns the symbol for a formula, and any other value as it is."""
         if isinstance(value, Vector):
             value.label = value.label or name
         if not isinstance(value, Expr):
@@ -156,7 +164,7 @@ class Names(dict[Expr, Named]):
         return value
 
     def single(self, value: Value, line: int) -> Value:
-        """A vector of one item counts as that item."""
+        """The value as one number if it can be: a vector of one item counts as that item."""
         if not isinstance(value, Vector):
             return value
         if value.is_open and not value.items:
@@ -176,7 +184,7 @@ class Names(dict[Expr, Named]):
         return [key for key in self if key in found]
 
     def expanded(self, root: Expr) -> Expr:
-        """With each name that has a formula replaced by it."""
+        """The expression with each name that has a formula replaced by that formula."""
         done: dict[Expr, Expr] = {}
 
         def step(expr: Expr, args: list[Expr]) -> Expr:

@@ -17,7 +17,10 @@ _LARGEST = 20_000  # operations in one formula
 
 
 def from_script(text: str, language: Language | None) -> Pasted:
-    """Lines in no particular language are read as Julia, unless the languages differ on them."""
+    """Translates the model in a script into the typed language.
+
+    Lines in no particular language are read as Julia, unless the languages differ on them.
+    """
     for token in () if language else script_tokens(text, "Julia"):
         if token.kind == "%":
             raise ModelError(
