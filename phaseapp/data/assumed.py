@@ -68,7 +68,10 @@ def _unit(model: Model, data: Dataset) -> Iterator[Assumption]:
 
 
 def _origin(data: Dataset, is_start_free: bool) -> Iterator[Assumption]:
-    """Where all the starts are fitted, the origin of years or dates changes no rate."""
+    """The assumption that the run starts at the first row, if that is a guess that matters.
+
+    Where all the starts are fitted, the origin of years or dates changes no rate.
+    """
     has_dates = data.calendar.has_dates
     is_near_zero = not has_dates and abs(data.origin) <= data.last_time * data.unit
     if "origin" not in data.guessed or not data.origin or (is_start_free and not is_near_zero):

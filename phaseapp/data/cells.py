@@ -34,7 +34,10 @@ _LAST_SHORT_YEAR = 68  # as in POSIX, 69 is 1969
 
 
 class AmbiguousError(ModelError):
-    """The table can as well be read in another way. The assumption has the likelier first."""
+    """Raised for a table that can as well be read in another way.
+
+    Its assumption lists the likelier reading first.
+    """
 
     def __init__(self, question: str, assumption: Assumption) -> None:
         flags = " or ".join(f"--{answer.option} {answer.text}" for answer in assumption.answers)
@@ -55,7 +58,7 @@ def clock_hours(cell: str) -> float:
 
 
 def number_in(cell: str, decimal: Decimal) -> float:
-    """NaN if it is none."""
+    """The number in a cell, or NaN if it holds none."""
     text = _SPACED.sub("", cell.replace("−", "-")).removesuffix("%").rstrip()
     if ":" in text:
         return clock_hours(text)
@@ -88,7 +91,7 @@ def _day(text: str, order: DateOrder) -> datetime | None:
 
 
 def date_in(cell: str, order: DateOrder) -> float:
-    """In days since the epoch; NaN if it is none."""
+    """The date in a cell, in days since the epoch, or NaN if it holds none."""
     found = _DATE_AND_CLOCK.fullmatch(cell) if 5 < len(cell) < 50 else None
     with suppress(ValueError):
         if found and (day := _day(found[1], order)):
@@ -108,4 +111,5 @@ def is_number(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
+    """Whether a cell holds a number or a date."""
     return is_number(cell) or is_date(cell)

@@ -12,7 +12,10 @@ from .table import DataTable
 
 
 def retied(model: Model, data: Dataset, ties: Mapping[str, str] | None) -> Dataset:
-    """The data with other ties, or with None those by name. What was a guess stays one."""
+    """The data with other ties between quantities and columns; with None, they are tied by name.
+
+    What was a guess stays one.
+    """
     found = dataset_for(
         model,
         data.table,
@@ -64,7 +67,10 @@ def level_in(table: DataTable, text: str) -> tuple[str, str]:
 
 
 def reread(table: DataTable, answer: Answer) -> DataTable:
-    """The table with one guess of its reading settled. A confirmed one keeps its columns."""
+    """The table with one guess about its reading settled by an answer.
+
+    If the answer confirms the guess, the columns are kept and nothing is read again.
+    """
     source = table.source and table.source._replace(answers=answered(table.source.answers, answer))
     left = tuple(guess for guess in table.assumptions if guess.answers[0] != answer)
     if left != table.assumptions:

@@ -16,7 +16,7 @@ def _sample(body: Body, k: int) -> list[str]:
 
 
 def holds_clocks(body: Body, k: int) -> bool:
-    """Whether most cells of a column are such as 14:30."""
+    """Whether most cells of a column are clock times, such as 14:30."""
     cells = _sample(body, k)
     return 2 * sum(not math.isnan(clock_hours(cell)) for cell in cells) > len(cells)
 

@@ -44,13 +44,14 @@ class Observed(NamedTuple):
 
 
 class Calendar(NamedTuple):
-    """From the model's time to the data's own."""
+    """The conversion from the model's time to the data's own."""
 
     origin: float = 0.0
     unit: float = 1.0  # of the data's time, in one of the model's
     has_dates: bool = False
 
     def own(self, time: float) -> float:
+        """A time of the model, in the data's own time."""
         return self.origin + self.unit * time
 
     def text(self, time: float) -> str:
@@ -61,7 +62,10 @@ class Calendar(NamedTuple):
 
 @dataclass(frozen=True)
 class Dataset:
-    """`ties` gives each quantity's column. The run starts at the `origin` of the data's time."""
+    """A table tied to a model: its column of times, and a column for each observed quantity.
+
+    `ties` gives each quantity's column. The run starts at the `origin` of the data's time.
+    """
 
     table: DataTable
     time: str
@@ -79,7 +83,7 @@ class Dataset:
 
     @cached_property
     def mixed_treatments(self) -> list[str]:
-        """The columns of groups of which the tied columns hold several."""
+        """The columns of groups, such as doses, whose levels are mixed in the tied columns."""
         return treatments(self.table, self.time, [column for _, column in self.ties])
 
     @property
@@ -88,7 +92,7 @@ class Dataset:
 
     @cached_property
     def observed(self) -> dict[str, Observed]:
-        """Rows before the origin are left out."""
+        """The observations of each tied quantity. Rows before the origin are left out."""
         times, found = (
             (self.table.columns[self.time] - self.origin) / self.unit,
             dict[str, Observed](),
@@ -101,7 +105,7 @@ class Dataset:
         return found
 
     def tied(self, model: Model) -> dict[str, Observed]:
-        """As `observed`, but it is an error if there is nothing."""
+        """The observations of each tied quantity. It is a ModelError if there are none."""
         if not self.ties:
             others = [name for name in self.table.columns if name != self.time]
             cause = (
@@ -134,7 +138,7 @@ class Dataset:
         return tuple(notes)
 
     def unit_notes(self, model: Model) -> list[str]:
-        """In which unit dates are counted, where the model or the user has said it."""
+        """A note on the unit in which dates are counted, if the model or the user has said it."""
         unit = unit_named(self.time_unit or model.time_unit)
         return [f"the dates are counted in {unit}s"] if unit and self.calendar.has_dates else []
 
@@ -165,7 +169,7 @@ def _unit(model: Model, table: DataTable, time: str, time_unit: str) -> float:
 
 
 def origin_in(given: float | str | None, order: DateOrder | None = None) -> float | None:
-    """From a number, or a date."""
+    """The origin of the data's time as a number, from a number or a date. None stays None."""
     if not isinstance(given, str):
         return given
     for value in (number_in(given.strip(), "point"), date_in(given.strip(), order or "dmy")):
@@ -193,7 +197,10 @@ def dataset_for(
     levels: Mapping[str, str | float] | None = None,
     time_unit: str = "",
 ) -> Dataset:
-    """What is not given is matched by name. The usual origin is the first time with a value."""
+    """Ties a table to a model, and returns the Dataset.
+
+    What is not given is matched by name. The usual origin is the first time with a value.
+    """
     labels, given = quantity_labels(model), {}
     for name, column in (ties or {}).items():
         if canonical(name) not in labels:

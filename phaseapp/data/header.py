@@ -17,7 +17,7 @@ _SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "media
 
 
 class Body(NamedTuple):
-    """Every row has a cell for each name."""
+    """The rows of a table below its header. Every row has a cell for each name."""
 
     names: list[str]
     rows: list[Row]
@@ -39,10 +39,13 @@ def _valued(rows: list[Row]) -> list[int]:
 
 
 def _header_place(rows: list[Row], valued: list[int], width: int) -> int | None:
-    """The fullest row of words above the values. A comment counts if it has the table's width."""
+    """The index of the header, which is the fullest row of words above the values, or None.
+
+    A comment counts if it has the table's width.
+    """
 
     def words(row: Row) -> int:
-        """How many of the columns of values it names."""
+        """How many of the columns of values a row names."""
         cells = [row.cells[k] for k in valued if k < len(row.cells)]
         if row.is_comment and len(row.cells) != width:
             return 0
@@ -55,7 +58,10 @@ def _header_place(rows: list[Row], valued: list[int], width: int) -> int | None:
         return not row.is_comment and not words(row) and count >= min(2, len(valued))
 
     def rank(k: int) -> tuple[bool, bool, int, bool, int]:
-        """Of two that are alike, the later; but not a row of units."""
+        """A key by which the likeliest header sorts last.
+
+        Of two rows that are alike the later wins, unless it is a row of units.
+        """
         cells = rows[k].cells
         is_units = all(cell[:1] in "([" for cell in cells)
         has_time = any(map(names_time, cells)) and len(cells) >= min(width, 2) and not is_units
@@ -86,7 +92,7 @@ def _unique(names: list[str]) -> list[str]:
 
 
 def _lined_up(names: list[str], rows: list[Row], separator: str) -> tuple[list[str], list[Row]]:
-    """With as many cells in each row as there are names."""
+    """The names and the rows, padded so that each row has a cell for each name."""
     if all(
         len(row.cells) == len(names) + 1 and row.cells[0] == str(k) for k, row in enumerate(rows, 1)
     ):
@@ -116,7 +122,7 @@ def _summary_count(rows: list[Row]) -> int:
 
 
 def _skipped_totals(rows: list[Row], names: list[str]) -> list[Assumption]:
-    """Passing over rows is a guess if one has a time, and so could be an observation."""
+    """The assumption that the last rows are sums, if one has a time and could be an observation."""
     place = next((k for k, name in enumerate(names) if names_time(name)), 0)
     if not any(is_value(cell) for row in rows for cell in row.cells[place : place + 1]):
         return []
@@ -130,6 +136,7 @@ def _skipped_totals(rows: list[Row], names: list[str]) -> list[Assumption]:
 
 
 def body_of(sheet: Sheet, totals: Totals | None = None) -> Body:
+    """The column names and rows of values in a sheet, without titles, comments or totals."""
     rows = upright(sheet.rows)
     plain = [row for row in rows if not row.is_comment and any(map(is_value, row.cells))]
     if not rows:

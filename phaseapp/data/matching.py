@@ -31,16 +31,18 @@ _STEM_ONLY = 1  # the rank of a match that is a guess
 
 
 def _words(name: str) -> list[str]:
-    """In lower case, without accents, and without a unit in brackets."""
+    """The words of a name, in lower case, without accents, and without a unit in brackets."""
     plain = re.sub(r"(?<=.)[(\[].*", "", unicodedata.normalize("NFKD", name)).casefold()
     return re.findall(r"[^\W_]+", "".join(c for c in plain if not unicodedata.combining(c)))
 
 
 def plain_name(name: str) -> str:
+    """A column's name in lower case, without accents or a unit, for comparing."""
     return " ".join(_words(name))
 
 
 def names_time(name: str) -> bool:
+    """Whether a column's name says that it holds times."""
     words = _words(name)
     return 0 < len(words) < 4 and bool(
         _TIME_WORDS.fullmatch(words[0])
@@ -58,15 +60,20 @@ def unit_named(name: str) -> str:
 
 
 def names_replicate(name: str) -> bool:
+    """Whether a column's name says that it tells replicates apart."""
     return bool(_REPLICATE_WORDS.fullmatch(plain_name(name)))
 
 
 def names_count(name: str) -> bool:
+    """Whether a column's name is a general word for a count, such as "abundance"."""
     return bool(_COUNT_WORDS.fullmatch(plain_name(name)))
 
 
 def time_column(columns: Mapping[str, NDArray[np.float64]], dates: Collection[str]) -> str:
-    """Dates; or else the finest that is named as a time; or else the first."""
+    """The name of the column that is taken as the time.
+
+    It is a column of dates; or else the finest that is named as a time; or else the first.
+    """
 
     def rank(name: str) -> tuple[bool, bool, bool, int]:
         is_named = names_time(name)
@@ -77,7 +84,7 @@ def time_column(columns: Mapping[str, NDArray[np.float64]], dates: Collection[st
 
 
 def quantity_labels(model: Model) -> dict[str, str]:
-    """Of the variables and derived quantities, by name."""
+    """The labels of the variables and derived quantities, by name."""
     labels = {name: info.label for name, info in model.variable_info.items()}
     return labels | {quantity.name: quantity.label for quantity in model.derived}
 
@@ -101,7 +108,7 @@ def is_named_after(model: Model, name: str, column: str) -> bool:
 
 
 def matched(model: Model, columns: Collection[str], taken: Collection[str] = ()) -> dict[str, str]:
-    """A column for each quantity that has one of its name or label, but for those `taken`."""
+    """The column for each quantity whose name or label one has. Those `taken` are left out."""
     labels = {k: label for k, label in quantity_labels(model).items() if k not in taken}
     pairs = [
         (_fit(model, *item, column), item[0], column)

@@ -117,7 +117,10 @@ def _cells(body: Body, k: int) -> dict[str, int]:
 
 
 def _with_plain_dates(body: Body) -> Body:
-    """20190220, or a spreadsheet's serial number 43516, is a date only in a column that says so."""
+    """The table with the dates that are written as bare numbers rewritten as dates.
+
+    20190220, or a spreadsheet's serial number 43516, is a date only in a column that says so.
+    """
     for k, name in enumerate(body.names):
         own = (
             [row.cells for row in body.rows if row.cells[k][:1].isdigit()]
@@ -150,7 +153,10 @@ def _factors(body: Body, times: Column) -> dict[str, Factor]:
 def _levels(
     factors: dict[str, Factor], columns: dict[str, Column], time: str
 ) -> Iterator[tuple[str, str, Column, str]]:
-    """Of a long table: for each level a name, its source, its values and a remark."""
+    """The columns to add for a long table, which has a row for each time and level.
+
+    Each comes as its name, its source column, its values and a remark.
+    """
     values = sorted(
         (name for name in columns if name != time),
         key=lambda name: (not names_count(name), is_treatment(columns[time], columns[name])),
@@ -227,7 +233,7 @@ def _sheet(source: Source) -> Sheet:
 
 
 def answered(answers: Answers, answer: Answer) -> Answers:
-    """The answers with one more."""
+    """The answers about how to read a table, with one more added."""
     given: dict[str, Any] = {answer.option: answer.text}
     return answers._replace(**given)
 

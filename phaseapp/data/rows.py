@@ -28,7 +28,10 @@ class Row(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """The separator is "" for a spreadsheet, whose numbers have a decimal point."""
+    """The rows of a text or a spreadsheet, with notes on how they were read.
+
+    The separator is "" for a spreadsheet, whose numbers have a decimal point.
+    """
 
     rows: list[Row]
     separator: str
@@ -37,14 +40,17 @@ class Sheet(NamedTuple):
 
 
 def _split(lines: Iterable[str], separator: str) -> Any:
-    """A csv reader."""
+    """A `csv.reader` that splits lines into cells at a separator."""
     if separator == " ":
         lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
 def _separator(lines: list[str]) -> str:
-    """A tab or semicolon that parts most lines; or else whatever gives the most values."""
+    """The separator of a table's cells.
+
+    It is a tab or semicolon that parts most lines, or else whatever gives the most values.
+    """
     kept = [line for line in lines if re.search(r"\d", line) and not _COMMENT.match(line)]
     kept = kept[:: 1 + len(kept) // _SAMPLE]
 
@@ -61,7 +67,7 @@ def _separator(lines: list[str]) -> str:
 
 
 def tidy_row(line: int, cells: Iterable[str], is_comment: bool = False) -> list[Row]:
-    """A list of the one row, with its cells trimmed; or of none, if they are all empty."""
+    """A list that holds one row with its cells trimmed, or is empty if they all are."""
     kept = [
         " ".join((cell if cell.isascii() else cell.translate(_NARROW)).split()) for cell in cells
     ]

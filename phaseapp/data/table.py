@@ -47,7 +47,10 @@ class Factor(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class DataTable:
-    """NaN is a missing value. A long table has a further column for each level of its names."""
+    """The columns of numbers in a table, by name, with notes on how they were read.
+
+    NaN is a missing value. A long table has a further column for each level of its names.
+    """
 
     name: str
     columns: Mapping[str, Column]
@@ -67,20 +70,22 @@ class DataTable:
 
     @property
     def rows(self) -> int:
+        """The number of rows."""
         return len(next(iter(self.columns.values())))
 
 
 def moment_of(days: float) -> datetime:
-    """The nearest second that the calendar has."""
+    """The date and time that is `days` after the epoch, to the nearest second of the calendar."""
     return EPOCH + timedelta(seconds=round(86_400 * min(max(days, -719_000), 2_932_000)))
 
 
 def days_of(moment: datetime) -> float:
+    """The number of days from the epoch to a moment."""
     return (moment.replace(tzinfo=None) - EPOCH) / timedelta(days=1)
 
 
 def clock_text(hours: float) -> str:
-    """Such as 36:00:00.000, for a time of day or a duration."""
+    """A time of day or a duration as text, such as 36:00:00.000."""
     minutes, milliseconds = divmod(round(abs(hours) * 3_600_000), 60_000)
     return f"{'-' * (hours < 0)}{minutes // 60}:{minutes % 60:02}:{milliseconds / 1000:06.3f}"
 

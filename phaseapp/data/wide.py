@@ -1,4 +1,4 @@
-"""Tables whose times run across the top, with a row for each series."""
+"""Wide tables, whose times are in the header, with a row for each series."""
 
 import re
 from itertools import pairwise

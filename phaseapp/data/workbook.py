@@ -44,7 +44,7 @@ def _sheets(data: bytes, has_formulas: bool = False) -> dict[str, Any]:
 
 
 def _rows(sheet: Any, most: int) -> list[Row]:
-    """Up to `most` rows that are not empty."""
+    """The first `most` rows of a sheet that are not empty."""
     rows: list[Row] = []
     for line, cells in enumerate(sheet.iter_rows(), 1):
         rows += tidy_row(line, (_cell_text(cell, sheet.parent.epoch) for cell in cells))
@@ -54,7 +54,7 @@ def _rows(sheet: Any, most: int) -> list[Row]:
 
 
 def _formula_notes(values: Any, formulas: Any) -> list[str]:
-    """On the formulas that no spreadsheet has worked out, as in a workbook that a script wrote."""
+    """A note on the formulas that have no stored value, as in a workbook that a script wrote."""
     places = [
         formula.coordinate
         for pair in zip(values.iter_rows(), formulas.iter_rows(), strict=True)
@@ -98,7 +98,7 @@ def _sheet(data: bytes, title: str | None) -> Sheet:
 
 
 def workbook_sheet(data: bytes, title: str | None) -> Sheet:
-    """The sheet with that title; or with none, the one that has the most numbers."""
+    """The sheet of a workbook with that title; with None, the one that has the most numbers."""
     try:
         with warnings.catch_warnings(action="ignore"):
             return _sheet(data, title)

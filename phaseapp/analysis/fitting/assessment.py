@@ -31,14 +31,14 @@ _BAND_POINTS, _LEVEL = 240, 0.95
 
 
 class Estimate(NamedTuple):
-    """The error is None where the data give none."""
+    """A fitted value with its standard error, which is None where the data give none."""
 
     value: float
     error: float | None
 
     @property
     def text(self) -> str:
-        """To two digits of the error."""
+        """The value ± its error, both rounded to two digits of the error."""
         if not self.error:
             return figure(self.value)
         digits = (
@@ -77,7 +77,7 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def _groups(is_linked: Flags) -> Iterator[list[int]]:
-    """Those that are linked, directly or through others."""
+    """The groups of indices that a matrix of flags links, directly or through others."""
     reach = np.linalg.matrix_power(floats(is_linked), len(is_linked)) > 0
     yield from map(
         list, dict.fromkeys(tuple(np.flatnonzero(row).tolist()) for row in reach if row.any())
@@ -85,7 +85,7 @@ def _groups(is_linked: Flags) -> Iterator[list[int]]:
 
 
 class _Outputs:
-    """One long array for a point: the residuals, then the readouts, then the curves."""
+    """A function from a point to one long array: its residuals, readouts and curves, in turn."""
 
     def __init__(self, problem: Problem, point: Floats) -> None:
         self.problem, last = problem, problem.last_time
@@ -107,7 +107,10 @@ class _Outputs:
 
 
 def _rss_at_limits(outputs: _Outputs, point: Floats) -> Floats:
-    """A row with each positive value alone near 0, and a row with it far larger."""
+    """The sums of squares with each positive value, alone, moved to an extreme.
+
+    The first row has the value near 0, and the second has it far larger.
+    """
     problem = outputs.problem
     found = np.full((2, len(point)), np.inf)
     small = small_sizes(problem)
@@ -120,6 +123,7 @@ def _rss_at_limits(outputs: _Outputs, point: Floats) -> Floats:
 
 @quietly
 def assess(problem: Problem, point: Floats) -> Fit:
+    """The fit at a point, with its standard errors, confidence bands and warnings."""
     from scipy.special import stdtrit  # slow to import
 
     outputs, count, free = _Outputs(problem, point), problem.count, np.array(problem.free)
@@ -200,7 +204,7 @@ def _estimate(value: float, error: float) -> Estimate:
 
 
 def _vague_notes(names: np.ndarray, is_vague: Flags, spread: Floats) -> Iterator[str]:
-    """On the positive values whose error is larger than they are."""
+    """Warnings about the positive values whose standard error is larger than they are."""
     rows = spread / np.linalg.norm(spread, axis=1, keepdims=True)
     is_linked = (abs(rows @ rows.T) > _HARDLY_APART) & (is_vague | is_vague[:, None])
     groups = [names[group].tolist() for group in _groups(is_linked)]

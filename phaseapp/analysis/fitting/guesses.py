@@ -31,19 +31,20 @@ def small_sizes(problem: Problem) -> Floats:
 
 
 def usual_sizes(problem: Problem) -> Floats:
-    """For each free value, a size that is not 0."""
+    """A typical size for each free value, which is never 0."""
     present = abs(np.nan_to_num(problem.present, posinf=0, neginf=0))
     sizes = np.where(present > 0, present, small_sizes(problem))
     return np.where(problem.is_phase, problem.periods(present) / math.tau, sizes)
 
 
 def given_guess(problem: Problem) -> Floats:
+    """The first guess that the sliders and the start give, with positive values moved off 0."""
     present = np.nan_to_num(problem.present, posinf=0, neginf=0)
     return np.where(problem.is_positive, usual_sizes(problem), present)
 
 
 def _with_first_rows(problem: Problem, point: Floats) -> Floats:
-    """A free start that was observed early on begins at its first value."""
+    """The point with each free start that was observed early set to its first observation."""
     point = point.copy()
     for name, (times, values) in problem.observed.items():
         if start_name(name) in problem.free and times[0] <= 0.2 * problem.last_time:
@@ -96,7 +97,10 @@ def _size_ratios(problem: Problem, point: Floats, span: float) -> Floats:
 
 
 def scattered_guesses(problem: Problem, span: float, count: int) -> Floats:
-    """`span` is the time over which the model, as it is set, shows what it does."""
+    """Random first guesses, a row for each, scaled to the size and speed of the data.
+
+    `span` is the time over which the model, as it is set, shows what it does.
+    """
     given, random = given_guess(problem), np.random.default_rng(0)
     sizes = np.where(given != 0, given, usual_sizes(problem))
     powers, ratios = _powers(problem, sizes), _size_ratios(problem, given, span)

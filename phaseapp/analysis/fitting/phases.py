@@ -23,7 +23,7 @@ def _is_only_in_waves(model: Model, name: str) -> bool:
 
 
 def _slope(angle: Expr, name: str, values: Values) -> float:
-    """Of an angle by a parameter; NaN unless it is the same at all times and for all values."""
+    """The slope of an angle by a parameter; NaN unless it is the same at all times and values."""
     if not names_in(angle) <= {"t", *values}:
         return math.nan
     slopes = [

@@ -27,15 +27,17 @@ _WHOLE = 1e-6  # generations
 
 
 def start_name(variable: str) -> str:
+    """The name under which a variable's start is fitted, such as "N(0)"."""
     return variable + _AT_START
 
 
 def free_names(model: Model) -> list[str]:
-    """All that can be fitted."""
+    """The names of all that can be fitted: the parameters, and then the starts."""
     return [*model.parameters, *map(start_name, model.variables)]
 
 
 def free_name(model: Model, given: str) -> str:
+    """The canonical spelling of a parameter or start. An unknown one is a ModelError."""
     name = canonical(given).replace(" ", "")
     if name not in free_names(model):
         raise unknown("parameter or start", given, free_names(model))
@@ -47,7 +49,7 @@ def free_text(name: str) -> str:
 
 
 def predicted(system: System, run: Run, name: str, times: Floats) -> Floats:
-    """Of a variable or a derived quantity."""
+    """The values that a run gives to a variable or a derived quantity at some times."""
     model = system.model
     if name in model.variables:
         return run.at(times)[:, model.variables.index(name)]
@@ -75,6 +77,7 @@ def usable(
 
 
 def differences(found: Floats, observed: Floats, is_log: bool) -> Floats:
+    """The residuals: the run less the data, or the logarithm of their ratio."""
     return np.asarray(
         np.log(np.maximum(found, SMALLEST) / observed) if is_log else found - observed
     )
@@ -82,7 +85,10 @@ def differences(found: Floats, observed: Floats, is_log: bool) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A point is an array of the `free` values. The system and the start give all the others."""
+    """A least-squares problem: a model, the observations, and the values that are free.
+
+    A point is an array of the `free` values. The system and the start give all the others.
+    """
 
     system: System
     start: Start
@@ -93,6 +99,7 @@ class Problem:
     filled: tuple[str, ...] = ()  # the variables whose start was left out, and has been filled in
 
     def check(self) -> None:
+        """Raises a ModelError if there is nothing to fit, or too little to fit it to."""
         if not self.free:
             raise ModelError("nothing is free; choose the parameters or starts to fit")
         if self.count < len(self.free):
@@ -104,6 +111,7 @@ class Problem:
 
     @cached_property
     def count(self) -> int:
+        """The number of observations."""
         return sum(len(series.times) for series in self.observed.values())
 
     @cached_property
@@ -116,6 +124,7 @@ class Problem:
 
     @cached_property
     def present(self) -> Floats:
+        """The point that the system and the start give, before any fitting."""
         model, values = self.system.model, self.system.values
         state = zip(map(start_name, model.variables), model.state(self.start, values), strict=True)
         known = {**values, **dict(state)}
@@ -123,7 +132,7 @@ class Problem:
 
     @cached_property
     def is_positive(self) -> Flags:
-        """The values that stay above 0: those whose slider does, and the starts of populations."""
+        """Which free values stay above 0: those whose slider does, and starts of populations."""
         model = self.system.model
         known = {name: info.range[0] >= 0 for name, info in model.parameter_info.items()}
         for name, stays in zip(model.variables, stay_positive(self.system).tolist(), strict=True):
@@ -151,7 +160,7 @@ class Problem:
 
     @cached_property
     def populations(self) -> list[Population]:
-        """Those in which some start is free."""
+        """The populations in which some start is free."""
         fitted = {name for name in self.system.model.variables if start_name(name) in self.free}
         found = populations_of(self.system, self.start, self.filled) if fitted else []
         return [population for population in found if fitted & set(population.members)]
@@ -166,13 +175,13 @@ class Problem:
         }
 
     def _split(self, point: Floats) -> tuple[Values, Values]:
-        """All the parameters, and the free starts."""
+        """The values of all the parameters at a point, and those of the free starts."""
         given, model = dict(zip(self.free, point.tolist(), strict=True)), self.system.model
         starts = {v: given.pop(start_name(v)) for v in model.variables if start_name(v) in given}
         return {**self.system.values, **given}, starts
 
     def setting(self, point: Floats) -> tuple[Values, Start]:
-        """All the parameters, and the start."""
+        """The values of all the parameters at a point, and the whole start."""
         values, starts = self._split(point)
         rests = {
             rest: rest_formula(self.system.model, self.start, rest, {k: starts[k] for k in names})
@@ -193,7 +202,7 @@ class Problem:
         return system, solve(system, state, until, self.interventions, rtol=rtol, budget=budget)
 
     def residuals_of(self, system: System, run: Run) -> Floats:
-        """NaN where the run has no value."""
+        """The residuals of a run, for each quantity in turn. They are NaN where it has no value."""
         parts = []
         for name, (times, values) in self.observed.items():
             parts.append(differences(predicted(system, run, name, times), values, self.is_log))
@@ -202,6 +211,7 @@ class Problem:
         return np.concatenate(parts)
 
     def until(self, time: float) -> "Problem":
+        """The same problem, with only the observations up to a time."""
         kept = {
             name: Observed(t[t <= time], y[t <= time]) for name, (t, y) in self.observed.items()
         }
@@ -210,6 +220,7 @@ class Problem:
         )
 
     def thinned(self, most: int) -> "Problem":
+        """The same problem, with the observations thinned evenly to about `most` or fewer."""
         stride = 1 + self.count // most
         return replace(
             self,

@@ -63,7 +63,10 @@ class _Scaled:
         return float((self.residuals(place) ** 2).sum())
 
     def residuals(self, place: Floats) -> Floats:
-        """Huge ones are compressed, so that a run which explodes still has a slope to follow."""
+        """The scaled residuals at a place.
+
+        Huge ones are compressed, so that a run which explodes still has a slope to follow.
+        """
         problem = self.problem
         found = problem.residuals_of(*problem.run(self.point(place), self._rtol, self._budget))
         found /= self._unit
@@ -73,7 +76,7 @@ class _Scaled:
         return found
 
     def slopes(self, place: Floats, here: Floats, step: float, axes: Floats) -> Floats:
-        """Of the residuals, which are `here` at the place, along each row of `axes`."""
+        """The slopes of the residuals along each row of `axes`. `here` holds those at the place."""
         return np.column_stack([(self.residuals(row) - here) / step for row in place + step * axes])
 
     def fitted(
@@ -140,7 +143,10 @@ def _lowest_nearby(scaled: _Scaled, place: Floats) -> Floats | None:
 
 
 class Search:
-    """`is_sure` tells whether several starts have reached the best `fit` that was found."""
+    """The search for the best fit to one problem, which runs as `steps` is iterated.
+
+    `is_sure` tells whether several first guesses have reached the best `fit` that was found.
+    """
 
     fit: Fit  # once the steps have ended
 
@@ -179,7 +185,7 @@ class Search:
         return self.problem.wrapped(point)
 
     def _starts(self) -> Iterator[tuple[Floats, bool]]:
-        """Each with whether to begin with the first rows."""
+        """The first guesses in order of trial, each with whether to fit the first rows first."""
         guesses = [*map(self._whole.place, scattered_guesses(self.problem, self._span, _SCREENED))]
         yield self._whole.place(given_guess(self.problem)), False
         yield guesses[0], True
@@ -215,7 +221,7 @@ class Search:
 
     @property
     def notes(self) -> list[str]:
-        """On why a better fit may exist."""
+        """Warnings that say why a better fit may exist, if one may."""
         if not self.is_sure:
             return [
                 "few first guesses led to this fit, so a better one may exist; "

@@ -25,7 +25,10 @@ class Population(NamedTuple):
 
 
 def populations_of(system: System, start: Start, filled: Collection[str] = ()) -> list[Population]:
-    """`filled` names the variables whose start was left out, and has been filled in."""
+    """The populations of a model, each with the member that takes the rest of its total.
+
+    `filled` names the variables whose start was left out, and has been filled in.
+    """
     model, found = system.model, []
     entries = dict(zip(model.variables, start_formulas(model, start), strict=True))
     state = dict(zip(model.variables, model.state(start, system.values), strict=True))
