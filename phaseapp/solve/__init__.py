@@ -1,1 +1,1 @@
-"""Model to numbers: compiled evaluation; flows, maps, delays and birth-death runs."""
+"""From a model to numbers: compiled evaluation; flows, maps, delays and birth-death runs."""

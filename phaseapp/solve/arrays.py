@@ -23,7 +23,9 @@ _OVERFLOWED = "the numbers grow too large to compute with; try smaller values, o
 
 
 def quietly(function: F) -> F:
-    """Users' formulas overflow and divide by zero. Results are checked for that, not warned of.
+    """Decorates a function so that NumPy gives no floating-point warnings in it.
+
+    Users' formulas overflow and divide by zero. Results are checked for that, not warned of.
 
     Where an overflow stops the computation itself, that is a `ModelError`.
     """
@@ -42,11 +44,11 @@ def quietly(function: F) -> F:
 
 
 def floats(values: Any) -> Floats:
-    """The one layout that kernels are compiled for."""
+    """A copy as a C-ordered array of float64, the one layout that kernels are compiled for."""
     return np.array(values, dtype=np.float64, order="C")
 
 
 def stretches(flags: Flags) -> list[slice]:
-    """The runs of true values."""
+    """A slice for each stretch of consecutive true values."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
     return [slice(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True)]

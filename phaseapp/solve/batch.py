@@ -1,4 +1,4 @@
-"""Many runs of one system, in vector lanes where they are easy."""
+"""Solving many runs of one system at once. Easy ones go side by side, in vector lanes."""
 
 from functools import lru_cache
 from typing import Any, cast
@@ -22,7 +22,7 @@ _FEWEST, _MOST_LANES = 4, 128
 
 
 def solve_many(system: System, starts: Floats, until: float, rtol: float, dense: bool) -> list[Run]:
-    """Only `dense` runs can be read between their steps."""
+    """A run from each row of `starts`. Only `dense` runs can be read between their steps."""
     found = easy_runs(system, starts, until, rtol, dense, _BUDGET_IN_LANES * (1 if dense else 10))
     return [
         run or solve(system, start, until, rtol=rtol, budget=_BUDGET)
@@ -43,7 +43,7 @@ def _is_plain(model: Model) -> bool:
 def easy_runs(
     system: System, starts: Floats, until: float, rtol: float, dense: bool, budget: int
 ) -> list[Run | None]:
-    """None for each run that needs the full stepper."""
+    """The runs that vector lanes can finish, with None for each that needs the full stepper."""
     model, (count, n) = system.model, starts.shape
     if not (until and count >= _FEWEST and _is_plain(model)):
         return [None] * count

@@ -15,7 +15,7 @@ class Superseded(Exception):
 
 @contextmanager
 def cancellable(is_stale: Callable[[], bool]) -> Iterator[None]:
-    """Within it, each checkpoint asks `is_stale`."""
+    """A context in which each checkpoint calls `is_stale`, and raises if it is true."""
     token = _is_stale.set(is_stale)
     try:
         yield
@@ -24,6 +24,6 @@ def cancellable(is_stale: Callable[[], bool]) -> Iterator[None]:
 
 
 def checkpoint() -> None:
-    """For long loops to call. It raises `Superseded` if the job is stale."""
+    """Raises `Superseded` if the present job is no longer wanted. Long loops call it."""
     if _is_stale.get()():
         raise Superseded

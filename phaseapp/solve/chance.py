@@ -48,7 +48,9 @@ def chance_runs(
     interventions: Sequence[Intervention] = (),
     may_stop_early: bool = False,
 ) -> Floats:
-    """States by run, time and variable, with `size` individuals for each unit of a variable.
+    """Random birth-death runs, as an array of states by run, time and variable.
+
+    There are `size` individuals for each unit of a variable.
 
     With `may_stop_early`, a run that uses up its share of the events is NaN from there on.
     """

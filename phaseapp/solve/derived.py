@@ -42,7 +42,10 @@ def along(system: System, run: Run, formulas: Sequence[Expr], times: Floats) -> 
 def quantities_along(
     system: System, run: Run, quantities: Sequence[Quantity], times: Floats
 ) -> Floats:
-    """As `along`, with what interventions have removed counted where the model says it belongs."""
+    """A row of derived quantities for each time of a run.
+
+    Unlike `along`, it counts what interventions have removed where the model says it belongs.
+    """
     model, formulas = system.model, [item.formula for item in quantities]
     if held := [item.formula for item in model.derived if item.at_start]:
         first = along(system, run, held, np.zeros(1))[0].tolist()
@@ -60,7 +63,7 @@ def quantities_along(
 
 
 def tallied(system: System, run: Run, tally: Tally) -> float:
-    """Its value at the end of the run."""
+    """The value of a tally at the end of a run."""
     times = run.fine[0]
     total = along(system, run, [tally.start], times[:1])[0, 0] if tally.start else 0.0
     if system.model.kind == "map":

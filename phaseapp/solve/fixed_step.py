@@ -21,7 +21,7 @@ _STEP = symbol("#step")
 
 @lru_cache(maxsize=16)
 def _as_map(model: Model, method: Method) -> Exprs:
-    """One step, with t counting the steps."""
+    """The formulas of one step of a method, as a map in which t counts the steps."""
     state = symbols(*model.variables)
 
     def moved(slopes: list[Expr], share: float) -> list[Expr]:

@@ -45,7 +45,7 @@ def solve_flow(
     box: Floats | None = None,
     turns: float = 0.0,
 ) -> Run:
-    """From time 0, backwards if `until` is negative.
+    """A run of a flow or a delay equation from time 0, backwards if `until` is negative.
 
     The run ends early outside the box, or once it has turned `turns` times in the plane.
     """
@@ -116,7 +116,7 @@ class _Solver:
         return {**self.system.values, **dict(state), "t": float(self.s["t"])}
 
     def _reset(self, resets: Sequence[Reset]) -> None:
-        """The first has fired. Later ones that cross at the same instant fire too."""
+        """Applies the first reset, which has fired, and later ones that cross at that instant."""
         known = self._known()
         before = self.guards[-len(resets) :, 1]
         due = [resets[0]]
@@ -131,7 +131,7 @@ class _Solver:
             waiting = [reset for reset in waiting if not any(reset is other for other in due)]
 
     def reset_at_start(self) -> None:
-        """A reset that fires either way also fires when the run starts on its zero."""
+        """Applies the resets that fire in either direction, if the run starts on their zero."""
         either = [reset for reset in self.system.model.resets if not reset.direction]
         if due := [reset for reset in either if evaluate(reset.crossing, self._known()) == 0]:
             self._apply(due)
@@ -188,7 +188,10 @@ class _Solver:
         self.steps = np.concatenate([self.steps, np.empty_like(self.steps)])
 
     def _has_collapsed(self, registers: Floats, stops: Floats) -> bool:
-        """The kernel knows only that the steps are tiny for the span, as any are for a huge one."""
+        """Whether the steps have collapsed on a jump in the rates, judged by two trial runs.
+
+        The kernel knows only that the steps are tiny for the span, as any are for a huge one.
+        """
         tight = self._trial(registers, stops, 1, _TIGHT_STEPS)
         if tight["stiff"] or tight["steps"] < _TIGHT_STEPS:
             return False  # implicit steps are long for the rates, and their order can drop
@@ -196,7 +199,10 @@ class _Solver:
         return bool(abs(loose["t"] - now) > _FURTHER * abs(tight["t"] - now))
 
     def _trial(self, registers: Floats, stops: Floats, looser: float, steps: int) -> State:
-        """The stepper's state after a copy of the run has gone on. It records past our end."""
+        """The stepper's state after a copy of the run has gone on for some steps.
+
+        The copy records its steps past the end of the real run, in the same arrays.
+        """
         while len(self.times) < self.s["count"] + steps:
             self._grow()
         state = self.state.copy()

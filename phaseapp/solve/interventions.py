@@ -15,7 +15,10 @@ Action = Literal["remove", "add", "set"]
 
 @dataclass(frozen=True)
 class Intervention:
-    """Removes a share of a variable, adds to it, or sets a variable or a parameter."""
+    """A change at a set time: it removes a share of a variable, adds to it, or sets a value.
+
+    The value that is set can be a variable or a parameter.
+    """
 
     time: float
     action: Action
@@ -31,6 +34,7 @@ class Intervention:
         return f"add {amount} to {name}" if self.action == "add" else f"set {name} = {amount}"
 
     def applied(self, system: System, states: Floats) -> tuple[System, Floats]:
+        """The system and the states just after the intervention."""
         if self.name in system.values:
             return system.changed({self.name: self.amount}), states
         after = states.copy()
@@ -45,7 +49,7 @@ class Intervention:
 def legs(
     interventions: Sequence[Intervention], until: float
 ) -> Iterator[tuple[float, Intervention | None]]:
-    """The end of each undisturbed stretch, with what happens there."""
+    """The end time of each stretch between interventions, with the intervention there, if any."""
     for intervention in sorted(interventions, key=lambda item: item.time):
         if 0 <= intervention.time < until:
             yield intervention.time, intervention

@@ -17,7 +17,10 @@ from .tape import symbols, tape_of
 
 
 def orbits(system: System, inputs: Any, count: int, skip: int = 0, varied: str = "") -> Floats:
-    """For each row of state, generation and perhaps a varied parameter, `count` generations."""
+    """The states of a map over `count` generations, from each row of `inputs`.
+
+    A row holds the state, the generation, and the value of the parameter `varied` if one is named.
+    """
     names = (*system.model.variables, "t", *filter(None, [varied]))
     tape = tape_of(symbols(*names), system.model.equations.rates)
     found = np.empty((len(inputs), count, system.n))
@@ -28,6 +31,7 @@ def orbits(system: System, inputs: Any, count: int, skip: int = 0, varied: str =
 def solve_map(
     system: System, start: Any, until: float, interventions: Sequence[Intervention], budget: int
 ) -> Run:
+    """A run of a map, for at most `budget` generations."""
     outcome = Outcome.FINISHED if until <= budget else Outcome.EXHAUSTED
     until = min(until, budget)
     states = np.empty((int(until) + 1, system.n))

@@ -32,18 +32,21 @@ def lags_in(model: Model) -> list[Expr]:
 
 
 def lag_name(k: int) -> str:
-    """No model can have a name like it."""
+    """The name of the k-th delayed value. No model can have a name like it."""
     return f"#lag{k}"
 
 
 @lru_cache(maxsize=64)
 def undelayed(model: Model) -> Exprs:
-    """The rates of a state that has always been what it is now."""
+    """The rates with each delayed value replaced by the present one."""
     return tuple(without_delays(model.equations.rates))
 
 
 class Program:
-    """Inputs: the state, t, the delayed values, the start. Sections: rates, guards, Jacobian.
+    """The tape of a flow or a delay equation, with what the stepper must know about it.
+
+    Its inputs are the state, t, the delayed values and the start. Its sections are the rates, the
+    guards (formulas whose zeros are floors and resets) and the Jacobian.
 
     A variable whose rate is a multiple of itself is solved for its logarithm, so that it keeps
     its sign and its relative accuracy however rare it gets.
@@ -109,7 +112,10 @@ class Program:
         return bool(np.isnan(at_origin).any())
 
     def kept_positive(self, values: Values, scale: Floats) -> Flags:
-        """The other variables that cannot fall below 0, judged from a sample of each face."""
+        """Which variables cannot fall below 0, of those that are not solved for their logarithm.
+
+        It is judged from a sample of the states where each is 0.
+        """
         model, n = self.model, len(scale)
         kept = ~self.logarithmic
         if self.logarithmic.all() or model.resets:
@@ -146,7 +152,7 @@ def _sample(n: int) -> tuple[Floats, Floats]:
 
 
 def _below(floor: float) -> float:
-    """So that a run which rests on its floor does not count as falling to it."""
+    """A value just below a floor, so that a run which rests on it does not count as falling."""
     return math.nextafter(floor, -math.inf) if floor else -1e-300
 
 

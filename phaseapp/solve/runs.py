@@ -1,4 +1,4 @@
-"""A run, and why it ended."""
+"""A run, which is the solution from one start, and why it ended."""
 
 import math
 import sys
@@ -43,6 +43,7 @@ class Axis(NamedTuple):
     lag: float = 0.0
 
     def ends(self) -> tuple[float, float]:
+        """The two ends of the axis, or their logarithms if it is logarithmic."""
         return (np.log(self.low), np.log(self.high)) if self.log else (self.low, self.high)
 
     def share(self, values: Any) -> Any:
@@ -61,13 +62,14 @@ class Axis(NamedTuple):
         return min(max(round(self.low + float(share) * width, places), self.low), self.high) + 0.0
 
     def value(self, shares: Any) -> Any:
+        """The values at some shares of the axis. It is the inverse of `share`."""
         low, high = self.ends()
         straight = low + shares * (high - low)
         return np.exp(np.minimum(straight, 700)) if self.log else straight
 
 
 class Projector:
-    """Takes runs to pixels. Each axis has the pixels of its low and its high end."""
+    """Converts states to pixels, given two axes and the pixels of each one's low and high end."""
 
     def __init__(self, across: Axis, up: Axis, x_ends: Range, y_ends: Range) -> None:
         self._axes = (across, x_ends), (up, y_ends)
@@ -87,7 +89,10 @@ class Projector:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """`t` and `y` hold the ends of the solver's steps, or the generations of a map."""
+    """The solution from one start, and why it ended.
+
+    `t` and `y` hold the ends of the solver's steps, or the generations of a map.
+    """
 
     t: Floats
     y: Floats
@@ -99,14 +104,17 @@ class Run:
 
     @property
     def complete(self) -> bool:
+        """Whether the run reached the end of its span."""
         return self.outcome is Outcome.FINISHED
 
     @property
     def reason(self) -> str:
+        """Why the run ended, as words for the user."""
         end = float(self.t[-1]) if self.end is None else self.end
         return self.outcome.value.format(t=figure(end), detail=self.detail)
 
     def reached(self, times: Floats) -> Floats:
+        """Those of the given times that the run reached."""
         return np.asarray(times[abs(times) <= abs(self.t[-1])])
 
     def resampled(self, times: Floats) -> "Run":
@@ -114,7 +122,7 @@ class Run:
         return Run(reached, self.at(reached), self.outcome, self.detail, end=float(self.t[-1]))
 
     def at(self, moments: Any) -> Floats:
-        """A row for each time. Beyond its ends a run holds its state."""
+        """A row with the state for each time. Beyond its ends a run holds its state."""
         times = np.clip(floats(moments).reshape(-1), *sorted(self.t[[0, -1]]))
         if self.record is None:
             return np.asarray(

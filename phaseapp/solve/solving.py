@@ -19,7 +19,10 @@ def solve(
     rtol: float = TOLERANCE,
     budget: int = 200_000,
 ) -> Run:
-    """`budget` limits the steps of a flow, or the generations of a map."""
+    """A run of any kind of model, from time 0 to `until`.
+
+    `budget` limits the steps of a flow, or the generations of a map.
+    """
     if system.model.kind == "map":
         return solve_map(system, start, until, interventions, budget)
     return solve_flow(system, start, until, interventions, rtol=rtol, budget=budget)

@@ -29,13 +29,17 @@ class System:
 
     @property
     def n(self) -> int:
+        """The number of variables."""
         return len(self.scale)
 
     def changed(self, changes: Values) -> "System":
         return replace(self, values={**self.values, **changes})
 
     def unforced(self, varied: str = "") -> "System":
-        """Without time in its equations, if every term that has it is multiplied by a 0."""
+        """The system without time in its equations, if every term with time is multiplied by a 0.
+
+        Otherwise it is the same system. The parameter `varied` never counts as 0.
+        """
         if not self.model.depends_on_time:
             return self
         zeros = frozenset(name for name, value in self.values.items() if not value) - {varied}
@@ -77,7 +81,10 @@ class System:
         return state, work
 
     def stepper(self, box: Floats | None = None, **settings: float) -> tuple[State, Floats]:
-        """A fresh state and work array; a run ends outside the box of a low and a high row."""
+        """A fresh state record and work array for the stepper.
+
+        A run ends outside the `box`, which is a row of low ends and a row of high ends.
+        """
         state, work = self._blank[0].copy(), self._blank[1].copy()
         for name, value in settings.items():
             state[name] = value
@@ -104,7 +111,10 @@ def _unforced(model: Model, zeros: frozenset[str]) -> Model:
 
 @lru_cache(maxsize=256)
 def steady_equations(model: Model, period: int = 1) -> Exprs:
-    """Zero at an equilibrium, or at a point of a map that returns after `period` generations."""
+    """The formulas that are zero at an equilibrium.
+
+    For a map, they are zero at a point that returns after `period` generations.
+    """
     if model.kind != "map":
         return undelayed(model)
     state = symbols(*model.variables)

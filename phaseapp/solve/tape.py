@@ -29,7 +29,9 @@ def _lowered(expr: Expr, args: list[Expr]) -> Expr:
 
 
 class Tape:
-    """Registers hold the inputs, then the outputs, then the rest.
+    """Expressions as a list of instructions on an array of registers, which kernels interpret.
+
+    The registers hold the inputs, then the outputs, then the rest.
 
     Every name that is no input is a parameter. The code before `first` needs only parameters,
     and runs once; running on from there to `ends[k]` gives the sections up to k.
@@ -80,6 +82,7 @@ class Tape:
         self._initial = floats(initial)
 
     def registers(self, values: Values) -> Floats:
+        """Fresh registers that hold the parameters' values, and all that depends only on them."""
         registers = self._initial.copy()
         for name, place in self._parameters.items():
             registers[place] = values[name]

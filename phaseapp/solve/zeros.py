@@ -44,11 +44,12 @@ class Zeros:
         return table[:, :m], table[:, m:-m].reshape(-1, m, self.n), noise
 
     def jacobian_noise(self, points: Any) -> Floats:
+        """How far rounding may have moved each entry of the Jacobian, at each point."""
         table = _slope_noise_tape(self._exprs, self._unknowns).table(self._values, points)
         return NOISE * np.where(np.isfinite(table), table, 0).reshape(-1, self.m, self.n)
 
     def hold(self, points: Any, slack: Any = 0.0) -> Flags:
-        """Where no value can be told from zero, if a point may be off by `slack`."""
+        """At which points the equations hold to rounding, if a point may be off by `slack`."""
         values, slopes, noise = self.linear(points)
         moved = (abs(np.where(np.isfinite(slopes), slopes, 0)) * np.atleast_2d(slack)[:, None]).sum(
             2
@@ -56,7 +57,7 @@ class Zeros:
         return np.asarray(np.all(np.isfinite(values) & (abs(values) <= 4 * noise + moved), axis=1))
 
     def polish(self, points: Any, scales: Any, reach: float = 0.5) -> tuple[Floats, Flags]:
-        """The nearest solutions, with distances in `scales`; and which of them were reached."""
+        """The solution nearest to each point, and which were reached. Distances are in `scales`."""
         moved = floats(points)
         solved = np.empty(len(moved), dtype=bool)
         sizes = np.empty_like(moved)

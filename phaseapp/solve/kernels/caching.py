@@ -33,7 +33,10 @@ _unsaved: set[Path] = set()
 
 @cache
 def cache_folder() -> Path | None:
-    """Named for the source of all kernels, since an entry holds the code of its callees too."""
+    """The folder of compiled kernels, or None if it cannot be written.
+
+    Named for the source of all kernels, since an entry holds the code of its callees too.
+    """
     digest = hashlib.sha256(os.fsencode(f"{numba.__version__} {sys.version} {__file__}"))
     for path in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(path.read_bytes())
@@ -50,7 +53,7 @@ def cache_folder() -> Path | None:
 
 
 class KernelCache(NullCache):  # type: ignore[misc]
-    """What numba asks before it compiles a function, and tells afterwards."""
+    """The cache that numba asks before it compiles a function, and tells afterwards."""
 
     def __init__(self, folder: Path, name: str) -> None:
         self._folder, self._name = folder, name
@@ -88,7 +91,7 @@ def _checksum(path: Path, payload: bytes) -> bytes:
 
 
 def _read(path: Path) -> bytes | None:
-    """None unless the entry is there and whole."""
+    """The compiled function in a cache entry, or None unless the entry is there and whole."""
     try:
         data = path.read_bytes()
     except OSError:

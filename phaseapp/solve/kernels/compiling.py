@@ -18,7 +18,7 @@ whole = cast(Callable[[int], int], numba.int64)
 
 
 def kernel(function: F) -> F:
-    """A compiled function that Python calls."""
+    """Decorates a function that is compiled, and that Python calls."""
     dispatcher = numba.njit(**_OPTIONS)(function)
     if folder := cache_folder():
         module = function.__module__.rpartition(".")[2]
@@ -27,5 +27,5 @@ def kernel(function: F) -> F:
 
 
 def inner(function: F) -> F:
-    """A compiled function that only kernels call."""
+    """Decorates a function that is compiled, and that only kernels call."""
     return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))

@@ -20,7 +20,7 @@ def within_step(rows: Floats, first: int, i: int, share: float) -> float:
 
 @inner
 def value_in(times: Floats, steps: Floats, k: int, i: int, t: float) -> float:
-    """Variable i at a time within step k."""
+    """The value of variable i at a time within step k."""
     share = min(max((t - times[k, 0]) / times[k, 1], 0.0), 1.0)
     first = RECORDED * k
     return physical(steps[first + RECORDED - 1, i], within_step(steps, first, i, share))
@@ -28,7 +28,7 @@ def value_in(times: Floats, steps: Floats, k: int, i: int, t: float) -> float:
 
 @inner
 def step_at(times: Floats, count: int, t: float) -> int:
-    """The step that holds a time, by bisection."""
+    """The index of the step that holds a time, found by bisection."""
     low, high = 0, count
     direction = 1.0 if times[0, 1] > 0 else -1.0
     while high - low > 1:

@@ -13,7 +13,10 @@ from .machine import execute
 def iterate(
     code: Integers, first: int, r: Floats, starts: Floats, skip: int, orbits: Floats
 ) -> None:
-    """A row of `starts` holds all the inputs: the state, the generation, and any others."""
+    """Iterates a map from each start, and fills `orbits` after skipping `skip` generations.
+
+    A row of `starts` holds all the inputs: the state, the generation, and any others.
+    """
     inputs, n = starts.shape[1], orbits.shape[2]
     for k in range(len(starts)):
         for i in range(inputs):
@@ -29,7 +32,7 @@ def iterate(
 
 @inner
 def _uniform(seed: Integers) -> float:
-    """SplitMix64, in (0, 1]."""
+    """A uniform random number in (0, 1], from SplitMix64."""
     seed[0] += np.uint64(0x9E3779B97F4A7C15)
     z = seed[0]
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

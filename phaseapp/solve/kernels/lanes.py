@@ -90,7 +90,11 @@ def _step(code: Integers, first: int, r: Floats, w: Floats, steps: Floats, dense
 
 @inner
 def _log_step(row: Floats, w: Floats, lanes: Floats, floors: Floats, k: int) -> None:
-    """The run, the time, the length and the state; then, if there is room, the interpolant."""
+    """Writes a lane's step into a row of the log.
+
+    The row holds the run, the time, the length and the state; then, if there is room, the
+    interpolant.
+    """
     n, h = len(floors), lanes[STEP, k]
     row[0], row[1], row[2] = lanes[RUN, k], lanes[TIME, k], h
     for i in range(n):
@@ -106,7 +110,7 @@ def _log_step(row: Floats, w: Floats, lanes: Floats, floors: Floats, k: int) -> 
 
 @inner
 def _judge(w: Floats, floors: Floats, rtol: float, h: float, k: int) -> tuple[float, bool]:
-    """The error in units of the tolerance, and whether stability is what limits the step."""
+    """A lane's error in units of the tolerance, and whether stability is what limits its step."""
     fifth = third = pull = gap = 0.0
     for i in range(len(floors)):
         now, after = w[NOW, i, k], w[AFTER, i, k]
@@ -139,7 +143,9 @@ def run_lanes(
     counts: Integers,
     log: Floats,
 ) -> int:
-    """Logs each step, and each end, until all runs end or the log is full; returns how many.
+    """Steps all lanes until the runs end or the log is full. Returns the number of rows logged.
+
+    Each step is logged, and so is the end of each run.
 
     A row of `starts`: the state, its rates, a first step. `counts` holds the rows logged for each
     run, then the next run to launch. A variable with a floor of 0 must keep its sign.

@@ -24,7 +24,10 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 @inner
 def _bessel(op: int, order: float, x: float) -> float:
-    """Schläfli's integrals, one over an angle and one over a tail, by Gauss–Legendre panels."""
+    """A Bessel function J, Y or I.
+
+    It uses Schläfli's integrals, one over an angle and one over a tail, by Gauss–Legendre panels.
+    """
     if not abs(x) + abs(order) < 1e4:
         return math.nan
     panels = 24 + int(abs(x) + abs(order))
@@ -61,7 +64,7 @@ def _digamma(x: float) -> float:
 
 @inner
 def apply(op: int, a: float, b: float) -> float:
-    """Every operation but plain arithmetic."""
+    """The result of one operation of a tape, for any but plain arithmetic."""
     if op == EXP:
         return math.exp(a)
     if op == POW:
@@ -166,7 +169,10 @@ def execute(code: Integers, first: int, end: int, registers: Floats) -> None:
 def tabulate(
     code: Integers, first: int, end: int, registers: Floats, points: Floats, table: Floats
 ) -> None:
-    """The inputs are the first registers, and the outputs follow them."""
+    """Runs a tape at each row of `points`, and puts its outputs in that row of `table`.
+
+    The inputs are the first registers, and the outputs follow them.
+    """
     inputs = points.shape[1]
     for row in range(len(points)):
         for i in range(inputs):

@@ -85,6 +85,7 @@ def _tolerance(s: State, w: Floats, i: int) -> float:
 
 @inner
 def explicit_stages(s: State, code: Integers, r: Floats, w: Floats, first: int, end: int) -> None:
+    """Computes the DOP853 stages from `first` to before `end`."""
     for stage in range(first, end):
         row = NEXT if stage == END_SLOPE else TRIAL
         for i in range(s.n):
@@ -97,7 +98,7 @@ def explicit_stages(s: State, code: Integers, r: Floats, w: Floats, first: int, 
 
 @inner
 def explicit_step(s: State, code: Integers, r: Floats, w: Floats) -> float:
-    """The error of a DOP853 step, in units of the tolerance."""
+    """Tries a DOP853 step, and returns its error in units of the tolerance."""
     explicit_stages(s, code, r, w, whole(1), whole(END_SLOPE + 1))
     fifth = third = 0.0
     for i in range(s.n):
@@ -114,7 +115,10 @@ def explicit_step(s: State, code: Integers, r: Floats, w: Floats) -> float:
 
 @inner
 def _factor(s: State, w: Floats) -> bool:
-    """LU of I − γhJ in place. False if its determinant says that the step would damp growth."""
+    """Factors I − γhJ into LU, in place.
+
+    It returns False if the determinant says that the step would damp growth.
+    """
     n = s.n
     for i in range(n):
         for j in range(n):
@@ -151,7 +155,10 @@ def _substitute(s: State, w: Floats, row: int) -> None:
 
 @inner
 def stiff_step(s: State, code: Integers, r: Floats, w: Floats) -> float:
-    """The error of a RODAS4 step, straight after `linearize`. Its stages are rows 1 to 6."""
+    """Tries a RODAS4 step, and returns its error.
+
+    It must come straight after `linearize`. Its stages are rows 1 to 6.
+    """
     n, h = s.n, s.step
     if not _factor(s, w):
         return 16.0

@@ -21,7 +21,10 @@ _SQUARED_MISS = 1e-3  # the corrector may move a point by about 3% of the step
 
 @inner
 def _shortest_step(r: Floats, scale: Floats, w: Floats) -> float:
-    """Gram–Schmidt, which leaves out a row that depends on earlier ones."""
+    """Puts the shortest Newton step in the last row of `w`, and returns its largest entry.
+
+    It uses Gram–Schmidt, which leaves out a row that depends on earlier ones.
+    """
     m, n = len(w) - 1, len(scale)
     for j in range(n):
         w[m, j] = 0.0
@@ -117,7 +120,9 @@ def polish(
 def follow(
     code: Integers, first: int, r: Floats, w: Floats, box: Floats, heading: Floats, path: Floats
 ) -> int:
-    """Pseudo-arclength continuation from path[0], until the curve leaves the box, closes or ends.
+    """Follows a curve of solutions from path[0], until it leaves the box, closes or ends.
+
+    The method is pseudo-arclength continuation.
 
     `box`: low, high, scale. Returns the number of points.
     """

@@ -36,7 +36,7 @@ def _launch(s: State, code: Integers, r: Floats, w: Floats, x: float, y: float) 
 
 @inner
 def _level(w: Floats, y: float) -> float:
-    """A height in solver coordinates; NaN where the run cannot reach it."""
+    """A value of y in solver coordinates; NaN where the run cannot reach it."""
     return math.log(y * w[FORM, 1]) if abs(w[FORM, 1]) == POSITIVE else y
 
 
@@ -66,7 +66,7 @@ def _across(w: Floats, share: float) -> float:
 def laps(
     state: State, code: Integers, r: Floats, w: Floats, ray: Floats, radii: Floats, found: Floats
 ) -> None:
-    """Follows each start on a level ray until it has gone once round the ray's foot.
+    """Follows each start on a horizontal ray until it has gone once round the ray's foot.
 
     `ray`: x, y, side, and the height of an orbit for each unit of its radius.
     A row of `found`: radius on return, time, and the lowest and highest x and y.
@@ -123,7 +123,7 @@ def fates(
     starts: Floats,
     labels: Integers,
 ) -> None:
-    """The label of the trap that each start falls into.
+    """Fills `labels` with the label of the trap that each start falls into.
 
     An ellipse: label, x, y, and its quadratic form. A gate: label, y, lowest x, highest x.
     """

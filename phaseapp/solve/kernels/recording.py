@@ -31,7 +31,10 @@ _CRAWL = 1e-7  # of the span: steps this short on average would never get there
 
 @inner
 def _look_back(s: State, r: Floats, lags: Floats, times: Floats, steps: Floats) -> None:
-    """Each delayed value at each stage of the coming step. A row of `lags`: variable, delay."""
+    """Puts each delayed value at each stage of the coming step into the registers.
+
+    A row of `lags` holds a variable and its delay.
+    """
     for k in range(s.lags if s.count else 0):
         for stage in range(16):
             t = min(max(s.t + DOP_C[stage] * s.step, s.earliest), s.latest) - lags[k, 1]
@@ -89,7 +92,10 @@ def record(
     steps: Floats,
     here: Floats,
 ) -> int:
-    """Runs from `here` through the stops, and leaves the last state there. Resumes after FULL."""
+    """Solves from `here` through the stops, records each step, and returns a status.
+
+    The last state is left in `here`. After the status FULL, a further call resumes the run.
+    """
     s = state[0]
     if s.leg == 0:
         for i in range(s.n):

@@ -48,7 +48,7 @@ _WIDEST_GAP = 40.0
 
 @inner
 def physical(form: float, u: float) -> float:
-    """A variable, from its solver coordinate."""
+    """The value of a variable, from its solver coordinate."""
     if form == PLAIN:
         return u
     if abs(form) == POSITIVE:

@@ -98,7 +98,10 @@ def aim(s: State) -> None:
 
 @inner
 def _at_shortest_step(s: State, w: Floats, finite: bool) -> int:
-    """A harmless jump in the rates is stepped over. Anything else ends the run."""
+    """The status of a run whose step is rejected and can get no shorter.
+
+    A harmless jump in the rates is stepped over. Anything else ends the run.
+    """
     harmless = finite and s.forced < 50
     for i in range(s.n):
         logarithmic = w[TREAT, i] == POSITIVE
@@ -183,7 +186,7 @@ def commit(s: State, w: Floats) -> int:
 
 @inner
 def advance(s: State, code: Integers, r: Floats, w: Floats) -> int:
-    """Tries until a step is accepted, or none can be."""
+    """Tries steps until one is accepted or none can be, and returns the status."""
     status = REJECTED
     while status == REJECTED:
         aim(s)

@@ -10,7 +10,7 @@ from .compiling import inner, kernel
 
 @inner
 def _blended(pixel: int, color: int, weight: int) -> int:
-    """Two channels at a time, with a weight out of 256."""
+    """A color blended over a pixel, with a weight out of 256. It takes two channels at a time."""
     rest = 256 - weight
     even = ((color & 0xFF00FF) * weight + (pixel & 0xFF00FF) * rest + 0x800080) >> 8
     odd = (color >> 8 & 0xFF00FF) * weight + (pixel >> 8 & 0xFF00FF) * rest + 0x800080
@@ -35,7 +35,7 @@ def _within(a: float, step: float, low: float, high: float) -> tuple[float, floa
 def stroke(
     pixels: Integers, marks: Integers, stamp: int, color: int, pen: Floats, points: Floats
 ) -> None:
-    """One stroke through the points, which NaN breaks. Where it crosses itself it is no darker.
+    """Draws one stroke through the points, broken at NaN, and no darker where it crosses itself.
 
     `pen`: pixels for each unit, half the width, opacity, length of a dash, and the clip's left,
     top, right and bottom. `marks` holds, for each pixel, a stroke's stamp and how much it covered.
@@ -90,7 +90,9 @@ def stroke(
 
 @kernel
 def strands(flat: Integers, columns: int, color: int, pen: Floats, points: Floats) -> None:
-    """For smooth lines: several times quicker, but with no caps or dashes, and crossings darken.
+    """Draws a smooth line several times quicker than `stroke`.
+
+    It has no caps or dashes, and its crossings darken.
 
     Each segment is walked along its longer side. Across it, only the two outermost pixels are
     partly covered; their edges are in fixed point, with 16 bits of fraction.
@@ -130,7 +132,7 @@ def strands(flat: Integers, columns: int, color: int, pen: Floats, points: Float
 
 @kernel
 def fill_shapes(pixels: Integers, color: int, pen: Floats, outlines: Floats, cover: Floats) -> None:
-    """Small polygons, each by itself. `cover` is room for one row of pixels.
+    """Fills small polygons, each by itself. `cover` is room for one row of pixels.
 
     An edge adds the signed area that lies to its right in each pixel, on four lines in each row.
     """

@@ -39,7 +39,10 @@ def _off_chord(ax: float, ay: float, bx: float, by: float, x: float, y: float) -
 
 @inner
 def _added(line: Floats, count: int, x: float, y: float, t: float, least: float) -> int:
-    """The count after a point, which is left out if it lies within `least` of the last."""
+    """Adds a point to the line, and returns the new count of points.
+
+    A point that lies within `least` of the last is left out.
+    """
     last = min(count, len(line)) - 1
     if count and abs(x - line[last, 0]) + abs(y - line[last, 1]) < least:
         return count
@@ -50,11 +53,11 @@ def _added(line: Floats, count: int, x: float, y: float, t: float, least: float)
 
 @kernel
 def trace(times: Floats, steps: Floats, end: float, axes: Floats, line: Floats) -> int:
-    """Fills rows of x, y and t, and returns how many it has, or needs.
+    """Fills `line` with rows of x, y and t, and returns how many it has, or needs.
 
-    Unless time is across, a jump breaks the line with NaN.
-    A row of `axes`: variable (−1 for time), lag, whether logarithmic, its low end, zoom, and
-    the pixels of its two ends.
+    Unless the horizontal axis is time, a jump breaks the line with NaN. A row of `axes` holds the
+    variable (−1 for time), the lag, whether it is logarithmic, its low end, the zoom, and the
+    pixels of its two ends.
     """
     count = whole(0)
     for k in range(len(times)):
