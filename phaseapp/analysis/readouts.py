@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -96,9 +97,19 @@ def declaration_warnings(system: System, window: Window) -> list[str]:
     return warnings
 
 
-@lru_cache(maxsize=8)
+# A run can take many megabytes, so this cache must not keep one alive.
+_peaks_of: WeakKeyDictionary[Run, dict[int, list[Peak]]] = WeakKeyDictionary()
+
+
 def peaks(run: Run, i: int) -> list[Peak]:
     """The first two maxima of a variable that stand clear of the solver's error."""
+    known = _peaks_of.setdefault(run, {})
+    if i not in known:
+        known[i] = _find_peaks(run, i)
+    return known[i]
+
+
+def _find_peaks(run: Run, i: int) -> list[Peak]:
     times, states = run.fine
     values = states[:, i]
     tops = np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])) + 1

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..scene.text.board import Board
+from ..scene.text.typesetting import equation_rows
 from .canvas import BOLD, PLAIN, Box, Canvas, Style
-from .mathematics import draw_equations, equation_rows, size_of
+from .mathematics import draw_equations, size_of
 
 _SHRINKINGS = (1.0, 0.92, 0.84, 0.76, 0.68)  # of the text, tried in turn until all of it fits
 _EQUATION_SIZE, _GAP = 1.3, 0.35  # ems

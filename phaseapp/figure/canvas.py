@@ -20,10 +20,10 @@ from PySide6.QtGui import (
 from PySide6.QtSvg import QSvgRenderer
 
 from ..analysis.geometry import clipped, pieces
+from ..scene.text.typesetting import INK
 from ..solve.arrays import Flags, Floats, floats
 from .theme import Look
 
-INK = "#123456"  # in an SVG, stands for the color of text
 _BREAK = np.full((1, 2), np.nan)
 _WRAPPED = Qt.TextFlag.TextWordWrap.value
 

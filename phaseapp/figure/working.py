@@ -1,17 +1,15 @@
 """Steps of the algebra, typeset. The numbers beside the formulas are plain text, which is quick."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 from PySide6.QtCore import QRectF
 
-from ..model.typeset import with_close_signs
 from ..scene.text.algebra import Line, Numbers, Step
 from ..scene.text.summary import symbol_of
+from ..scene.text.typesetting import Formula, formula_of
 from .canvas import BOLD, PLAIN, Box, Canvas, text_height, text_width
 from .marks import draw_brackets, symbol
-from .mathematics import Formula, typeset
 
 _FORMULA_SIZE, _INDENT, _GAP, _ROW = 1.2, 1.5, 0.45, 1.35  # ems
 _SHRINKINGS = (1.0, 0.9, 0.8, 0.72)  # on the wall, before the oldest step gives way
@@ -27,14 +25,6 @@ class PlacedLine(NamedTuple):
     place: QRectF  # of the formula
     rest: Box  # of the text or the numbers
     middle: float  # of its first row
-
-
-@lru_cache(maxsize=512)
-def formula_of(latex: str) -> Formula | None:
-    try:
-        return typeset(with_close_signs(latex)) if latex else None
-    except (ValueError, LookupError, RecursionError):  # such as a letter that the font lacks
-        return typeset(r"\ldots")
 
 
 def _column_width(numbers: Numbers, em: int) -> float:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..analysis.algebra.deriving import Subject, working_of
+from ..analysis.algebra.deriving import working_of
 from ..analysis.algebra.results import Working
 from ..analysis.bifurcations.diagram import Diagram
 from ..analysis.fitting.assessment import assess
@@ -15,6 +15,8 @@ from ..scene.frames.findings import analysis_steps
 from ..scene.frames.frame import Frame, quick_frame
 from ..scene.state.data import problem_of
 from ..scene.state.scene import Scene
+from ..scene.text.algebra import steps_of, subject_for
+from ..scene.text.typesetting import Formula, formula_of
 from ..scene.views.bifurcations import Sweep
 from ..solve.arrays import Floats, floats
 from .hosts import BACKGROUND
@@ -59,16 +61,25 @@ class FitJob(Job[Fitted]):
         return Fitted(problem, floats([estimate.value for estimate in estimates]), search.notes)
 
 
-@dataclass(frozen=True)
-class AlgebraJob(Job[Working]):
-    """Derives a model's formulas, and checks them against numbers."""
+class Derived(NamedTuple):
+    working: Working
+    formulas: dict[str, Formula | None]  # typeset, by their LaTeX
 
-    subject: Subject
+
+@dataclass(frozen=True)
+class AlgebraJob(Job[Derived]):
+    """Derives the formulas of a frame's model, checks them, and typesets them if they are shown."""
+
+    frame: Frame
+    is_shown: bool
 
     host = BACKGROUND
 
-    def run(self) -> Working:
-        return working_of(self.subject)
+    def run(self) -> Derived:
+        working = working_of(subject_for(self.frame.scene))
+        steps = steps_of(self.frame) or () if self.is_shown else ()
+        lines = (line for step in steps for line in step.lines)
+        return Derived(working, {line.latex: formula_of(line.latex) for line in lines})
 
 
 @dataclass(frozen=True)

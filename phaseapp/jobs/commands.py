@@ -2,23 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from ..compute.job import Call
 from ..data.table import DataTable
+from ..model.assumptions import Answer
 from ..model.catalog import load, read_model
 from ..model.document import parse_text
 from ..model.errors import ModelError
-from ..scene.frames.building import first_scene, with_rates_in_view
+from ..scene.frames.building import first_scene, showing, usual_log, with_rates_in_view
 from ..scene.frames.cache import FrameCache
 from ..scene.frames.frame import Frame, quick_frame
 from ..scene.frames.revising import Revision, revised
-from ..scene.state.data import showing_data, with_table
+from ..scene.state.data import showing_data, with_answer, with_table
 from ..scene.state.editing import Edited
+from ..scene.state.plane import Choice
 from ..scene.state.scene import UNSAVED, Scene
 from ..scene.state.trajectories import Trajectory
+from ..solve.arrays import floats
 from .hosts import INTERACTIVE
 
 T = TypeVar("T")
@@ -28,13 +30,6 @@ _TIME_LIMIT = 120.0  # seconds; later commands wait for it
 def command(function: Callable[[], T]) -> Call[T]:
     """The job for a function whose result the user is waiting for."""
     return Call(function, INTERACTIVE, _TIME_LIMIT)
-
-
-def can_be_sent(function: Callable[..., object]) -> bool:
-    """Whether a compute process can import the function, without importing Qt."""
-    while isinstance(function, partial):
-        function = function.func
-    return "<" not in function.__qualname__ and not function.__module__.startswith("phaseapp.ui")
 
 
 def model_scene(source: str, known: Scene | None) -> Scene:
@@ -100,3 +95,22 @@ def showing_trajectory(scene: Scene, index: int | None = None) -> Scene:
 def frame_with_starts(scene: Scene, change_starts: Callable[[Scene], Scene]) -> Frame:
     """The trajectories of a scene after a change of its starts."""
     return quick_frame(change_starts(scene), 0.0, FrameCache())
+
+
+def answered_scene(scene: Scene, answer: Answer) -> Scene:
+    """The scene after an answer to an assumption about its table."""
+    return with_rates_in_view(with_answer(scene, answer))
+
+
+def first_view(scene: Scene) -> Scene:
+    log = usual_log(scene.model, scene.preset, scene.home)
+    return with_rates_in_view(scene.with_plane(ranges=scene.home, log=log))
+
+
+def toggling_per_capita(scene: Scene) -> Scene:
+    return with_rates_in_view(scene.with_plane(per_capita=not scene.plane.per_capita))
+
+
+def showing_choice(scene: Scene, choice: Choice) -> Scene:
+    """The scene with an equilibrium chosen, and the view grown to hold it."""
+    return showing(scene.with_plane(chosen=choice), [floats(choice.place)])

@@ -4,11 +4,13 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, cast
 
 from ..compute.job import Job, report
+from ..model.model import Model
 from ..scene.frames.cache import FrameCache
 from ..scene.frames.drafts import DraftAnalyzer
 from ..scene.frames.findings import AnalysisStep, Fates, analysis_steps, with_ghost
 from ..scene.frames.frame import Frame, quick_frame
 from ..scene.state.scene import Scene
+from ..scene.text.typesetting import Row, equation_rows
 from .hosts import INTERACTIVE
 
 # These last from one job to the next, in the process that runs them.
@@ -71,3 +73,17 @@ class AnalysisJob(Job[None]):
     def run(self) -> None:
         for k, step in enumerate(analysis_steps(self.scene, _cache, self.fates)):
             report(float(step.is_whole), (k, step))
+
+
+@dataclass(frozen=True)
+class EquationsJob(Job[list[Row]]):
+    """Typesets a model's equations, for a width in ems."""
+
+    model: Model
+    room: int
+
+    host = INTERACTIVE
+    is_cached = is_needed_at_launch = True
+
+    def run(self) -> list[Row]:
+        return equation_rows(self.model, self.room)

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -102,7 +103,7 @@ def test_a_failure_to_open_or_save_loses_nothing(app, tmp_path):
 
 
 def test_an_unexpected_exception_is_one_line_and_the_window_lives(app, caplog):
-    app.session.compute_change(lambda scene: 1 / 0)
+    app.session.run_command(partial(divmod, 1, 0), print)
     app.settle()
     assert isinstance(app.failures.pop(), ZeroDivisionError)
     assert "ZeroDivisionError" in app.views.notice.text()
@@ -140,7 +141,7 @@ app.press("Right", "Ctrl+Return", "Ctrl+E")
 app.type("oops (")
 app.until(lambda: not app.window.autosave.is_waiting)
 app.settle()
-print(repr((app.scene.values, app.scene.seed.start)), flush=True)
+print(repr((app.scene.values, app.scene.trajectory.start)), flush=True)
 wait(100_000)
 """
 

@@ -59,6 +59,11 @@ def work_paths() -> list[Path]:
 
 
 def save_work(saved: SavedWork, path: Path, is_closing: bool = False) -> None:
+    write_atomically(path, work_bytes(saved, is_closing))
+
+
+def work_bytes(saved: SavedWork, is_closing: bool = False) -> bytes:
+    """The contents of the file that keeps this work."""
     models, work = StoredModels(), saved.work
     document = lecture_document(work.lecture, models) | {"format": WORK_FORMAT}
     document["work"] = {
@@ -72,7 +77,7 @@ def save_work(saved: SavedWork, path: Path, is_closing: bool = False) -> None:
         "scene": models.table(work.scene),
         "remembered": [models.table(scene) for scene in saved.remembered.values()],
     }
-    write_atomically(path, file_bytes(document, models))
+    return file_bytes(document, models)
 
 
 def _work_table(path: Path) -> Table:

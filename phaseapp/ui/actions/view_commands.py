@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from functools import partial
 
-from ...scene.frames.building import fitted, usual_log, with_rates_in_view
+from ...jobs.commands import first_view, toggling_per_capita
+from ...scene.frames.building import fitted
 from ...scene.state.scene import Scene
 from ...scene.views.registry import likeliest_first
 from ..panels.range_forms import ask_ranges, ask_timeline_ranges, ask_view_ranges
@@ -35,7 +36,7 @@ class ViewCommands:
                 short="Fit",
                 about="Fit the view to what has been found",
             ),
-            Command("First &view", lambda: session.compute_change(_first_view), "Shift+F"),
+            Command("First &view", lambda: session.compute_change(first_view), "Shift+F"),
             Command("&Ranges and log axes…", partial(ask_ranges, session, views), "V"),
             Command(
                 "&Logarithmic upright axis",
@@ -45,9 +46,7 @@ class ViewCommands:
             ),
             Command(
                 "Growth per &capita",
-                lambda: session.compute_change(
-                    lambda s: with_rates_in_view(s.with_plane(per_capita=not s.plane.per_capita))
-                ),
+                lambda: session.compute_change(toggling_per_capita),
                 "K",
                 lambda: session.scene.plane.per_capita,
                 lambda: session.scene.plane_kind == "phase line",
@@ -126,8 +125,3 @@ class ViewCommands:
         self.session.change(
             scene.with_log(scene.plane.axes[-1], scene.plane.axes[-1] not in scene.plane.log)
         )
-
-
-def _first_view(scene: Scene) -> Scene:
-    log = usual_log(scene.model, scene.preset, scene.home)
-    return with_rates_in_view(scene.with_plane(ranges=scene.home, log=log))

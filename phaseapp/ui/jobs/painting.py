@@ -1,11 +1,12 @@
 """Pictures that a thread paints for a widget."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import partial
 from typing import Any, NamedTuple
 
 from PySide6.QtGui import QImage
 
+from ...compute.cache import ByteCache
 from ...figure.canvas import Box, Canvas
 from ...figure.chart import Chart, Margins, draw_margins
 from ...figure.raster import blank_image, on_image
@@ -45,6 +46,12 @@ class PaintRequest(NamedTuple):
         return ChartPicture(chart, self.paint(draw), _margins_image(self, chart.margins), layout)
 
 
-@lru_cache(maxsize=4)
+# Enough for the views that fill a 4K screen.
+_margins: ByteCache[tuple[PaintRequest, Margins], QImage] = ByteCache(
+    40 * 2**20, QImage.sizeInBytes
+)
+
+
 def _margins_image(request: PaintRequest, margins: Margins) -> QImage:
-    return request.paint(lambda canvas: draw_margins(canvas, margins))
+    paint = partial(request.paint, lambda canvas: draw_margins(canvas, margins))
+    return _margins.get_or_make((request, margins), paint)

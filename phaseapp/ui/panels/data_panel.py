@@ -19,14 +19,14 @@ from ...data.dataset import Dataset, origin_in
 from ...data.matching import quantity_labels, unit_named
 from ...data.table import date_text
 from ...data.treatments import POOLED, factors_of
+from ...jobs.commands import answered_scene
 from ...model.assumptions import Answer
 from ...model.errors import ModelError
 from ...model.model import Model
 from ...model.names import pretty
 from ...model.typeset import figure
-from ...scene.frames.building import with_rates_in_view
 from ...scene.frames.frame import Frame
-from ...scene.state.data import data_assumptions, started_at_first_row, with_answer
+from ...scene.state.data import data_assumptions, started_at_first_row
 from ...scene.text.summary import Summary, sentence
 from ..jobs.frames import FramePipeline
 from ..state.display import Display
@@ -206,7 +206,7 @@ class DataPanel(QWidget):
 
     def _set(self, option: str, value: str) -> None:
         self._shown, answer = None, Answer("", value, option=option)
-        self._session.compute_change(lambda scene: with_rates_in_view(with_answer(scene, answer)))
+        self._session.compute_change(partial(answered_scene, answer=answer))
 
     def _tie(self, name: str, column: str) -> None:
         self._set(*(("time", column) if name == _TIME else ("column", f"{name}={column}")))

@@ -1,12 +1,14 @@
 """The right panel: what has been found, in words and figures."""
 
+from functools import partial
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from ...analysis.results import Equilibrium
 from ...figure.derived_curves import curves_height, draw_curves
 from ...figure.details import draw_spectrum, spectrum_height
-from ...scene.frames.building import showing
+from ...jobs.commands import showing_choice
 from ...scene.frames.frame import Frame
 from ...scene.state.plane import Choice, layers_of
 from ...scene.text.summary import MOST_WARNINGS, Entry, Summary, other_warnings, place_of
@@ -144,7 +146,7 @@ class Inspector(QWidget):
         if isinstance(choice := entry.target, Choice):
             place = floats(choice.place)
             if choice.kind == "equilibrium" and scene.is_beyond_view(place):
-                session.compute_change(lambda s: showing(s.with_plane(chosen=choice), [place]))
+                session.compute_change(partial(showing_choice, choice=choice))
                 return
             session.change(scene.with_plane(chosen=None if entry.is_chosen else choice))
             if choice.kind == "cycle":

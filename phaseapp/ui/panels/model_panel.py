@@ -1,16 +1,17 @@
 """The left panel: the model, its equations, its sliders, and the controls that its kind needs."""
 
+from functools import partial
 from textwrap import shorten
 from typing import Any
 
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from ...jobs.commands import answered_scene
 from ...model.assumptions import Answer
 from ...model.model import Model
 from ...model.typeset import figure
-from ...scene.frames.building import with_rates_in_view
 from ...scene.frames.frame import Frame
-from ...scene.state.data import data_assumptions, with_answer
+from ...scene.state.data import data_assumptions
 from ...scene.state.trajectories import MOST_CHANCE_RUNS, Chance
 from ...scene.text.summary import Summary
 from ...scene.views.registry import registered_views
@@ -124,7 +125,7 @@ class ModelPanel(QWidget):
     def _answer(self, answer: Answer) -> None:
         """An answer holds places in the text, so it fits only the model that it was made for."""
         if answer.option:
-            self._session.compute_change(lambda old: with_rates_in_view(with_answer(old, answer)))
+            self._session.compute_change(partial(answered_scene, answer=answer))
         elif self._assumed_of is self._session.scene.model:
             self.editor.answer(answer)
 

@@ -1,25 +1,31 @@
 """Saves the work as it goes, in a file that belongs to this window, and finds what others left."""
 
 import itertools
+import math
 import threading
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QSysInfo, QTimer, Signal
 
 from ...compute.job import Call
+from ...jobs.hosts import BACKGROUND
 from ...model.errors import ModelError
+from ...model.files import write_atomically
 from ...scene.files.work_files import (
     SavedWork,
     WorkSummary,
-    save_work,
     summarize_work,
+    work_bytes,
     work_path,
     work_paths,
 )
 from .session import Session
 
 _SOON_MS, _WHILE_BUSY_MS = 600, 5000
+_LONGEST_WAIT = 3.0  # seconds, for the background process
+_WRITING = "autosaving"
 
 
 def _lock_of(path: Path) -> QLockFile:
@@ -108,9 +114,11 @@ class Autosave(QObject):
 
     def flush(self) -> ModelError | None:
         """Saves now, as the last word of this window's work."""
-        self._session.jobs.cancel(self)
+        for key in (self, _WRITING):
+            self._session.jobs.cancel(key)
         if self._is_on:
-            self._show(self._write(*self._snapshot(), is_closing=True))
+            number, saved, path = self._snapshot()
+            self._show(self._write(number, partial(work_bytes, saved, is_closing=True), path))
         return self.error
 
     def _schedule(self) -> None:
@@ -125,20 +133,27 @@ class Autosave(QObject):
         self._taken += 1
         return self._taken, self._session.snapshot(), self.path
 
-    def _write(
-        self, number: int, saved: SavedWork, path: Path, is_closing: bool = False
-    ) -> ModelError | None:
+    def _write(self, number: int, contents: Callable[[], bytes], path: Path) -> ModelError | None:
         try:
             with self._writing:
                 if number > self._written:
                     self._written = number
-                    save_work(saved, path, is_closing)
+                    write_atomically(path, contents())
         except ModelError as error:
             return error
         return None
 
     def _save(self) -> None:
-        self._session.jobs.submit(self, Call(partial(self._write, *self._snapshot())), self._show)
+        """Another process makes the text, and this one writes it, so that writes keep in order."""
+        jobs, (number, saved, path) = self._session.jobs, self._snapshot()
+
+        def write(contents: Callable[[], bytes]) -> None:
+            jobs.enqueue(_WRITING, Call(partial(self._write, number, contents, path)), self._show)
+
+        # If that process is slow or fails, the work must be kept all the same.
+        making = partial(work_bytes, saved)
+        job = Call(making, BACKGROUND, time_limit=_LONGEST_WAIT, patience=math.inf)
+        jobs.submit(self, job, lambda data: write(lambda: data), None, lambda _: write(making))
 
     def _show(self, error: ModelError | None) -> None:
         self.error = error

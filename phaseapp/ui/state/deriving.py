@@ -1,16 +1,12 @@
 """The working in symbols, derived in the background once something needs it."""
 
-from functools import partial
-
 from PySide6.QtCore import QObject
 
 from ...analysis.algebra.deriving import Subject, known_working, remember_working
-from ...analysis.algebra.results import Working
-from ...compute.job import Call
-from ...figure.working import formula_of
-from ...jobs.background import AlgebraJob
+from ...jobs.background import AlgebraJob, Derived
 from ...scene.frames.frame import Frame
-from ...scene.text.algebra import steps_of, subject_for, wants_r0
+from ...scene.text.algebra import subject_for, wants_r0
+from ...scene.text.typesetting import remember_formulas
 from ..jobs.frames import FramePipeline
 from .session import Session
 
@@ -46,23 +42,15 @@ class Deriving(QObject):
             self._jobs.cancel(self)
             return
         subject = subject_for(frame.scene)
-        if (known := known_working(subject)) and (known.is_finished or not is_opened):
+        is_under_way = subject == self._deriving and self._jobs.is_busy(self)
+        if not is_opened and (is_under_way or known_working(subject)):
             return
-        if subject == self._deriving and self._jobs.is_busy(self):
-            return  # a slider has moved, which changes no formula
 
-        def show(working: Working) -> None:
-            remember_working(subject, working)
-            is_wanted = self.is_panel_open or bool(frame.scene.algebra.steps)
-            typeset = Call(partial(_typeset, frame) if is_wanted else lambda: None)
-            self._jobs.submit(self, typeset, lambda _: self._frames.repaint())
+        def show(derived: Derived) -> None:
+            remember_formulas(derived.formulas)
+            remember_working(subject, derived.working)
+            self._frames.repaint()
 
         self._deriving = subject
-        self._jobs.submit(self, AlgebraJob(subject), show)
-
-
-def _typeset(frame: Frame) -> None:
-    """Typesets the formulas now, and not while a frame waits."""
-    for step in steps_of(frame) or ():
-        for line in step.lines:
-            formula_of(line.latex)
+        ask = self._jobs.enqueue if is_under_way else self._jobs.submit  # SymPy's work is kept
+        ask(self, AlgebraJob(frame, is_shown), show)

@@ -10,10 +10,10 @@ from typing import TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from ...compute.job import THREAD, Call
+from ...compute.job import Call
 from ...compute.processes import Processes
 from ...compute.service import OnFailure, Ticket
-from ...jobs.commands import can_be_sent, command, model_scene, preset_scene
+from ...jobs.commands import command, model_scene, preset_scene
 from ...model.catalog import Entry, is_built_in_id
 from ...model.errors import ModelError
 from ...scene.files.open_file import OpenFile
@@ -136,14 +136,14 @@ class Session(QObject):
         """Runs a change of the scene as a command, and again if the scene moves on meanwhile.
 
         Unless it `is_kept`, it is dropped when the user undoes or goes to another scene or model.
+        `make` must be fit for `run_command`.
         """
         before = self.scene
 
         def job() -> Call[Scene]:
             nonlocal before
             before = self.scene
-            change = partial(make, before)
-            return command(change) if can_be_sent(make) else Call(change, THREAD)
+            return command(partial(make, before))
 
         def done(scene: Scene) -> None:
             # Only a moved slider is safe to keep: other fields must agree with one another.

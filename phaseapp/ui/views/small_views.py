@@ -10,10 +10,12 @@ from PySide6.QtWidgets import QWidget
 
 from ...compute.job import Call
 from ...figure.canvas import Box, Canvas, tinted
-from ...figure.mathematics import draw_equations, equation_rows, size_of
+from ...figure.mathematics import draw_equations, size_of
+from ...jobs.frames import EquationsJob
 from ...model.model import Model
 from ...scene.frames.frame import Frame
 from ...scene.state.scene import Scene
+from ...scene.text.typesetting import Row
 from ..jobs.frames import FramePipeline
 from ..jobs.painting import PaintRequest
 from ..state.display import Display
@@ -135,12 +137,15 @@ class EquationsView(ImageView):
         ):
             self._asked = asked
             self.setAccessibleDescription(str(asked[0].document["equations"])[:2000])
-            self.frames.jobs.submit(self, Call(partial(_typeset, *asked)), self.show_image)
+            job = EquationsJob(asked[0], round(request.width / request.look.em))
+            self.frames.jobs.submit(self, job, partial(self._paint, request))
+
+    def _paint(self, request: PaintRequest, rows: list[Row]) -> None:
+        self.frames.jobs.submit(self, Call(partial(_image_of, rows, request)), self.show_image)
 
 
-def _typeset(model: Model, request: PaintRequest) -> QImage:
+def _image_of(rows: list[Row], request: PaintRequest) -> QImage:
     em = request.look.em
-    rows = equation_rows(model, round(request.width / em))
     width, height = size_of(rows)
     size = min(max(request.width / width, 0.9 * em), 1.4 * em)
     request = request._replace(height=round(height * size) + 2)
