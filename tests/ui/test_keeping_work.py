@@ -192,7 +192,7 @@ def test_all_work_that_was_left_is_offered(launch, week1, tmp_path):
         app.click(app.dialog.open_button)
         app.settle()
         seen.append(len(names(app)))
-        app.window.menus.by_text["Recover work…"].trigger()
+        app.window.menus.by_id["file.recover"].trigger()
     app.click(app.dialog.aside_button)
     assert (sorted(seen), len(app.window.autosave.left_work())) == ([1, 2, 3], 1)
 

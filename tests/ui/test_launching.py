@@ -71,8 +71,8 @@ def test_a_file_from_the_finder_waits_for_the_earlier_work(app):
 def test_the_help_menu_adds_and_removes_the_launcher(app, user):
     entry, said = user / "data/applications/phaseapp.desktop", []
     app.session.said.connect(lambda text, is_problem: said.append(text))
-    for name, word in (("Add a desktop launcher", "Added"), ("Remove the launcher", "Removed")):
-        app.window.menus.by_text[name].trigger()
+    for name, word in (("help.add_launcher", "Added"), ("help.remove_launcher", "Removed")):
+        app.window.menus.by_id[name].trigger()
         app.until(lambda: said)
         assert said.pop().startswith(word)
         assert entry.exists() == (word == "Added")

@@ -118,10 +118,10 @@ def test_exports(app, tmp_path):
     answer_with(app, tmp_path / "a.png")
     assert QImage(tmp_path / "a.png").width() == 1600
     for name, command, start in (
-        ("a.csv", "Export trajectories as CSV…", "run,t,N,P"),
-        ("a.ode", "Export the model for XPPAUT…", "# Holling"),
+        ("a.csv", "export.table", "run,t,N,P"),
+        ("a.ode", "export.ode", "# Holling"),
     ):
-        app.window.menus.by_text[command].trigger()
+        app.window.menus.by_id[command].trigger()
         answer_with(app, tmp_path / name)
         assert (tmp_path / name).read_text().startswith(start)
     app.press("Ctrl+C")

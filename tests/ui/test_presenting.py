@@ -158,7 +158,7 @@ def test_a_step_is_added_and_its_scene_deleted(app):
 
 @pytest.mark.parametrize("is_cancelled", [False, True])
 def test_an_animation_is_exported_or_cancelled(app, tmp_path, is_cancelled):
-    app.window.menus.by_text["Export an animation…"].trigger()
+    app.window.menus.by_id["export.animation"].trigger()
     frames = next(b for b in app.dialog.findChildren(QLineEdit) if b.accessibleName() == "Frames")
     frames.setText("300" if is_cancelled else "3")
     app.press("Return")

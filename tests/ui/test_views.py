@@ -94,10 +94,10 @@ def test_the_timeline_has_its_own_range(app):
     app.wheel(timeline, timeline.plot.box.left - 25, timeline.plot.box.bottom, 1)
     app.settle()
     assert timeline.timeline.plot.up.high == pytest.approx(fitted.high / 1.2, rel=0.01)
-    app.window.menus.by_text["Ranges of the timeline…"].trigger()
+    app.window.menus.by_id["timeline.ranges"].trigger()
     app.type("50\t1\t2\r")
     assert (app.scene.span, app.scene.timeline.ranges) == (50, {"N": (1, 2)})
-    app.window.menus.by_text["Fit the timeline"].trigger()
+    app.window.menus.by_id["timeline.fit"].trigger()
     app.settle()
     assert timeline.plot.up == fitted
 
@@ -106,7 +106,7 @@ def test_the_diagram_takes_exact_ranges_and_its_line_is_dragged(app):
     view = app.views.diagram
     app.press("Down", "B")
     app.settle()
-    app.window.menus.by_text["Ranges of the diagram…"].trigger()
+    app.window.menus.by_id["bifurcations.ranges"].trigger()
     app.type("2\t5\t0\t8\r")
     app.settle()
     assert view.view_box.viewRange() == [[2, 5], [0, 8]]

@@ -1,4 +1,4 @@
-"""A command: a menu entry with its keys, and when it applies."""
+"""Commands: what the menus, the keys and the search can do."""
 
 from collections.abc import Callable
 from functools import partial
@@ -14,6 +14,9 @@ Keys = str | QKeySequence.StandardKey
 
 
 class Command(NamedTuple):
+    """Something that the user can do. Code refers to it by its id, never by its text."""
+
+    id: str
     text: str
     run: Callable[[], object]
     keys: Keys = ""  # several are separated by " or "
@@ -22,11 +25,18 @@ class Command(NamedTuple):
     short: str = ""  # its name on the tool bar
     about: str = ""
     keys_presenting: str | None = None  # if they differ, since remotes send B and the period
+    words: str = ""  # what users might search for, besides its text
+    in_menu_bar: bool = True  # if not, it is in the search, and in the menu of what it acts on
 
 
 class Submenu(NamedTuple):
+    """A list that changes with use, such as the recent files."""
+
+    id: str
     text: str
     fill: Callable[[QMenu], object]  # each time that it opens
+    words: str = ""
+    in_menu_bar: bool = True
 
     def refill(self, menu: QMenu) -> None:
         menu.clear()
@@ -50,17 +60,20 @@ class Commands(QObject):
         super().__init__(window)
         self._window, self.is_live = window, True
         self._made: list[tuple[QAction, Command]] = []
-        self.by_text: dict[str, QAction] = {}
+        self.by_id: dict[str, QAction] = {}
 
     def add(self, menu: QMenu, entries: Menu) -> None:
         for entry in entries:
             if entry is None:
                 menu.addSeparator()
             elif isinstance(entry, Submenu):
-                submenu = menu.addMenu(entry.text)
+                submenu = QMenu(entry.text, menu)
                 submenu.aboutToShow.connect(partial(entry.refill, submenu))
+                self.by_id[entry.id] = submenu.menuAction()
             else:
-                menu.addAction(self._action(entry))
+                self._action(entry)
+            if entry and entry.in_menu_bar:
+                menu.addAction(self.by_id[entry.id])
 
     def _action(self, command: Command) -> QAction:
         action = QAction(command.text, self._window)
@@ -74,7 +87,7 @@ class Commands(QObject):
         action.triggered.connect(lambda: self._run(command))
         self._window.addAction(action)
         self._made.append((action, command))
-        self.by_text[name] = action
+        self.by_id[command.id] = action
         return action
 
     def _run(self, command: Command) -> None:

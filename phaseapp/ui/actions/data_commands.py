@@ -28,30 +28,50 @@ class DataCommands:
             return session.scene.data is not None
 
         return [
-            Command("&Open a table…", self._ask_open, "Ctrl+D"),
-            Command("&Paste a table", self._paste, QKeySequence.StandardKey.Paste),
             Command(
+                "data.open",
+                "&Open a table…",
+                self._ask_open,
+                "Ctrl+D",
+                words="data import csv Excel observations measurements",
+            ),
+            Command(
+                "data.paste",
+                "&Paste a table",
+                self._paste,
+                QKeySequence.StandardKey.Paste,
+                words="data clipboard spreadsheet",
+            ),
+            Command(
+                "data.reuse",
                 "Use the &last table here",
                 lambda: self._show(self._last) if self._last else None,
                 applies=lambda: self._last is not None and not has_data(),
+                words="data again",
             ),
             None,
             Command(
+                "data.start",
                 "&Start at the first row",
                 lambda: session.compute_change(started_at_first_row),
                 applies=has_data,
+                words="data initial condition",
             ),
             Command(
+                "data.fit",
                 "&Fit to the data",
                 self._fitting.toggle,
                 "Ctrl+F",
                 applies=has_data,
                 short="Fit data",
+                words="estimate calibrate least squares parameters",
             ),
             Command(
+                "data.remove",
                 "&Remove the data",
                 lambda: session.change(session.scene.with_fit(data=None, free=())),
                 applies=has_data,
+                words="delete table",
             ),
         ]
 

@@ -38,40 +38,112 @@ class LectureCommands:
 
         return [
             Command(
+                "lecture.present",
                 "&Present",
                 lambda: self.appearance.present(not display.is_presenting),
                 "F5 or Shift+F5",
                 about="Full screen, for the projector; Escape leaves",
+                words="full screen slideshow projector presentation",
             ),
-            Submenu("Present &on", self._offer_displays),
-            Submenu("&Text on the wall", self.offer_lines),
+            Submenu(
+                "lecture.display",
+                "Present &on",
+                self._offer_displays,
+                words="projector screen monitor",
+            ),
+            Submenu(
+                "lecture.text",
+                "&Text on the wall",
+                self.offer_lines,
+                words="presentation panel equations results",
+            ),
             Command(
+                "lecture.blank",
                 "Blank the screen",
                 self.blank_screen,
                 applies=lambda: display.is_presenting,
                 keys_presenting="B or .",
+                words="black pause",
             ),
             None,
-            Command("&Next scene", partial(lecturing.step, 1), "PgDown"),
-            Command("Pre&vious scene", partial(lecturing.step, -1), "PgUp"),
-            Command("&Restore the scene", lecturing.restore, "J", applies=has_slide),
-            Command("&Add as a scene", panel.add, "Ctrl+Return or Ctrl+Enter"),
             Command(
+                "scene.next",
+                "&Next scene",
+                partial(lecturing.step, 1),
+                "PgDown",
+                words="slide forward",
+            ),
+            Command(
+                "scene.previous",
+                "Pre&vious scene",
+                partial(lecturing.step, -1),
+                "PgUp",
+                words="slide back",
+            ),
+            Command(
+                "scene.restore",
+                "&Restore the scene",
+                lecturing.restore,
+                "J",
+                applies=has_slide,
+                words="slide reset revert",
+            ),
+            Command(
+                "scene.add",
+                "&Add as a scene",
+                panel.add,
+                "Ctrl+Return or Ctrl+Enter",
+                words="new slide",
+            ),
+            Command(
+                "scene.add_step",
                 "Add as a &step",
                 partial(panel.add, as_step=True),
                 "Ctrl+Shift+Return or Ctrl+Shift+Enter",
                 applies=has_slide,
+                words="slide build",
             ),
-            Command("&Update scene", panel.update_scene, "Ctrl+U", applies=has_slide),
             Command(
-                "Move scene &earlier", partial(panel.shift, -1), "Ctrl+PgUp", applies=has_slide
+                "scene.update",
+                "&Update scene",
+                panel.update_scene,
+                "Ctrl+U",
+                applies=has_slide,
+                words="slide",
             ),
-            Command("Move scene &later", partial(panel.shift, 1), "Ctrl+PgDown", applies=has_slide),
-            Command("&Delete scene", panel.delete, "Ctrl+Backspace or Ctrl+Del", applies=has_slide),
-            Command("Ne&w lecture", self.files.new_lecture),
+            Command(
+                "scene.earlier",
+                "Move scene &earlier",
+                partial(panel.shift, -1),
+                "Ctrl+PgUp",
+                applies=has_slide,
+                words="slide reorder up",
+            ),
+            Command(
+                "scene.later",
+                "Move scene &later",
+                partial(panel.shift, 1),
+                "Ctrl+PgDown",
+                applies=has_slide,
+                words="slide reorder down",
+            ),
+            Command(
+                "scene.delete",
+                "&Delete scene",
+                panel.delete,
+                "Ctrl+Backspace or Ctrl+Del",
+                applies=has_slide,
+                words="slide remove",
+            ),
+            Command("lecture.new", "Ne&w lecture", self.files.new_lecture, words="empty slides"),
             None,
             *(
-                Command(f"Open: {title}", partial(self.files.open, path))
+                Command(
+                    f"lecture.open.{path.stem}",
+                    f"Open: {title}",
+                    partial(self.files.open, path),
+                    words="example lecture",
+                )
                 for title, path in shipped_lectures().items()
             ),
         ]
@@ -83,16 +155,24 @@ class LectureCommands:
             text, about = TOOLS[tool]
             toggle = partial(display.toggle_tool, tool)
             return Command(
-                text, toggle, keys, lambda: display.tool == tool, about=about.split(" (")[0]
+                f"tool.{tool}",
+                text,
+                toggle,
+                keys,
+                lambda: display.tool == tool,
+                about=about.split(" (")[0],
+                words="draw annotate marks",
             )
 
         return [
             *map(switch, TOOLS, ("Q", "Shift+Q", "", "Y")),
             Command(
+                "tool.erase_all",
                 "Erase all marks",
                 lambda: session.change(session.scene.with_presentation(marks=())),
                 "Shift+C",
                 applies=lambda: bool(session.scene.presentation.marks),
+                words="clear pen drawing",
             ),
         ]
 

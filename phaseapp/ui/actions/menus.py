@@ -18,30 +18,37 @@ from .scene_commands import LAYER_NAMES, SceneCommands
 from .view_commands import ViewCommands
 from .window_commands import WindowCommands
 
-_ON_A_START = ("Remove", "Edit this start…", "Backward in time", "Intervene…")
+_ON_A_START = ("start.remove", "start.edit", "start.backward", "start.intervene")
 _IN_THE_PLANE = (
-    "Add a start by numbers…",
-    "Fill the window",
-    "Clear all",
-    "Fit view",
-    "First view",
-    "Ranges and log axes…",
+    "start.add",
+    "start.add_many",
+    "start.clear",
+    "view.fit",
+    "view.first",
+    "view.ranges",
 )
-_ON_THE_TIMELINE = ("Fit the timeline", "Ranges of the timeline…", "Intervene…", "Fit to the data")
-_ON_ANY_VIEW = ("Only this view", "Timeline as the main view", "Pen")
+_ON_THE_TIMELINE = ("timeline.fit", "timeline.ranges", "start.intervene", "data.fit")
+_ON_ANY_VIEW = ("layout.only", "layout.swap", "tool.pen")
 _LEFT_TOOLS = (
-    *(name for name, _ in LAYER_NAMES.values()),
-    "Growth per capita",
-    "Chance runs (Dice)",
-    "Three variables in a box",
-    "Outcome map",
+    *(f"layer.{layer}" for layer in LAYER_NAMES),
+    "view.per_capita",
+    "compare.chance",
+    "open.space",
+    "open.regions",
 )
-_RIGHT_TOOLS = ("Fill the window", "Clear all", "Fit view", "Freeze as a ghost", "Pen", "Present")
+_RIGHT_TOOLS = (
+    "start.add_many",
+    "start.clear",
+    "view.fit",
+    "compare.ghost",
+    "tool.pen",
+    "lecture.present",
+)
 _IN_THE_DRAWER = (*_LEFT_TOOLS, *_RIGHT_TOOLS[:-2])
 
 
-def _on_view(title: str) -> tuple[str, ...]:
-    return f"Fit the {title.lower()}", f"Ranges of the {title.lower()}…", title
+def _on_view(name: str) -> tuple[str, ...]:
+    return f"{name}.fit", f"{name}.ranges", f"open.{name}"
 
 
 class Menus(Commands):
@@ -59,7 +66,11 @@ class Menus(Commands):
         super().__init__(window)
         self._main, self.menus = window, list[QMenu]()
         keys = Command(
-            "&Keys and mouse", lambda: KeySheet(window, display, self.menus).open(), "? or F1"
+            "help.keys",
+            "&Keys and mouse",
+            lambda: KeySheet(window, display, self.menus).open(),
+            "? or F1",
+            words="shortcuts keyboard",
         )
         self._add_menu("&File", of_window.file())
         self._add_menu("&Edit", [*of_window.edit(), None, *of_lecture.pen()])
@@ -72,15 +83,15 @@ class Menus(Commands):
         self._add_menu("&Lecture", of_lecture.lecture())
         self._add_menu("&Help", [keys, None, *of_window.help()])
         Keyboard(window, {action.shortcut().toString(): action for action in layers.actions()})
-        self.by_text["Quit"].setMenuRole(QAction.MenuRole.QuitRole)
+        self.by_id["file.quit"].setMenuRole(QAction.MenuRole.QuitRole)
         self._optional: dict[QAction, QAction] = {}
         self.tools = self._make_tool_bar()
         on_views: list[tuple[SignalInstance, Sequence[Sequence[str]]]] = [
             (views.plane.menu_wanted, [_IN_THE_PLANE, _ON_A_START]),
-            (views.plane.start_menu_wanted, [_ON_A_START, ["Fit view"]]),
+            (views.plane.start_menu_wanted, [_ON_A_START, ["view.fit"]]),
             (views.timeline.menu_wanted, [_ON_THE_TIMELINE]),
             *(
-                (widget.menu_wanted, [_on_view(widget.kind.title)])
+                (widget.menu_wanted, [_on_view(widget.kind.name)])
                 for widget in views.charts.values()
             ),
         ]
@@ -107,17 +118,17 @@ class Menus(Commands):
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         for name in _LEFT_TOOLS:
             button = QToolButton()
-            button.setDefaultAction(self.by_text[name])
-            self._optional[self.by_text[name]] = bar.addWidget(button)
+            button.setDefaultAction(self.by_id[name])
+            self._optional[self.by_id[name]] = bar.addWidget(button)
         bar.addWidget(gap)
-        bar.addActions([self.by_text[name] for name in _RIGHT_TOOLS])
-        bar.widgetForAction(self.by_text["Present"]).setObjectName("primary")
+        bar.addActions([self.by_id[name] for name in _RIGHT_TOOLS])
+        bar.widgetForAction(self.by_id["lecture.present"]).setObjectName("primary")
         self._main.addToolBar(bar)
         return bar
 
     @property
     def drawer_actions(self) -> list[QAction]:
-        return [self.by_text[name] for name in _IN_THE_DRAWER]
+        return [self.by_id[name] for name in _IN_THE_DRAWER]
 
     def refresh(self) -> None:
         """The tool bar leaves out what this model cannot have."""
@@ -134,7 +145,7 @@ class Menus(Commands):
         menu = QMenu(self._main)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         for names in groups:
-            menu.addActions([self.by_text[name] for name in names])
+            menu.addActions([self.by_id[name] for name in names])
             menu.addSeparator()
         if fill:
             fill(menu)

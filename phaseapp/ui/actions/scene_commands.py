@@ -68,6 +68,7 @@ class SceneCommands:
     def layers(self) -> Menu:
         def switch(layer: str, key: str) -> Command:
             return Command(
+                f"layer.{layer}",
                 LAYER_NAMES[layer][0],
                 self._session.changing(lambda s: s.with_plane(layers=s.plane.layers ^ {layer})),
                 key,
@@ -80,18 +81,30 @@ class SceneCommands:
             *map(switch, LAYERS, DIGITS),
             None,
             Command(
+                "layer.hide_all",
                 "&Hide all layers",
                 self._session.changing(lambda s: s.with_plane(layers=frozenset())),
                 "H",
+                words="blank empty clear picture",
             ),
-            Command("&Reveal the next layer", self._reveal, "R"),
-            None,
-            Command("Reveal the next step of the &working", self._reveal_step, "Shift+R"),
             Command(
+                "layer.reveal", "&Reveal the next layer", self._reveal, "R", words="show build up"
+            ),
+            None,
+            Command(
+                "algebra.reveal",
+                "Reveal the next step of the &working",
+                self._reveal_step,
+                "Shift+R",
+                words="show derivation working proof",
+            ),
+            Command(
+                "algebra.hide",
                 "Take the working off the wall",
                 self._session.changing(lambda s: s.with_algebra(steps=())),
                 "Shift+H",
                 applies=lambda: bool(self._scene.algebra.steps),
+                words="remove derivation working steps",
             ),
         ]
 
@@ -113,29 +126,42 @@ class SceneCommands:
     def runs(self) -> Menu:
         has_trajectory = self._has_trajectory
         return [
-            Command("Add a start by &numbers…", self._asking(partial(ask_start, is_new=True)), "X"),
             Command(
+                "start.add",
+                "Add a start by &numbers…",
+                self._asking(partial(ask_start, is_new=True)),
+                "X",
+                words="new initial condition values point trajectory",
+            ),
+            Command(
+                "start.edit",
                 "&Edit this start…",
                 self._asking(partial(ask_start, is_new=False)),
                 "Shift+X",
                 applies=has_trajectory,
+                words="change initial condition values trajectory",
             ),
             Command(
+                "start.add_many",
                 "&Fill the window",
                 lambda: self._session.compute_change(filled),
                 "S",
                 short="Fill",
                 about="Add a well-spread set of trajectories",
+                words="fill window portrait trajectories initial conditions",
             ),
             Command(
+                "start.next",
                 "Select the nex&t",
                 self._session.changing(
                     lambda s: s.selecting((s.trajectories.selected + 1) % len(s.trajectories.items))
                 ),
                 "N",
                 applies=has_trajectory,
+                words="choose trajectory run",
             ),
             Command(
+                "start.backward",
                 "&Backward in time",
                 self._session.changing(
                     lambda s: s.with_selected(
@@ -145,29 +171,42 @@ class SceneCommands:
                 "W",
                 lambda: bool(self._scene.trajectory and self._scene.trajectory.backward),
                 lambda: has_trajectory() and self._is_flow() and self._scene.plane_kind == "plane",
+                words="reverse past trajectory",
             ),
             Command(
+                "start.intervene",
                 "&Intervene…",
                 partial(ask_intervention, self._session, self._clock, self._views),
                 "I",
                 applies=has_trajectory,
+                words="intervention vaccinate lockdown cull harvest event pulse",
             ),
             Command(
+                "start.remove",
                 "&Remove",
                 self._session.changing(lambda s: s.with_selected(None)),
                 "Backspace or Del",
                 applies=has_trajectory,
+                words="delete trajectory run",
             ),
             Command(
+                "start.clear",
                 "&Clear all",
                 self._session.changing(lambda s: s.with_trajectories(items=(), selected=0)),
                 "C",
                 applies=has_trajectory,
                 short="Clear",
                 about="Remove all trajectories",
+                words="delete erase trajectories runs",
             ),
             None,
-            Command("Choose the next e&quilibrium or cycle", self._choose_next, "E"),
+            Command(
+                "plane.choose_next",
+                "Choose the next e&quilibrium or cycle",
+                self._choose_next,
+                "E",
+                words="fixed point steady state stability eigenvalues eigenvectors Jacobian",
+            ),
         ]
 
     def _choose_next(self) -> None:
@@ -187,14 +226,17 @@ class SceneCommands:
 
         return [
             Command(
+                "compare.ghost",
                 "Freeze as a &ghost",
                 self._session.changing(lambda s: replace(s, ghost=None if s.ghost else s)),
                 "G",
                 lambda: self._scene.ghost is not None,
                 short="Freeze",
                 about="Keep this portrait as a faint ghost, to compare with",
+                words="compare before after overlay keep",
             ),
             Command(
+                "compare.chance",
                 "Chance runs (&Dice)",
                 self._session.changing(
                     lambda s: s.with_trajectories(
@@ -206,13 +248,16 @@ class SceneCommands:
                 lambda: has_chance(self._scene.model),
                 "Chance",
                 "Exact birth-death runs from the selected start",
+                words="stochastic random noise Gillespie dice extinction",
             ),
             Command(
+                "compare.fixed_step",
                 "Fixed-step r&un (Euler, RK4)",
                 self._session.changing(stepped),
                 "U",
                 lambda: self._scene.trajectories.fixed_step is not None,
                 self._is_flow,
+                words="numerical method Runge Kutta solver error",
             ),
         ]
 
@@ -228,58 +273,122 @@ class SceneCommands:
             return bool(parameters.current)
 
         return [
-            Command("Choose the next\tDown", partial(parameters.choose_next, 1), applies=has_one),
             Command(
-                "Choose the one before\tUp", partial(parameters.choose_next, -1), applies=has_one
+                "parameter.next",
+                "Choose the next\tDown",
+                partial(parameters.choose_next, 1),
+                applies=has_one,
+                words="slider select",
             ),
             Command(
-                "Raise (Shift: a little)\tRight", partial(parameters.nudge, 1), applies=has_one
+                "parameter.previous",
+                "Choose the one before\tUp",
+                partial(parameters.choose_next, -1),
+                applies=has_one,
+                words="slider select",
             ),
             Command(
-                "Lower (Shift: a little)\tLeft", partial(parameters.nudge, -1), applies=has_one
+                "parameter.raise",
+                "Raise (Shift: a little)\tRight",
+                partial(parameters.nudge, 1),
+                applies=has_one,
+                words="slider increase more",
             ),
             Command(
+                "parameter.lower",
+                "Lower (Shift: a little)\tLeft",
+                partial(parameters.nudge, -1),
+                applies=has_one,
+                words="slider decrease less",
+            ),
+            Command(
+                "parameter.reset",
                 "&Reset",
                 lambda: parameters.turn(
                     parameters.current, slider_state(self._scene, parameters.current).usual
                 ),
                 RESET_KEY,
                 applies=has_one,
+                words="slider default value",
             ),
             Command(
+                "parameter.reset_all",
                 "Reset a&ll",
                 self._session.changing(
                     lambda s: replace(s, values=s.model.values(preset=s.preset))
                 ),
                 "Ctrl+Shift+R",
+                words="sliders default values",
             ),
             None,
             Command(
+                "parameter.play",
                 "Pl&ay back and forth",
                 lambda: parameters.toggle_play(parameters.current),
                 "A",
                 lambda: bool(parameters.playing),
                 has_one,
+                words="slider animate sweep",
             ),
             Command(
+                "parameter.pin",
                 "&Pin for presenting",
                 of_parameter(Scene.toggling_pin),
                 "P",
                 lambda: parameters.current in self._scene.presentation.pinned,
                 has_one,
+                words="slider presentation",
             ),
         ]
 
     def time(self) -> Menu:
         clock, stretch = self._clock, self._views.timeline.stretch
         return [
-            Command("&Play or pause\tSpace", clock.toggle_play),
-            Command("Back to &0", clock.rewind, "Home"),
-            Command("Step on", partial(clock.nudge, 1), ".", keys_presenting=""),
-            Command("Step back", partial(clock.nudge, -1), ","),
-            Command("&Faster", lambda: clock.set_speed(2 * clock.speed), "]"),
-            Command("&Slower", lambda: clock.set_speed(clock.speed / 2), "["),
+            Command(
+                "time.play",
+                "&Play or pause\tSpace",
+                clock.toggle_play,
+                words="animate run stop movie",
+            ),
+            Command(
+                "time.rewind", "Back to &0", clock.rewind, "Home", words="rewind restart beginning"
+            ),
+            Command(
+                "time.step_on",
+                "Step on",
+                partial(clock.nudge, 1),
+                ".",
+                keys_presenting="",
+                words="forward advance",
+            ),
+            Command("time.step_back", "Step back", partial(clock.nudge, -1), ",", words="backward"),
+            Command(
+                "time.faster",
+                "&Faster",
+                lambda: clock.set_speed(2 * clock.speed),
+                "]",
+                words="speed animation",
+            ),
+            Command(
+                "time.slower",
+                "&Slower",
+                lambda: clock.set_speed(clock.speed / 2),
+                "[",
+                words="speed animation",
+            ),
             None,
-            Command("&Longer span", partial(stretch, 2), ">"),
-            Command("S&horter span", partial(stretch, 0.5), "<"),
+            Command(
+                "time.longer",
+                "&Longer span",
+                partial(stretch, 2),
+                ">",
+                words="duration end time more days years",
+            ),
+            Command(
+                "time.shorter",
+                "S&horter span",
+                partial(stretch, 0.5),
+                "<",
+                words="duration end time fewer days years",
+            ),
         ]

@@ -30,21 +30,38 @@ class ViewCommands:
         ways = {"Left": (-0.1, 0.0), "Right": (0.1, 0.0), "Up": (0.0, 0.1), "Down": (0.0, -0.1)}
         return [
             Command(
+                "view.fit",
                 "&Fit view",
                 self._fit,
                 "F",
                 short="Fit",
                 about="Fit the view to what has been found",
+                words="fit view autoscale everything",
             ),
-            Command("First &view", lambda: session.compute_change(first_view), "Shift+F"),
-            Command("&Ranges and log axes…", partial(ask_ranges, session, views), "V"),
             Command(
+                "view.first",
+                "First &view",
+                lambda: session.compute_change(first_view),
+                "Shift+F",
+                words="home reset original",
+            ),
+            Command(
+                "view.ranges",
+                "&Ranges and log axes…",
+                partial(ask_ranges, session, views),
+                "V",
+                words="limits window scale logarithmic axis minimum maximum",
+            ),
+            Command(
+                "view.log",
                 "&Logarithmic upright axis",
                 self._log,
                 "L",
                 lambda: session.scene.plane.axes[-1] in session.scene.plane.log,
+                words="scale semilog y",
             ),
             Command(
+                "view.per_capita",
                 "Growth per &capita",
                 lambda: session.compute_change(toggling_per_capita),
                 "K",
@@ -52,20 +69,31 @@ class ViewCommands:
                 lambda: session.scene.plane_kind == "phase line",
                 "Per capita",
                 "Draw the growth of each individual, and not that of the whole population",
+                words="individual rate",
             ),
             None,
-            Command("Fit the timeline", timeline.fit),
-            Command("Ranges of the timeline…", lambda: ask_timeline_ranges(session, timeline)),
+            Command(
+                "timeline.fit", "Fit the timeline", timeline.fit, words="autoscale time series"
+            ),
+            Command(
+                "timeline.ranges",
+                "Ranges of the timeline…",
+                lambda: ask_timeline_ranges(session, timeline),
+                words="limits axis span duration time series",
+            ),
             None,
             *(command for widget in views.charts.values() for command in self._of_view(widget)),
             None,
             Command(
+                "layout.only",
                 "&Only this view",
                 views.grid.toggle_only_view,
                 "O",
                 lambda: bool(session.scene.presentation.only_view),
+                words="maximize enlarge big",
             ),
             Command(
+                "layout.swap",
                 "Timeline as the &main view",
                 session.changing(
                     lambda s: s.with_presentation(
@@ -74,12 +102,27 @@ class ViewCommands:
                 ),
                 "Shift+O",
                 lambda: session.scene.presentation.main_view == "timeline",
+                words="swap time series big",
             ),
             None,
-            Command("Zoom in", partial(plane.zoom, 1 / 1.4), "Z"),
-            Command("Zoom out", partial(plane.zoom, 1.4), "Shift+Z"),
+            Command(
+                "view.zoom_in", "Zoom in", partial(plane.zoom, 1 / 1.4), "Z", words="closer magnify"
+            ),
+            Command(
+                "view.zoom_out",
+                "Zoom out",
+                partial(plane.zoom, 1.4),
+                "Shift+Z",
+                words="further wider",
+            ),
             *(
-                Command(f"Pan {way.lower()}", partial(plane.pan, *shift), f"Alt+{way}")
+                Command(
+                    f"view.pan_{way.lower()}",
+                    f"Pan {way.lower()}",
+                    partial(plane.pan, *shift),
+                    f"Alt+{way}",
+                    words="move scroll",
+                )
                 for way, shift in ways.items()
             ),
         ]
@@ -98,6 +141,7 @@ class ViewCommands:
 
         return [
             Command(
+                f"open.{kind.name}",
                 kind.title,
                 session.changing(toggled),
                 kind.keys,
@@ -106,8 +150,9 @@ class ViewCommands:
                 about=kind.about,
                 keys_presenting=kind.keys.removeprefix("B or "),  # a remote sends B
             ),
-            Command(f"Fit the {noun}", widget.fit, applies=is_open),
+            Command(f"{kind.name}.fit", f"Fit the {noun}", widget.fit, applies=is_open),
             Command(
+                f"{kind.name}.ranges",
                 f"Ranges of the {noun}…",
                 partial(ask_view_ranges, session, widget, kind),
                 applies=is_open,

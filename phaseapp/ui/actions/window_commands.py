@@ -51,31 +51,73 @@ class WindowCommands:
             ask_path(self.window, "Save the model", {"Models": ".toml"}, editor.save_as, name)
 
         return [
-            Command("Choose a &model…", self.model_panel.pick, "M"),
-            Command("&New model", editor.new, _KEY.New),
-            Command("&Open…", files.ask_open, _KEY.Open),
-            Submenu("Open &recent", self._offer_recent),
-            Command("Reco&ver work…", self.offer_recovery),
-            None,
-            Command("&Save", lambda: editor.save() if editor.is_open else files.save(), _KEY.Save),
-            Command("Save lecture &as…", files.save_as, "Ctrl+Shift+S"),
-            Command("Save mo&del as…", save_model),
-            None,
-            Command("&Export a picture…", exporting.picture, "Ctrl+Shift+E"),
-            Command("Export an an&imation…", exporting.animation),
             Command(
+                "model.choose",
+                "Choose a &model…",
+                self.model_panel.pick,
+                "M",
+                words="examples catalog library gallery pick",
+            ),
+            Command(
+                "model.new", "&New model", editor.new, _KEY.New, words="type own equations blank"
+            ),
+            Command(
+                "file.open", "&Open…", files.ask_open, _KEY.Open, words="load import lecture model"
+            ),
+            Submenu("file.recent", "Open &recent", self._offer_recent, words="last history"),
+            Command(
+                "file.recover",
+                "Reco&ver work…",
+                self.offer_recovery,
+                words="lost crash autosave restore",
+            ),
+            None,
+            Command(
+                "file.save",
+                "&Save",
+                lambda: editor.save() if editor.is_open else files.save(),
+                _KEY.Save,
+                words="keep write store",
+            ),
+            Command(
+                "file.save_as",
+                "Save lecture &as…",
+                files.save_as,
+                "Ctrl+Shift+S",
+                words="copy rename",
+            ),
+            Command("file.save_model", "Save mo&del as…", save_model, words="toml equations"),
+            None,
+            Command(
+                "export.picture",
+                "&Export a picture…",
+                exporting.picture,
+                "Ctrl+Shift+E",
+                words="image figure png svg pdf screenshot print",
+            ),
+            Command(
+                "export.animation",
+                "Export an an&imation…",
+                exporting.animation,
+                words="gif movie video",
+            ),
+            Command(
+                "export.lecture",
                 "Export the lecture as &PDF…",
                 exporting.lecture,
                 applies=lambda: bool(session.work.lecture.slides),
+                words="slides handout print",
             ),
             Command(
+                "export.table",
                 "Export trajectories as &CSV…",
                 exporting.table,
                 applies=lambda: bool(session.scene.trajectories.items),
+                words="table numbers spreadsheet Excel",
             ),
-            Command("Export the model for &XPPAUT…", exporting.ode),
+            Command("export.ode", "Export the model for &XPPAUT…", exporting.ode, words="ode xpp"),
             None,
-            Command("&Quit", self.window.close, "Ctrl+Q"),
+            Command("file.quit", "&Quit", self.window.close, "Ctrl+Q", words="exit close"),
         ]
 
     def _offer_recent(self, menu: QMenu) -> None:
@@ -88,21 +130,43 @@ class WindowCommands:
         session = self.session
         return [
             Command(
+                "edit.undo",
                 "&Undo",
                 partial(session.step, -1),
                 _KEY.Undo,
                 applies=lambda: session.history.can_move(-1),
+                words="back mistake",
             ),
             Command(
+                "edit.redo",
                 "&Redo",
                 partial(session.step, 1),
                 _KEY.Redo,
                 applies=lambda: session.history.can_move(1),
+                words="again",
             ),
             None,
-            Command("&Copy the picture", self.exporting.copy, _KEY.Copy),
-            Command("Edit the &equations", self.model_panel.editor.edit, "Ctrl+E"),
-            Command("Show the &working", self.show_working, "Shift+W"),
+            Command(
+                "edit.copy",
+                "&Copy the picture",
+                self.exporting.copy,
+                _KEY.Copy,
+                words="clipboard image figure",
+            ),
+            Command(
+                "model.edit",
+                "Edit the &equations",
+                self.model_panel.editor.edit,
+                "Ctrl+E",
+                words="type change formula",
+            ),
+            Command(
+                "algebra.show",
+                "Show the &working",
+                self.show_working,
+                "Shift+W",
+                words="working derivation steps Jacobian by hand symbolic",
+            ),
         ]
 
     def look(self) -> Menu:
@@ -110,19 +174,45 @@ class WindowCommands:
 
         def theme(key: str) -> Command:
             return Command(
+                f"theme.{key}",
                 THEMES[key].title,
                 partial(appearance.set_theme, key),
                 is_on=lambda: settings.theme == key,
+                words="theme colors appearance mode",
             )
 
         return [
-            Command("Everything lar&ger", partial(appearance.magnify, 1), "+ or = or Ctrl++"),
+            Command(
+                "size.larger",
+                "Everything lar&ger",
+                partial(appearance.magnify, 1),
+                "+ or = or Ctrl++",
+                words="font text size bigger",
+            ),
             # French AZERTY has "-" on a layer's key, and ")" beside "=".
-            Command("Everything &smaller", partial(appearance.magnify, -1), "- or ) or Ctrl+-"),
-            Command("&Usual size", partial(appearance.magnify, 0), "Ctrl+0"),
+            Command(
+                "size.smaller",
+                "Everything &smaller",
+                partial(appearance.magnify, -1),
+                "- or ) or Ctrl+-",
+                words="font text size",
+            ),
+            Command(
+                "size.usual",
+                "&Usual size",
+                partial(appearance.magnify, 0),
+                "Ctrl+0",
+                words="font text reset",
+            ),
             None,
             *map(theme, THEMES),
-            Command("Next &theme", appearance.next_theme, "T"),
+            Command(
+                "theme.next",
+                "Next &theme",
+                appearance.next_theme,
+                "T",
+                words="colors dark light appearance",
+            ),
         ]
 
     def help(self) -> Menu:
@@ -130,12 +220,28 @@ class WindowCommands:
             return partial(self.session.jobs.enqueue, "launcher", Call(change), self.session.say)
 
         return [
-            Command("The &manual", lambda: Manual(self.window, "README.md"), "Shift+F1"),
+            Command(
+                "help.manual",
+                "The &manual",
+                lambda: Manual(self.window, "README.md"),
+                "Shift+F1",
+                words="documentation guide tutorial",
+            ),
             None,
-            Command("Add a desktop &launcher", queueing(add_launcher)),
-            Command("&Remove the launcher", queueing(remove_launcher)),
+            Command(
+                "help.add_launcher",
+                "Add a desktop &launcher",
+                queueing(add_launcher),
+                words="shortcut icon install",
+            ),
+            Command(
+                "help.remove_launcher",
+                "&Remove the launcher",
+                queueing(remove_launcher),
+                words="shortcut icon uninstall",
+            ),
             None,
-            Command("&About phaseapp", self._about),
+            Command("help.about", "&About phaseapp", self._about, words="version log folder"),
         ]
 
     def _about(self) -> None:
