@@ -56,7 +56,7 @@ def portrait_json(portrait: Portrait) -> str:
     document = _fields(portrait, "kind variables parameters window")
     for key, names in lists.items():
         document[key] = [_fields(item, names) for item in getattr(portrait, key)]
-    document |= _fields(portrait, "nullclines readouts outcome warnings")
+    document |= _fields(portrait, "nullclines readouts outcome warnings flows")
     return json.dumps(_plain(document | _assumptions(portrait.assumptions)))
 
 

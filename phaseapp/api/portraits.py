@@ -20,7 +20,9 @@ from ..analysis.totals.sums import Reduction, Total, conserved_sums
 from ..model.assumptions import Assumption
 from ..model.document import model_for
 from ..model.errors import ModelError
+from ..model.flows import flows_of
 from ..model.model import Model, Range, Start, Values
+from ..model.printing import to_text
 from ..model.typeset import figure
 from ..solve.arrays import Floats, floats, quietly
 from ..solve.batch import solve_many
@@ -62,6 +64,7 @@ class Portrait:
     equilibria_at_totals: list[Equilibrium]
     why_no_cycles: str
     assumptions: list[Assumption]
+    flows: list[dict[str, str | None]]
 
 
 @quietly
@@ -171,4 +174,7 @@ def analyze(
         equilibria_at_totals=[*reduced.equilibria, *reduced.outside.equilibria] if reduced else [],
         why_no_cycles="none wholly in the window" if analyzer.cycles else analyzer.why_no_cycles,
         assumptions=[*dict.fromkeys(assumptions)],
+        flows=[
+            {"from": a, "to": b, "rate": to_text(rate)} for a, b, rate in flows_of(model.equations)
+        ],
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 import tomli_w
 
+from .counts import counts_in, flow_events, offered_counts
 from .equations import Equations, parse_equations
 from .errors import ModelError, unknown
 from .expr import Expr, names_in, node, walk
@@ -127,7 +128,8 @@ def build_model(document: Mapping[str, Any]) -> Model:
             Naming(table.get("text", str), read.formula(table, "when", constant=True))
             for table in top.listed("outcomes", ("text", "when"))
         ),
-        events=tuple(map(read.event, top.listed("events", ("name", "rate", "change")))),
+        events=tuple(map(read.event, top.listed("events", ("name", "rate", "change"))))
+        or flow_events(equations),
         resets=tuple(map(read.reset, top.listed("resets", ("crossing", "direction", "assign")))),
         warnings=(*top.texts("warnings"), *equations.warnings),
         main_readouts=read.main_readouts(top),
@@ -171,6 +173,8 @@ class Reader:
             expr = self.equations.formula(text)
             if constant and not self.equations.is_constant(expr):
                 raise ModelError("only numbers and parameters can be used here")
+            if counts_in(expr) and not (delays and "against" not in table.data):
+                raise ModelError("new(…) and ever(…) can be used only in a curve for the timeline")
             for lag in (part for part in walk([expr]) if part.op == "lag"):
                 if not (delays and self.equations.is_constant(lag.args[1])):
                     raise ModelError(
@@ -295,7 +299,7 @@ class Reader:
             )
             for name, table in tables.items()
         )
-        return (*declared, *offered[:_MOST_OFFERED])
+        return (*declared, *offered[:_MOST_OFFERED], *offered_counts(self.equations))
 
     def main_readouts(self, top: Table) -> tuple[str, ...] | None:
         if "main_readouts" not in top.data:

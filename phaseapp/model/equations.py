@@ -8,6 +8,7 @@ from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
+from .arrows import Flow, ask_if_per_head, with_flows
 from .assumptions import Answer, Assumption, replacing
 from .declarations import noted_assumptions, read_declarations, without_declarations
 from .errors import ModelError
@@ -53,7 +54,7 @@ class _Expander:
 
     def expand(self, root: Expr, line: int | None) -> Expr:
         def step(expr: Expr, args: list[Expr]) -> Expr:
-            if expr.op == "call":
+            if expr.op == "call" and expr.name in self.functions:
                 holes, body = self.functions[expr.name]
                 self.work += body.size
                 if self.work > 3 * MAX_OPERATIONS:
@@ -85,6 +86,8 @@ class Equations:
     units: Mapping[str, Unit]  # typed after a value or a start
     can_be_negative: Mapping[str, bool]  # for the variables of which the text says it
     infected: tuple[str, ...] | None  # None if the text does not say
+    arrows: tuple[Flow, ...]  # the flows that were typed as such
+    own_rates: Mapping[str, Expr]  # the rates that were typed as equations, without the arrows
     places: Mapping[str, tuple[int, int]]  # in the text, of each parameter's number
     implied_starts: Mapping[str, str]  # such as S0, with its variable
     _scope: Scope
@@ -138,6 +141,7 @@ def parse_equations(text: str) -> Equations:
     written: list[tuple[Written, Statement]] = []
     for statement in found:
         own = statement.arguments if statement.role == "function" else ()
+        scope.has_counts = statement.role == "value"
         left = statement.left and parse_formula([*statement.left], scope, (DERIVATIVE,))
         body = parse_formula(statement.body, scope, own)
         if left:
@@ -151,29 +155,40 @@ def parse_equations(text: str) -> Equations:
         else:
             written.append((Written(statement.role, statement.name, own, body), statement))
     parameters |= dict.fromkeys(scope.guessed, 1.0)
+    scope.has_counts = True
 
     expander = _Expander(with_pi=not scope.defines("pi"))
     definitions = _in_order_of_need(written)
     for item, statement in definitions:
         expander.define(item, statement.head.line)
-    rates, starts = [], {}
+    own_rates, arrows, starts = {}, [], {}
     for item, statement in written:
-        if item.role in ("flow", "map", "start"):
+        if item.role in ("flow", "map", "start", "arrow"):
             body = expander.expand(item.body, statement.head.line)
             constants = [e.args[1] for e in walk([body]) if e.op == "lag"]
             if not names_in(*constants) <= parameters.keys():
                 raise statement.head.error("a delay must be constant")
-            if item.role != "start":
-                rates.append(body)
+            if any(e.op == "call" for e in walk([body])):
+                raise statement.head.error(
+                    "new(…) and ever(…) can be drawn and fitted, but not fed back"
+                )
+            if item.role == "arrow":
+                arrows.append(_flow(statement, body))
+                ask_if_per_head(arrows[-1], statement.body, scope)
+            elif item.role != "start":
+                own_rates[item.name] = body
             elif names_in(body) <= parameters.keys():
                 starts[item.name] = body
             else:
                 raise statement.head.error("a start can use only numbers and parameters")
+    rates = [with_flows(own_rates.get(name), name, arrows) for name in scope.variables]
     if sum(rate.size for rate in rates) > MAX_OPERATIONS:
         raise too_many_operations()
     implied, used = (
         {},
-        names_in(*(item.body for item, _ in written if item.role in ("flow", "map")), *rates),
+        names_in(
+            *(item.body for item, _ in written if item.role in ("flow", "map", "arrow")), *rates
+        ),
     )
     for statement in found:
         name, variable = statement.name, statement.name.removesuffix("0").removesuffix("_")
@@ -194,18 +209,40 @@ def parse_equations(text: str) -> Equations:
         tuple(rates),
         parameters,
         starts,
-        tuple(item for item, _ in written if item.role != "start"),
+        _with_arrows(written, scope.variables),
         tuple(item for item, _ in definitions),
         tuple(scope.warnings),
         (*noted_assumptions(text), *scope.readings(), *unit_readings),
         tuple(scope.guessed),
         units,
         *read_declarations(text, scope.variables),
+        tuple(arrows),
+        own_rates,
         places,
         implied,
         scope,
         expander,
     )
+
+
+def _flow(statement: Statement, rate: Expr) -> Flow:
+    source, target = statement.arguments
+    return Flow(source or None, target or None, rate)
+
+
+def _with_arrows(
+    written: list[tuple[Written, Statement]], variables: tuple[str, ...]
+) -> tuple[Written, ...]:
+    """What is typeset and exported: the statements, with the arrows gathered into equations."""
+    arrows = [_flow(statement, item.body) for item, statement in written if item.role == "arrow"]
+    items = [item for item, _ in written if item.role not in ("start", "arrow")]
+    if not arrows:
+        return tuple(items)
+    own = {item.name: item.body for item in items if item.role == "flow"}
+    rates = (
+        Written("flow", name, (), with_flows(own.get(name), name, arrows)) for name in variables
+    )
+    return (*rates, *(item for item in items if item.role != "flow"))
 
 
 def _solved(left: Expr, right: Expr, statement: Statement) -> Expr:
@@ -262,8 +299,28 @@ def _is_number(body: Expr, scope: Scope) -> bool:
     return all(e.op != "call" and (e.op != "name" or e.name in constants) for e in walk([body]))
 
 
+def _with_compartments(found: list[Statement]) -> list[Statement]:
+    """The statements with each arrow replaced by one for each variable that it first names."""
+    equations = {s.name: s for s in reversed(found) if s.role in ("flow", "map")}
+    result, placed = list[Statement](), set[str]()
+    for statement in found:
+        if statement.role == "arrow":
+            for name in filter(None, statement.arguments):
+                if name not in placed:
+                    result.append(
+                        equations.get(name, Statement("flow", name, (), statement.head, []))
+                    )
+                    placed.add(name)
+        elif not (statement.name in placed and equations.get(statement.name) is statement):
+            result.append(statement)
+            placed |= {statement.name} if statement.role in ("flow", "map") else set()
+    return result
+
+
 def _scope_of(found: list[Statement], text: str) -> Scope:
     first: dict[tuple[str, bool], Statement] = {}
+    arrows = [statement for statement in found if statement.role == "arrow"]
+    found = _with_compartments(found)
     for statement in found:
         earlier = first.setdefault((statement.name, statement.role == "start"), statement)
         if earlier is not statement:
@@ -280,6 +337,8 @@ def _scope_of(found: list[Statement], text: str) -> Scope:
     for statement in dynamic:
         if (statement.role, statement.arguments) != (dynamic[0].role, dynamic[0].arguments):
             raise statement.head.error("all equations must be flows, or all maps with one index")
+    if arrows and dynamic[0].role == "map":
+        raise arrows[0].head.error("arrows are for flows, and not for maps")
     variables = tuple(statement.name for statement in dynamic)
     timed = next((statement for statement in dynamic if statement.time != "t"), dynamic[0])
     if timed.time in variables or any(s.time not in (timed.time, "t") for s in dynamic):

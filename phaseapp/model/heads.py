@@ -5,9 +5,10 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from .arrows import arrow_ends
 from .tokens import Token
 
-Role = Literal["flow", "map", "start", "function", "value"]
+Role = Literal["flow", "map", "start", "function", "value", "arrow"]
 DERIVATIVE = "#derivative"  # in a left side that must be solved for it
 
 # Tokens are matched as a text with a space after each; a name is `@name`.
@@ -52,7 +53,7 @@ class Statement:
 
     role: Role
     name: str
-    arguments: tuple[str, ...]  # of a function; for a map, the name of its index
+    arguments: tuple[str, ...]  # of a function; for a map, its index; for an arrow, its ends
     head: Token  # spans the whole left side
     body: list[Token]
     left: tuple[Token, ...] = ()  # if the derivative does not stand alone there
@@ -135,12 +136,24 @@ def read_statements(found: list[list[Token]]) -> list[Statement]:
     A second-order equation becomes two, with a new variable for the first derivative.
     """
     uses = Counter(token.text for tokens in found for token in tokens if token.kind == "name")
-    sides = [(_with_factors_apart(left, uses), body) for left, body in map(_sides, found)]
+    is_arrow = [any(token.kind == "->" for token in tokens) for tokens in found]
+    equations = (tokens for tokens, arrow in zip(found, is_arrow, strict=True) if not arrow)
+    sides = [(_with_factors_apart(left, uses), body) for left, body in map(_sides, equations)]
     speeds: dict[str, str] = {}
     for item in (d for left, _ in sides for d in _derivatives(left) if d.order == 2):
         speed = "v" if not speeds and not any("v" in name for name in uses) else f"v_{item.name}"
         speeds.setdefault(item.name, speed + "_" * (speed in uses))
-    return [statement for left, body in sides for statement in _read(left, body, speeds)]
+    read = (_read(left, body, speeds) for left, body in sides)
+    return [
+        statement
+        for tokens, arrow in zip(found, is_arrow, strict=True)
+        for statement in ([_arrow(tokens)] if arrow else next(read))
+    ]
+
+
+def _arrow(tokens: list[Token]) -> Statement:
+    head, ends, body = arrow_ends(tokens)
+    return Statement("arrow", ends[0] or ends[1], ends, head, body)
 
 
 def _with_speeds_apart(tokens: list[Token], speeds: dict[str, str]) -> list[Token]:

@@ -83,5 +83,5 @@ def _with_factors(text: str, document: Mapping[str, Any], given: set[str]) -> st
 
 
 def _body(statement: list[Token]) -> list[Token]:
-    sign = next(k for k, token in enumerate(statement) if token.kind == "=")
+    sign = next(k for k, token in enumerate(statement) if token.kind in ("=", ":"))
     return [token for token in statement[sign:] if token.kind == "name"]

@@ -26,7 +26,7 @@ _BINDING = {
     **dict.fromkeys("*/", _PRODUCT),
     "^": _POWER,
 }
-_OPERANDS = {"number", "name", "frac", *BRACKETS}
+_OPERANDS = {"number", "name", "count", "frac", *BRACKETS}
 
 
 def parse_formula(tokens: list[Token], scope: Scope, arguments: tuple[str, ...] = ()) -> Expr:
@@ -169,6 +169,8 @@ class _Parser:
             return number(value)
         if token.kind == "name":
             return self.named(token)
+        if token.kind == "count":
+            return node("call", *self.call_arguments(token, 1), name=token.text)
         if token.kind == "frac":
             return node("/", self.operand(), self.operand())
         self.nest(1)

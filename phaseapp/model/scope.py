@@ -10,6 +10,7 @@ from .functions import CAPITALIZED, FUNCTION_NAMES
 from .names import GREEK, pretty
 from .tokens import KEYWORDS, Token, within_limit
 
+COUNTS = ("new", "ever")  # of what flows into a compartment, as in new(I)
 _LONGEST_RUN = 40
 _MOST_GUESSES = 200
 _WORD = re.compile(r"[b-df-hj-np-tv-z][aeiou][a-z]|^[A-Z][aeiou][a-z]|[A-Z]{4}")  # it can be spoken
@@ -31,6 +32,7 @@ class Scope:
     time: str = "t"  # another name for it, as in dx/dτ
     text: str = ""  # of the equations, in which the tokens have their places
     guessing: bool = True
+    has_counts: bool = True  # False in a rate of change, where new(I) is a product as it always was
     guessed: list[str] = field(default_factory=list)  # the names that were given no value
     warnings: dict[str, None] = field(default_factory=dict)
     assumptions: dict[str, Assumption] = field(default_factory=dict)  # by what is read how
@@ -73,9 +75,11 @@ class Scope:
 
     def _resolved(self, tokens: list[Token], arguments: tuple[str, ...]) -> Iterator[Token]:
         readings: dict[object, list[str]] = {}
-        for token, after in zip(tokens, [*tokens[1:], None], strict=True):
+        for k, (token, after) in enumerate(zip(tokens, [*tokens[1:], None], strict=True)):
             follower = after.kind if after else ""
-            if token.kind != "name" or self._is_known(token.text, arguments):
+            if token.text in COUNTS and self._is_count(tokens[k : k + 4], arguments):
+                yield token._replace(kind="count")
+            elif token.kind != "name" or self._is_known(token.text, arguments):
                 yield token
             elif token.text in KEYWORDS:
                 yield token._replace(kind=token.text)
@@ -86,6 +90,12 @@ class Scope:
                     readings[key] = self._reading(token, arguments, follower)
                 self._places.setdefault(token.text, []).append((token.start, token.end))
                 yield from (token._replace(text=name) for name in readings[key])
+
+    def _is_count(self, tokens: list[Token], arguments: tuple[str, ...]) -> bool:
+        """Whether the tokens are such as new(I), in a place where that is no name of the user's."""
+        word, *rest = (token.text for token in tokens)
+        is_call = rest[::2] == ["(", ")"] and rest[1] in self.variables
+        return self.has_counts and is_call and not self._is_known(word, arguments)
 
     def _is_known(self, name: str, arguments: tuple[str, ...]) -> bool:
         builtin = name in FUNCTION_NAMES or name in ("t", "pi", self.index, self.time)

@@ -48,7 +48,7 @@ _TOKEN = re.compile(
   | (?P<command>\\[A-Za-z]+(?:{_INDEX}|_[0-9]+|_[A-Za-z])?)
   | (?P<name>°?{_LETTER}(?:{_LETTER}|[0-9₀-₉]|_(?![{{\\]))*{_INDEX}?)
   | (?P<power>[⁻⁺]?[{_SUPERSCRIPTS}]+)
-  | (?P<operator>\*\*|\.[*/^]|<=|>=|==|!=|:=|&&|\|\||.)
+  | (?P<operator>--?>|\*\*|\.[*/^]|<=|>=|==|!=|:=|&&|\|\||.)
     """,
     re.VERBOSE | re.DOTALL,
 )
@@ -66,11 +66,12 @@ _SAME_AS = {
     "\\ddot": "ddot",
     **dict.fromkeys(["″", "\u0308"], "''"),
     "\u0307": "'",
+    **dict.fromkeys(["→", "⟶", "-->", "\\to", "\\rightarrow"], "->"),
     ":=": "=",
     "&&": "and",
     "||": "or",
 }
-_OPERATORS = {*"+-*/^()[]{},;='<>|_", "<=", ">=", "==", "!=", *_SAME_AS.values()}
+_OPERATORS = {*"+-*/^()[]{},;='<>|_:", "<=", ">=", "==", "!=", *_SAME_AS.values()}
 _GREEK_PIECE = re.compile(rf"([{''.join(GREEK_WORD)}](?:_?[0-9]+|_\w+)?)")
 _THOUSANDS = re.compile(
     r"(?<![\d,.])[1-9]\d{0,2}(?:(?:,\d{3}){2,}(?:\.\d+)?|,\d{3}\.\d+|,000)(?!,?\d)"
@@ -148,7 +149,7 @@ def within_limit(tokens: Iterable[Token]) -> Iterator[Token]:
         kind = token.text if token.text in KEYWORDS else token.kind
         if kind in ("newline", ";", ","):
             earlier = count
-        elif kind == "=":
+        elif kind in ("=", ":"):
             count = earlier  # dx/dt and x[n+1] are no operations
         elif before in _OPERAND_ENDS:
             # A bracket after a name may be no operation, as in x(t).

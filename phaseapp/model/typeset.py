@@ -9,6 +9,7 @@ from .equations import Written
 from .expr import Expr, fold
 from .names import GREEK, stem_and_index
 from .printing import ATOM, BINDING
+from .scope import COUNTS
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _OPERATORS = {
@@ -128,7 +129,8 @@ def to_latex(root: Expr, indexed: tuple[str, ...] = ()) -> str:
             right = _bracketed(texts[1]) if signed else _wrapped(parts[1], binding + 1)
             operator = _OPERATORS.get(expr.op, expr.op)
             return f"{_wrapped(parts[0], binding)} {operator} {right}", binding
-        function = name_latex(expr.name) if expr.name else rf"\mathrm{{{expr.op}}}"
+        is_own = expr.name and expr.name not in COUNTS
+        function = name_latex(expr.name) if is_own else rf"\mathrm{{{expr.name or expr.op}}}"
         return function.replace("{log}", "{ln}") + _bracketed(", ".join(texts)), ATOM
 
     return fold([root], show)[0][0]

@@ -83,7 +83,7 @@ def split_units(
         return list(found), {}, []
     formulas = (s.body[: cut or None] for s, cut in zip(found, cuts, strict=True))
     used = {token.text for body in formulas for token in body} - set(FUNCTION_NAMES)
-    used |= {statement.name for statement in found}
+    used |= {name for statement in found for name in (statement.name, *statement.arguments)}
     counted = {s.name for s in found if s.role in ("flow", "map") and _is_plural(s.name)}
     statements, units, guesses = [], {}, []
     for statement, cut in zip(found, cuts, strict=True):

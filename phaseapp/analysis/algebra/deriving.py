@@ -8,6 +8,7 @@ import numpy as np
 
 from ...compute.cache import ByteCache
 from ...model.calculus import jacobian
+from ...model.counts import counts_in
 from ...model.expr import Expr, names_in, number, symbol, total, walk
 from ...model.functions import evaluate
 from ...model.model import Model, Start
@@ -76,7 +77,9 @@ def _lasting_sums(system: System) -> Weights:
 
 def _term_for(system: System, weights: list[float]) -> str:
     """The name that the equations give to this sum of the variables, if any."""
-    terms = [item for item in system.model.derived if item.is_named_term]
+    terms = [
+        item for item in system.model.derived if item.is_named_term and not counts_in(item.formula)
+    ]
     states = np.random.default_rng(0).uniform(size=(3, system.n))
     columns = system.table([item.formula for item in terms], states).T if terms else ()
     pairs = zip(terms, columns, strict=True)

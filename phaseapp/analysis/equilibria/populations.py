@@ -41,7 +41,9 @@ def stay_positive(system: System) -> Flags:
 def _stated(model: Model) -> tuple[Flags, Flags]:
     """The variables that the model says are never negative, and those of which it says either."""
     signs = dict(model.equations.can_be_negative)
-    counted = {name for event in model.events for name in event.change}
+    declared = model.events if "events" in model.document else ()
+    counted = {name for event in declared for name in event.change}
+    counted |= {name for arrow in model.equations.arrows for name in arrow[:2] if name}
     bounded = {margin.args[0].name for margin in model.feasible if margin.args[1:] == (ZERO,)}
     for name, info in model.variable_info.items():
         if name in counted | bounded or (info.floor is not None and info.floor >= 0):

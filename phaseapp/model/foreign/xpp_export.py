@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 
+from ..counts import counts_in
 from ..equations import Written
 from ..errors import ModelError
 from ..expr import COMPARISONS, Expr, fold, walk
@@ -139,9 +140,13 @@ class _Writer:
             if variable.floor is not None:
                 yield f"# a run should end if {names[variable.name]} falls to {variable.floor:g}"
         yield from (f"par {item}" for item in self.assigned(setup.parameters))
-        yield from map(self.statement, model.equations.definitions)
+        # XPPAUT has nothing like new(I).
+        counted = {
+            name for name, term in model.equations.varying_terms().items() if counts_in(term)
+        }
+        yield from (self.statement(d) for d in model.equations.definitions if d.name not in counted)
         yield from (self.statement(w) for w in model.equations.written if w.role in ("flow", "map"))
-        declared = (q for q in model.derived if not q.is_named_term)
+        declared = (q for q in model.derived if not (q.is_named_term or counts_in(q.formula)))
         yield from (f"aux {self.fresh(q.name)}={self.text(q.formula)}" for q in declared)
         for reset in model.resets:
             changes = ";".join(f"{names[name]}={self.text(to)}" for name, to in reset.assignments)

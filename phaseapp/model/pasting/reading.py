@@ -13,7 +13,9 @@ from .script_tokens import Language, language_of
 from .script_writing import from_script
 
 _LONGEST = 100_000  # characters; a longer text is no course's script, and would take seconds
-_OUR_EQUATION = re.compile(r"^\s*(?:\w+['′]+|d\w+\s*/\s*d\w)\s*=", re.MULTILINE)
+_OUR_EQUATION = re.compile(
+    r"^\s*(?:\w+['′]+|d\w+\s*/\s*d\w)\s*=|^[ \t]*\w*[ \t]*(?:->|→)[ \t]*\w*[ \t]*:", re.MULTILINE
+)
 _BARE_RATE = re.compile(r"^\s*d\w+\s*=", re.MULTILINE)
 
 

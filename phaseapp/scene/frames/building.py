@@ -18,7 +18,7 @@ from ...solve.solving import solve
 from ...solve.tolerances import ROUGH_RTOL, SMALLEST, TIGHTER_RTOL
 from ..state.part import is_showable
 from ..state.plane import PlanePart, layers_of
-from ..state.presentation import USUALLY_PINNED, PresentationPart
+from ..state.presentation import USUALLY_PINNED, PresentationPart, usual_main_view
 from ..state.scene import Scene, system_of
 from ..state.timeline import TimelinePart
 from ..state.totals import at_totals
@@ -93,7 +93,9 @@ def first_scene(
         plane,
         TrajectoriesPart(tuple(trajectories)),
         TimelinePart(frozenset(series)),
-        presentation=PresentationPart(tuple(values)[:USUALLY_PINNED]),
+        presentation=PresentationPart(
+            tuple(values)[:USUALLY_PINNED], main_view=usual_main_view(model)
+        ),
     )
     return with_rates_in_view(scene)
 

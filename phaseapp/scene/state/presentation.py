@@ -32,6 +32,11 @@ def board_lines(model: Model) -> dict[str, str]:
     return _LINES | {f"readout {q.name}": q.label or pretty(q.name) for q in all_readouts(model)}
 
 
+def usual_main_view(model: Model) -> str:
+    """The view that has most room at first. Who types arrows thinks of an outbreak in time."""
+    return "timeline" if model.equations.arrows and not model.equations.own_rates else "plane"
+
+
 class Mark(NamedTuple):
     """A stroke of the pen, or with a text a label at one point. It is in data coordinates."""
 
@@ -80,11 +85,13 @@ class PresentationPart(Part):
 
     def carried(self, edit: Edit, usual: Self) -> Self:
         is_usual = self.pinned == tuple(edit.before.values)[:USUALLY_PINNED]
+        keeps_usual_view = self.main_view == usual_main_view(edit.before.model)
         lines = board_lines(edit.after.model)
         return replace(
             self,
             pinned=usual.pinned if is_usual else only(self.pinned, edit.after.values),
             text={key: is_shown for key, is_shown in self.text.items() if key in lines},
+            main_view=usual.main_view if keeps_usual_view else self.main_view,
         )
 
 
