@@ -1,1 +1,1 @@
-"""Numbers to meaning: nullclines, equilibria, cycles, basins, bifurcations."""
+"""From numbers to meaning: nullclines, equilibria, cycles, basins, bifurcations."""

@@ -35,7 +35,7 @@ _HUGE = 1e150  # about the largest number that has a square
 
 
 class Slice:
-    """The plane of two variables through a state, at a time.
+    """A slice of the states: the plane of two variables through one state, at one time.
 
     With a reduction, a variable that is off the axes and set by a total follows that total.
     """
@@ -73,6 +73,7 @@ class Slice:
         return [nullcline(rate, self.plane) for rate in self.rates]
 
     def states(self, points: Floats) -> Floats:
+        """The whole states at some points of the plane."""
         states = np.tile(self.through, (len(points), 1))
         states[:, self.pair] = points
         if self._following:
@@ -83,7 +84,10 @@ class Slice:
 
 
 class Analyzer:
-    """With `near`, the search beyond the window only follows these states, which is quicker."""
+    """The portrait of one system in a window. Each part is found when it is first asked for.
+
+    With `near`, the search beyond the window only follows these states, which is quicker.
+    """
 
     def __init__(
         self, system: System, window: Window, span: float, near: Floats | None = None
@@ -98,16 +102,17 @@ class Analyzer:
 
     @cached_property
     def whole_plane(self) -> Slice:
-        """Of a system with two variables."""
+        """The slice that is the whole plane of a system with two variables."""
         return Slice(self.system, (0, 1), self.window.low, self.window)
 
     @cached_property
     def still(self) -> bool:
+        """Whether the field is zero everywhere."""
         return len(self._steady.crowded) > 0 and is_still(self.system, self.window)
 
     @cached_property
     def has_surface(self) -> bool:
-        """Of equilibria, among three or more variables."""
+        """Whether the equilibria form a surface, among three or more variables."""
         crowded = self._steady.crowded
         if self.system.n < 3 or len(crowded) < 6 or self.still:
             return False
@@ -115,6 +120,7 @@ class Analyzer:
 
     @cached_property
     def curves(self) -> tuple[EquilibriumCurve, ...]:
+        """The curves of which every point is an equilibrium."""
         system, window, (points, crowded) = self.system, self.window, self._steady
         suspect = len(crowded) > 0 or any(point.stability == "undecided" for point in points)
         if not suspect or self.still or self.has_surface:
@@ -126,6 +132,7 @@ class Analyzer:
 
     @cached_property
     def equilibria(self) -> tuple[Equilibrium, ...]:
+        """The isolated equilibria in the window."""
         found = self._steady.equilibria
         if not found or not self.curves:
             return () if self.still else found
@@ -139,7 +146,7 @@ class Analyzer:
 
     @cached_property
     def outside(self) -> Outside:
-        """Nothing is listed if the equilibria in the window already have no end."""
+        """The equilibria beyond the window. None are listed if those in it already have no end."""
         if self.still or self.has_surface or len(self.equilibria) >= MOST_ROOTS:
             return Outside()
         return find_outside(self.system, self.window, self._near if self.equilibria else None)
@@ -154,7 +161,7 @@ class Analyzer:
 
     @cached_property
     def cycles(self) -> tuple[Cycle, ...]:
-        """Also those that reach beyond the window."""
+        """The limit cycles, or a map's periodic orbits, with those that reach beyond the window."""
         if self.still:
             return ()
         if is_planar(self.model):
@@ -166,7 +173,7 @@ class Analyzer:
 
     @property
     def why_no_cycles(self) -> str:
-        """What an empty list of cycles means."""
+        """What an empty list of cycles means for this model, in words."""
         model, n = self.model, self.system.n
         if model.depends_on_time:
             return "not sought, since the equations depend on time"
@@ -194,6 +201,7 @@ class Analyzer:
 
     @cached_property
     def traps(self) -> Traps | None:
+        """Regions round the attractors that no orbit leaves. Only a planar flow has them."""
         if not is_planar(self.model):
             return None
         traps = Traps(self.system, self.all_equilibria, self._planar_cycles, self.window)
@@ -204,7 +212,7 @@ class Analyzer:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        """What the lists cannot say, and what is wrong with the model's declarations."""
+        """Warnings on what the lists cannot say, and on what is wrong with the declarations."""
         notes = declaration_warnings(self.system, self.window)
         if self.model.depends_on_time:
             notes.append("the equations depend on time, so no equilibrium or cycle is claimed")

@@ -24,7 +24,7 @@ _COMPARTMENT_NAME = re.compile(r"[SEIRDQVAH](\d|_\w+)?")
 def assumptions_of(
     model: Model, values: Values, start: Start, given: Collection[str] = ()
 ) -> tuple[Assumption, ...]:
-    """What the model's text leaves open, and how each gap is filled.
+    """The assumptions about a model: what its text leaves open, and how each gap is filled.
 
     `start` is the start in use. `given` names the parameters and variables whose values and starts
     the user has set outside the text.
@@ -43,7 +43,10 @@ def _names(names: Sequence[str], conjunction: str = "and") -> str:
 
 
 def _values(model: Model, values: Values, given: Collection[str]) -> Iterator[Assumption]:
-    """The names with no value. One that may be a forgotten variable is asked about by itself."""
+    """The assumptions about names with no value.
+
+    One that may be a forgotten variable is asked about by itself.
+    """
     names = [n for n in model.equations.unvalued if n not in given and values[n] == 1]
     has_compartments = sum(bool(_COMPARTMENT_NAME.fullmatch(v)) for v in model.variables) > 1
     lost = [name for name in names if has_compartments and _COMPARTMENT_NAME.fullmatch(name)]

@@ -40,7 +40,7 @@ _CLEAR_OF_EDGE = 1e-3  # of the window: an orbit that comes nearer was cut off t
 
 
 class Guess(NamedTuple):
-    """A first picture that we choose."""
+    """The window, time span and start that we choose for a first picture."""
 
     ranges: dict[str, Range]
     span: float
@@ -48,7 +48,7 @@ class Guess(NamedTuple):
 
 
 def round_up(value: float) -> float:
-    """To a round number, for the end of an axis."""
+    """A value rounded up to a round number, for the end of an axis."""
     unit = 10.0 ** math.floor(math.log10(value))
     steps = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
     return float(f"{next(s for s in steps if s * unit >= value * (1 - ROUNDING)) * unit:.3g}")
@@ -61,7 +61,10 @@ def window_for(
     given: Mapping[str, Range] | None = None,
     starts: Sequence[Start] = (),
 ) -> Window:
-    """Ranges come from the caller, then from the model, then from its equilibria and runs."""
+    """The window for a model at some values of its parameters.
+
+    Ranges come from the caller, then from the model, then from its equilibria and runs.
+    """
     ranges = dict(model.setup(preset).window)
     for name, (low, high) in (given or {}).items():
         if not (-1e150 < low < high < 1e150 and high - low > 1e-150):
@@ -75,7 +78,7 @@ def window_for(
 
 
 def first_starts(model: Model, values: Values, preset: str | None, window: Window) -> list[Start]:
-    """The model's own, or else one that is chosen in the window."""
+    """The starts of a first picture: the model's own, or else one that is chosen in the window."""
     if starts := model.setup(preset).starts:
         return [adding_up(model, values, start) for start in starts]
     start = adding_up(model, values, {})
@@ -94,13 +97,13 @@ def span_for(model: Model, values: Values, preset: str | None = None) -> float:
 
 @quietly
 def guess(model: Model, values: Values, start: Start | None = None) -> Guess:
-    """For the given start, or else for the model's own, or else for one that is chosen too."""
+    """A first picture, for the given start, or else the model's own, or else one chosen too."""
     entries = None if start is None else tuple(start.items())
     return _guess(model, tuple(values.items()), entries)
 
 
 def _nearest_roots(system: System, equations: Exprs, positive: Flags) -> Floats:
-    """All of them, or if they have no end those nearest the origin, from ever larger scales."""
+    """The roots, sought at ever larger scales; if they have no end, those nearest the origin."""
     found = np.empty((0, system.n))
     for reach in (10.0, 1e3, 1e6, 1e10) if system.n < 8 else (100.0,):
         window = Window.of((0.0 if p else -reach, reach) for p in positive)
@@ -127,7 +130,10 @@ def _landmarks(system: System, positive: Flags) -> Floats:
 
 
 def _first_start(system: System, marks: Floats, positive: Flags, counted: Flags) -> Floats:
-    """Among the landmarks. With none, the largest parameter is often the size of a population."""
+    """A start among the landmarks.
+
+    With no landmark it goes by the largest parameter, which is often the size of a population.
+    """
     if not marks.any():
         size = max([1.0, *(abs(value) for value in system.values.values() if abs(value) >= 10)])
         return np.asarray(
@@ -146,7 +152,7 @@ def _first_start(system: System, marks: Floats, positive: Flags, counted: Flags)
 
 
 def _natural_span(system: System, states: Floats) -> float:
-    """A few periods, or a few times the slowest decay."""
+    """A time span of a few periods, or a few times the slowest decay."""
     if system.model.kind == "map":
         return 40.0
     slopes = steady_zeros(system.changed({"t": 0.0})).linear(states)[1]
@@ -168,7 +174,10 @@ def _is_growing(run: Run) -> bool:
 
 
 def _fitting_run(system: System, start: Floats, span: float) -> tuple[Run, float]:
-    """The span is cut if the run is soon over, and stretched if it may trace out an attractor."""
+    """A trial run, and a span that suits it.
+
+    The span is shortened if the run is soon over, and stretched if it may trace out an attractor.
+    """
     run, kind = solve(system, start, span, budget=_STEPS), system.model.kind
     times, states = run.fine
     away = abs(states - states[-1]) > 0.004 * np.ptp(states, axis=0)
@@ -186,7 +195,10 @@ def _fitting_run(system: System, start: Floats, span: float) -> tuple[Run, float
 
 
 def _path_to_hold(system: System, run: Run, marks: Floats, must_be_whole: bool) -> Floats:
-    """The states of a run. One that grows for ever is held only as far as the landmarks reach."""
+    """The states of a run that the window must hold.
+
+    A run that grows for ever counts only as far as the landmarks reach.
+    """
     path = run.fine[1]
     if not _is_growing(run) or (run.complete and must_be_whole):
         return path
@@ -202,7 +214,7 @@ def _path_to_hold(system: System, run: Run, marks: Floats, must_be_whole: bool) 
 
 
 def _ranges(points: Floats, positive: Flags, has_positive_mark: bool) -> list[Range]:
-    """Round ranges with a margin. One of a variable that stays positive begins at 0."""
+    """A round range with a margin for each variable. It begins at 0 for one that stays positive."""
     ranges = []
     for column, is_positive in zip(points.T, positive, strict=True):
         low, high = np.clip([column.min(), column.max()], -1e90, 1e90).tolist()
@@ -218,7 +230,7 @@ def _ranges(points: Floats, positive: Flags, has_positive_mark: bool) -> list[Ra
 
 
 def _planar_extremes(system: System, window: Window, span: float) -> Floats:
-    """Of the cycles, and of the orbits that spiral from a saddle into a focus or round a center.
+    """The extremes of the cycles, and of orbits from a saddle into a focus or round a center.
 
     Beyond the plane only attracting cycles are known, and the run shows those.
     """

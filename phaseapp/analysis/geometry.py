@@ -10,7 +10,7 @@ from ..solve.tolerances import ROUNDING
 
 
 def distances(points: Floats, lines: Sequence[Floats]) -> Floats:
-    """From each point to the nearest of the polylines."""
+    """The distance from each point to the nearest of the polylines."""
     best = np.full(len(points), np.inf)
     for line in lines:
         starts = line[:-1] if len(line) > 1 else line
@@ -32,7 +32,7 @@ def length(line: Floats) -> float:
 
 
 def pieces(line: Floats, keep: np.ndarray) -> list[Floats]:
-    """The stretches of at least two kept points."""
+    """The stretches of a line that have at least two points in a row marked in `keep`."""
     if keep.all():
         return [line] if len(line) > 1 else []
     return [line[part] for part in stretches(keep) if part.stop - part.start > 1]

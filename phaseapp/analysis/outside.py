@@ -37,7 +37,11 @@ class Outside(NamedTuple):
 
 
 def find_outside(system: System, window: Window, near: Floats | None = None) -> Outside:
-    """With `near`, only those that these states lead to: the equilibria of a moment ago."""
+    """The equilibria beyond a window.
+
+    With `near`, which holds the equilibria of a moment ago, only those that they lead to are
+    sought.
+    """
     model = system.model
     if model.depends_on_time:
         return Outside()

@@ -31,7 +31,7 @@ class Peak(NamedTuple):
 
 @lru_cache(maxsize=64)
 def all_readouts(model: Model) -> tuple[Quantity, ...]:
-    """The declared ones, then the named terms of the equations that depend on parameters alone."""
+    """All the readouts: the declared ones, then named terms that depend on parameters alone."""
     declared = {canonical(readout.name) for readout in model.readouts}
     terms = model.equations.constant_terms()
     return (
@@ -48,7 +48,7 @@ def readout_values(system: System) -> dict[str, float]:
 
 
 def readouts(system: System) -> list[tuple[Quantity, float]]:
-    """Those that apply."""
+    """The readouts that apply at the present values, each with its value."""
     items, values = all_readouts(system.model), readout_values(system)
     truths = tolerant_values([item.when or ONE for item in items], system.values)
     return [
@@ -88,7 +88,7 @@ def is_conserved(system: System, window: Window) -> bool:
 
 
 def declaration_warnings(system: System, window: Window) -> list[str]:
-    """Where the declared events or conserved quantity disagree with the equations."""
+    """Warnings on where the declared events or conserved quantity disagree with the equations."""
     warnings = []
     if system.model.events:
         warnings += check_events(system, scattered(window)[:80:2])
@@ -131,7 +131,7 @@ def _find_peaks(run: Run, i: int) -> list[Peak]:
 
 
 def lone_peak(run: Run, i: int) -> Peak | None:
-    """The only one, if it stands well above both ends of the run, as that of an outbreak does."""
+    """A variable's only peak, if it is well above both ends of the run, as in an outbreak."""
     levels = run.y[:, i]
     highest_end = abs(levels[[0, -1]]).max()
     is_high = levels > (levels.max() + levels.min()) / 2

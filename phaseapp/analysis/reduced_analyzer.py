@@ -26,7 +26,7 @@ _SAME_TOTAL = 1e-6  # relative: the solver keeps a total to about 1e-8
 
 
 class ReducedAnalyzer:
-    """Answers what a `Analyzer` does."""
+    """The portrait at fixed conserved totals. It answers the same questions as an `Analyzer`."""
 
     def __init__(self, reduction: Reduction, window: Window, span: float) -> None:
         self.reduction, self.window = reduction, window
@@ -37,7 +37,10 @@ class ReducedAnalyzer:
         return replace(point, state=state, embedding=self.reduction.embedding)
 
     def _possible(self, points: Sequence[Equilibrium]) -> tuple[Equilibrium, ...]:
-        """A state of the free variables can leave less than nothing for the others."""
+        """The equilibria that are possible or in the window, in all the variables.
+
+        A state of the free variables can leave less than nothing for the others.
+        """
         lifted = map(self._equilibrium, points)
         return tuple(
             point
@@ -78,7 +81,7 @@ class ReducedAnalyzer:
         return tuple(part for curve in self.free.curves for part in self._possible_parts(curve))
 
     def _possible_parts(self, curve: EquilibriumCurve) -> list[EquilibriumCurve]:
-        """Cut exactly where a dependent variable reaches 0."""
+        """The possible parts of a curve, cut exactly where a dependent variable reaches 0."""
         points, pull = self.reduction.lifted(curve.points), curve.pull
         least = points[:, self.reduction.dependent].min(axis=1)
         k = np.flatnonzero(least[1:] * least[:-1] < 0)
@@ -121,7 +124,7 @@ class ReducedAnalyzer:
         )
 
     def fate(self, run: Run, interventions: Sequence[Intervention] = ()) -> Fate:
-        """At the totals with which the run ends, which need not be those of the portrait."""
+        """The fate of a run, at the totals with which it ends. They need not be the portrait's."""
         reduction, full = self.reduction, self.reduction.full
         if not run.complete or (interventions and full.model.kind == "delay"):
             return find_fate(full, run, (), None, interventions)

@@ -29,7 +29,7 @@ class Verdict(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Equilibrium:
-    """An isolated one, classified."""
+    """An isolated equilibrium, with its type and stability."""
 
     state: Floats
     eigenvalues: tuple[complex, ...]  # multipliers of a map; rightmost roots of a delay equation
@@ -45,7 +45,7 @@ class Equilibrium:
 
     @property
     def label(self) -> str:
-        """Such as "stable focus"."""
+        """The type and stability in words, such as "stable focus"."""
         if self.subtype == BEYOND_RESET:
             return self.subtype
         noun = self.subtype or self.type
@@ -105,6 +105,7 @@ class Cycle:
         return np.asarray(self.points.max(axis=0))
 
     def at(self, times: Any) -> Floats:
+        """The states on the cycle at some times, which wrap round after a period."""
         return self.run.at(self.run.t.max() - self.period + np.mod(times, self.period))
 
 

@@ -1,4 +1,4 @@
-"""The return map on a level ray from an equilibrium in the plane."""
+"""The return map on a horizontal ray from an equilibrium in the plane."""
 
 import math
 from typing import Any
@@ -18,7 +18,7 @@ _LEAP = 1e-2  # of the radius: no smooth drift grows from nothing to this betwee
 
 
 class Ray:
-    """A level half-line from a point. Orbits are followed from one crossing to the next."""
+    """A horizontal half-line from a point. Orbits are followed from one crossing to the next."""
 
     def __init__(self, system: System, foot: Floats, jacobian: Floats, window: Window) -> None:
         self.system, self.foot, self.window = system, foot, window
@@ -40,7 +40,10 @@ class Ray:
         return np.asarray(self.foot + np.array([self.side * radius, 0.0]))
 
     def laps(self, radii: Any, direction: int, rtol: float = TIGHT_RTOL) -> Floats:
-        """A row for each radius: its return, the time, and the extent of x and y. NaN if none."""
+        """A row for a lap from each radius: the radius on return, the time, the extent of x and y.
+
+        The first two are NaN if the orbit does not come back.
+        """
         checkpoint()
         state, work = self.system.stepper(
             self.box,
@@ -56,7 +59,7 @@ class Ray:
         return found
 
     def noise(self, radii: Any) -> Any:
-        """A drift below this may be the solver's own."""
+        """The drift at each radius below which it may be only the solver's error."""
         rounding = abs(self.foot[0]) + abs(self.foot[1]) / self.aspect
         return _LAP_ERROR * radii + TRACE_OF_ZERO * rounding
 
@@ -73,7 +76,7 @@ class Ray:
         return drifts, forward
 
     def spiral(self) -> int | None:
-        """−1 or 1 if the nearest orbits spiral in or out, 0 if they close, None if they leave."""
+        """How the nearest orbits spiral: −1 in, 1 out, 0 if they close, None if they leave."""
         radii = self.window.size[0] * 10 ** np.linspace(-5, -0.3, 15)
         drifts = self.laps(radii, 1)[:, 0] - radii
         closed = 0

@@ -40,12 +40,13 @@ class Window:
         return not any(axis.log for axis in self.axes)
 
     def share(self, points: Floats) -> Floats:
-        """Points in the unit box."""
+        """The points as shares of the window: 0 at its low ends, and 1 at its high ends."""
         if self.is_linear:
             return (points - self.low) / self.size
         return np.stack([axis.share(points[..., i]) for i, axis in enumerate(self.axes)], axis=-1)
 
     def point(self, shares: Floats) -> Floats:
+        """The points at some shares of the window. It is the inverse of `share`."""
         if self.is_linear:
             return self.low + shares * self.size
         return np.stack([axis.value(shares[..., i]) for i, axis in enumerate(self.axes)], axis=-1)
@@ -62,6 +63,7 @@ class Window:
         return np.asarray(np.all((shares >= -margin) & (shares <= 1 + margin), axis=-1))
 
     def padded(self, share: float) -> "Window":
+        """The window, grown on every side by a share of its size."""
         return Window(
             tuple(
                 axis._replace(low=float(axis.value(-share)), high=float(axis.value(1 + share)))
@@ -70,10 +72,11 @@ class Window:
         )
 
     def linear(self) -> "Window":
-        """With plain axes; one that was logarithmic reaches down to 0."""
+        """The window with linear axes. One that was logarithmic reaches down to 0."""
         return Window.of((0.0 if axis.log else axis.low, axis.high) for axis in self.axes)
 
     def hull(self, other: "Window") -> "Window":
+        """The smallest linear window that holds both this one and another."""
         a, b = self.linear(), other.linear()
         return Window.of(
             zip(np.minimum(a.low, b.low).tolist(), np.maximum(a.high, b.high).tolist(), strict=True)
@@ -90,6 +93,9 @@ class Window:
         return Window(tuple(self.axes[i] for i in indices))
 
     def grid(self, *shares: Any) -> Floats:
-        """Points by last axis, ..., first axis, as images are stored."""
+        """A grid of points at these shares of each axis.
+
+        It is indexed by the last axis first, as images are stored.
+        """
         lines = [axis.value(floats(line)) for axis, line in zip(self.axes, shares, strict=True)]
         return np.stack(np.meshgrid(*lines), axis=-1)

@@ -1,1 +1,4 @@
-"""The working in symbols. Only the modules in `symbolic` know SymPy, in a process of their own."""
+"""The algebra of a model: its equilibria, stability and R₀ as formulas.
+
+Only the modules in `symbolic` know SymPy, and they run in a process of their own.
+"""

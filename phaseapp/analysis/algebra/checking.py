@@ -1,4 +1,4 @@
-"""Every formula is tried against the numerical analysis, at random values, before it is shown."""
+"""Checking each formula against the numerical analysis, at random values, before it is shown."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -54,7 +54,10 @@ def _holds(condition: Condition, values: Values) -> bool:
 
 
 class Checker:
-    """A formula passes if it is right in every trial that it has a value in, and there is one."""
+    """Tries the formulas for one task at random values of the parameters and variables.
+
+    A formula passes if it has a value in at least one trial, and is right in all those.
+    """
 
     def __init__(self, task: Task) -> None:
         self.task, random = task, np.random.default_rng(0)
@@ -175,7 +178,11 @@ class Checker:
         return is_right
 
     def _is_threshold(self, found: NextGeneration, values: Values) -> bool | None:
-        """F − V is the Jacobian, R₀ the radius, and R₀ = 1 where the disease-free state turns."""
+        """Whether a next-generation matrix is right at these values, or None if they do not tell.
+
+        F − V must be the Jacobian, R₀ the spectral radius, and R₀ = 1 where the disease-free state
+        changes stability.
+        """
         if not (place := self._at(found.disease_free, values)):
             return None
         own = [self.task.variables.index(name) for name in found.infected]
@@ -221,7 +228,7 @@ class Checker:
         )
 
     def _lies_on(self, form: ClosedForm, curve: ClosedForm) -> bool:
-        """Whether it is a mere part of a line or surface of equilibria."""
+        """Whether an equilibrium is a mere part of a line or surface of equilibria."""
         own, other = (len(names_in(*x.state) & set(self._free)) for x in (form, curve))
         place = self._at(form.state, self._trials[0])
         return own < other and place is not None and self._is_given_by(curve, place)
@@ -235,7 +242,7 @@ class Checker:
         return bool(zeros.hold(point, _AGREES * abs(floats(point)))[0])
 
     def checked(self, working: Working) -> Working:
-        """Without what fails, and with a sentence for that and for what is missing."""
+        """The algebra without the formulas that fail, and with warnings on what is missing."""
         passes, warnings = self._passes, list(working.warnings)
         jacobian, anywhere, found = working.jacobian, working.anywhere, working.next_generation
         if jacobian and not passes(partial(self._is_jacobian, jacobian, is_whole=True)):

@@ -1,4 +1,4 @@
-"""The working of a model: asked of SymPy in another process, checked, and remembered."""
+"""The algebra of a model: asked of SymPy in another process, checked, and remembered."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -38,7 +38,7 @@ _CORNERS = ("if", "min", "max", "abs", "sign", "heav", "floor", "ceil", "mod")
 
 
 class Subject(NamedTuple):
-    """All that the working depends on."""
+    """All that the algebra of a model depends on, and so its key in the cache."""
 
     model: Model
     infected: tuple[str, ...]
@@ -70,7 +70,10 @@ def _named(formula: Expr, system: System, member: str = "") -> Expr:
 
 
 def _lasting_sums(system: System) -> Weights:
-    """The totals to hold. One whose weights depend on parameters would freeze them in formulas."""
+    """The conserved totals that the algebra keeps fixed.
+
+    One whose weights depend on parameters is left out, since it would freeze them in formulas.
+    """
     sums = general_sums(system.model) if held_sums(system) else ()
     return sums if sums and is_bounding(sums) else ()
 
@@ -87,7 +90,10 @@ def _term_for(system: System, weights: list[float]) -> str:
 
 
 def subject_of(system: System, start: Start, infected: Sequence[str] | None = None) -> Subject:
-    """Conserved totals are held at their values for the start. None infers the infected."""
+    """What the algebra of a system depends on, with conserved totals at their starting values.
+
+    If `infected` is None, the infected compartments are inferred.
+    """
     model = system.model
     infected = infected_compartments(model) if infected is None else tuple(infected)
     entries, following, totals = start_formulas(model, start), {}, {}
@@ -159,13 +165,13 @@ def _obstacle(model: Model) -> str:
 
 
 def known_working(subject: Subject) -> Working | None:
-    """The latest that was derived, to be shown; it may be unfinished."""
+    """The latest algebra that was derived for a subject, or None. It may be unfinished."""
     return _known.get(subject)
 
 
 @quietly
 def working_of(subject: Subject) -> Working:
-    """Derived anew, unless a finished one is known."""
+    """The algebra for a subject. It is derived anew, unless a finished one is known."""
     if (known := _known.get(subject)) and known.is_finished:
         return known
     model, n = subject.model, len(subject.model.variables)

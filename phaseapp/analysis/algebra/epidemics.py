@@ -32,14 +32,17 @@ _WITHIN_HOST = frozenset("TIV")  # target cells, infected cells and virus
 
 
 class Infected(NamedTuple):
-    """The infected compartments, by their evidence."""
+    """The infected compartments of a model, split into the said and the guessed."""
 
     said: tuple[str, ...] = ()  # by the user, or by names and labels
     guessed: tuple[str, ...] = ()  # from the form of the equations alone
 
 
 class _Names:
-    """What the variables' names and labels say. The letter I alone may be an intensity."""
+    """Which variables are infected or susceptible, by their names and labels.
+
+    The letter I alone may be an intensity.
+    """
 
     def __init__(self, model: Model) -> None:
         names = model.variables
@@ -83,7 +86,7 @@ class _Structure:
         return frozenset(k for k in members if rates[k])
 
     def smallest_closed(self) -> Iterator[Members]:
-        """The smallest sets that stay empty once they are."""
+        """The smallest sets of variables that stay at 0 once they are all 0."""
         closed: list[Members] = []
         for size in range(1, self.n + 1 if self.n <= _MOST_VARIABLES else 0):
             for members in map(frozenset, combinations(range(self.n), size)):
@@ -112,7 +115,10 @@ class _Structure:
         return bool(can_grow and (rare - np.diag(rare.diagonal()) > -(_TRACE**0.5)).all())
 
     def is_filled_by_contact(self, members: Members, is_strict: bool) -> bool:
-        """With what another class loses. If strict, by mass action from one that cannot breed."""
+        """Whether a set of variables gains what another class loses.
+
+        If `is_strict`, it must be by mass action, from a class that cannot breed.
+        """
         others = (k for k in range(self.n) if k not in members)
         return any(self._is_filled_from(members, k, is_strict) for k in others)
 
@@ -134,7 +140,10 @@ class _Structure:
 @lru_cache(maxsize=32)
 @quietly
 def infected_in(model: Model) -> Infected:
-    """As the text states them, or else as the names and the form of the equations suggest."""
+    """The infected compartments of a model.
+
+    They are as the text states them, or else as the names and the form of the equations suggest.
+    """
     if (stated := model.equations.infected) is not None:
         return Infected(stated)
     if model.depends_on_time:
@@ -156,18 +165,21 @@ def infected_in(model: Model) -> Infected:
 
 
 def infected_compartments(model: Model) -> tuple[str, ...]:
-    """Those that R₀ is derived for, whether said or guessed."""
+    """The compartments that R₀ counts as infected, whether said or guessed."""
     said, guessed = infected_in(model)
     return tuple(name for name in model.variables if name in (*said, *guessed))
 
 
 def is_epidemic(model: Model) -> bool:
-    """Whether names, labels or the user say so. Only then may its results speak of a disease."""
+    """Whether names, labels or the user say that a model is an epidemic.
+
+    Only then may its results speak of a disease.
+    """
     return bool(infected_in(model).said)
 
 
 def epidemic_assumptions(model: Model) -> tuple[Assumption, ...]:
-    """One for each compartment that only the form of the equations marks as infected."""
+    """An assumption for each compartment that only the form of the equations marks as infected."""
     said, guessed = infected_in(model)
     everyone = ", ".join(infected_compartments(model))
     refusal = Answer(

@@ -13,7 +13,10 @@ LEFT_OUT = "no short formula for some equilibria was found"
 
 
 class Task(NamedTuple):
-    """`steady` is 0 at an equilibrium. `following` gives the variables that totals determine."""
+    """What SymPy is asked: a model's equations, and what is known of the names in them.
+
+    `steady` is 0 at an equilibrium. `following` gives the variables that totals determine.
+    """
 
     variables: tuple[str, ...]
     steady: Formulas
@@ -27,7 +30,7 @@ class Task(NamedTuple):
 
 
 class Nullcline(NamedTuple):
-    """A rate in factors, and where each factor is 0."""
+    """The nullcline of one variable: its rate in factors, and where each factor is 0."""
 
     variable: str
     rate: Expr
@@ -35,7 +38,7 @@ class Nullcline(NamedTuple):
 
 
 class Condition(NamedTuple):
-    """It holds if `larger` > `smaller`."""
+    """An inequality, `larger` > `smaller`, with the reason why it must hold."""
 
     reason: str  # in LaTeX
     larger: Expr
@@ -43,7 +46,10 @@ class Condition(NamedTuple):
 
 
 class Linearized(NamedTuple):
-    """In the variables that are free of totals. With no `conditions`, they are not known."""
+    """The Jacobian at an equilibrium, and the conditions under which that is stable.
+
+    It is in the variables that no total determines. `conditions` is None if they are not known.
+    """
 
     jacobian: Matrix
     trace: Expr | None
@@ -53,7 +59,7 @@ class Linearized(NamedTuple):
 
 @dataclass(frozen=True)
 class ClosedForm:
-    """An equilibrium. A variable that is its own formula can have any value.
+    """An equilibrium as formulas. A variable that is its own formula can have any value.
 
     A long one is also given in `steps`: names with formulas, each of which may use those before.
     """
@@ -66,7 +72,7 @@ class ClosedForm:
 
 
 class NextGeneration(NamedTuple):
-    """R₀ is the spectral radius of F V⁻¹ at the disease-free state."""
+    """The matrices F and V at the disease-free state, and R₀, the spectral radius of F V⁻¹."""
 
     infected: tuple[str, ...]
     disease_free: Formulas
@@ -77,7 +83,10 @@ class NextGeneration(NamedTuple):
 
 @dataclass(frozen=True)
 class Working:
-    """`polynomials` are 0 at the equilibria that have no short closed form."""
+    """The algebra of a model: all the formulas that were derived for it.
+
+    `polynomials` are 0 at the equilibria that have no short closed form.
+    """
 
     jacobian: Matrix = ()
     nullclines: tuple[Nullcline, ...] = ()

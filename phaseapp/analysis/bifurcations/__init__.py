@@ -1,1 +1,1 @@
-"""What changes as a parameter varies."""
+"""Bifurcation diagrams: what changes as a parameter varies."""

@@ -1,4 +1,7 @@
-"""A sweep with the conserved totals held, without which the equilibria would form whole curves."""
+"""A bifurcation diagram at fixed values of the conserved totals.
+
+Without fixing them, the equilibria would form whole curves.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -27,7 +30,9 @@ def sweeping_at_totals(
     fixed: Collection[int] = (),
     keep: Sequence[int] = (),
 ) -> Iterator[tuple[float, Diagram]]:
-    """As `sweeping`, with any totals of populations at their values for the start.
+    """Ever fuller bifurcation diagrams, with any totals of populations fixed by the start.
+
+    In all else it is like `sweeping`.
 
     The extremes of cycles are known for the variables in `keep`.
     """
@@ -71,7 +76,10 @@ def _lifted(reduction: Reduction, diagram: Diagram) -> Diagram:
 
 
 def _lifted_cycles(reduction: Reduction, parameter: str, branch: Branch) -> Branch:
-    """The extremes of a dependent variable do not follow from those of the others."""
+    """A branch of cycles in all the variables, with NaN for the dependent ones.
+
+    The extremes of a dependent variable do not follow from those of the others.
+    """
     ends = [reduction.lifted(end, (parameter, branch.values)) for end in (branch.low, branch.high)]
     for end in ends:
         end[:, reduction.dependent] = np.nan

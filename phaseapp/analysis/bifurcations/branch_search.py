@@ -1,4 +1,4 @@
-"""Finding every branch of equilibria in a sweep's domain, and saying where one had to be cut."""
+"""Finding every branch of equilibria for a bifurcation diagram, and where one stops short."""
 
 import numpy as np
 
@@ -27,7 +27,10 @@ _PRINTS_AS_ZERO = 1e-8  # of the range: the error of a branch's end
 
 
 class BranchSearch:
-    """Holds the `lines`, the values at which one `escapes` to infinity, and `notes` on gaps."""
+    """Finds all the branches of equilibria of a family.
+
+    It holds their `lines`, the values at which one `escapes` to infinity, and `notes` on gaps.
+    """
 
     def __init__(self, family: Family) -> None:
         self.family = family
@@ -52,7 +55,10 @@ class BranchSearch:
         self._note_stalls()
 
     def _starts(self, decades: float) -> Floats:
-        """All over the window, or so many decades beyond it; some at both ends of the range."""
+        """First guesses for Newton's method, all over the window or so many decades beyond it.
+
+        Some lie at each end of the parameter's range.
+        """
         domain = self.family.domain
         window = domain.widened(domain.window, 2) if decades else domain.window
         points = scattered(Window.of([*zip(window.low, window.high, strict=True), (0, 1)]))
@@ -81,7 +87,10 @@ class BranchSearch:
         return np.asarray(slopes / (abs(slopes).max(axis=2, keepdims=True) + 1e-300))
 
     def _regularity(self, points: Floats) -> Floats:
-        """Near 0 at a flat point, and on a curve of equilibria at one value or at them all."""
+        """The least singular value of the Jacobian at each point.
+
+        It is near 0 at a flat point, and on a curve of equilibria at one value or at them all.
+        """
         return np.asarray(np.linalg.svd(self._slopes(points)[:, :, :-1], compute_uv=False)[:, -1])
 
     def _is_widespread(self, points: Floats) -> bool:
@@ -101,7 +110,7 @@ class BranchSearch:
             )
 
     def _add_constant_branches(self, seeds: Floats) -> None:
-        """A flat or singular point that stays put, where continuation has no tangent to go by."""
+        """Adds the flat or singular points that stay put, where continuation has no tangent."""
         family, domain = self.family, self.family.domain
         seeds = np.vstack([np.r_[np.zeros(family.system.n), domain.values(np.array(0.4))], seeds])
         seeds[:, :-1][abs(seeds[:, :-1]) < _NEAR_ZERO * domain.unit[:-1]] = 0
@@ -123,7 +132,7 @@ class BranchSearch:
         return points[distances(even(points), [even(line) for line in lines]) > ON_CURVE]
 
     def _follow(self, seeds: Floats, most: int) -> bool:
-        """Whether that many more branches were enough for all the seeds."""
+        """Follows up to `most` new branches from the seeds. Returns whether that was enough."""
         family, seeds, most = (
             self.family,
             self._uncovered(seeds, self._traced),
@@ -161,7 +170,7 @@ class BranchSearch:
             self.lines.append(line)
 
     def _ended(self, line: Floats, stop: str) -> Floats:
-        """Notes why the line stops at its last point, and cuts it short of an asymptote."""
+        """The line, cut short of any asymptote. It also notes why the line stops where it does."""
         domain, end = self.family.domain, line[-1]
         width = domain.width_at(end[-1])
         if stop == "closed" or not len(line) > 2:
@@ -215,7 +224,10 @@ class BranchSearch:
             self.notes.append(f"a branch leaves the window of {name} {self._at(parts[-1][-1, -1])}")
 
     def _note_stalls(self) -> None:
-        """A branch may end on another, or where a variable has died out."""
+        """Notes each branch that could not be followed further.
+
+        One that ends on another branch, or where a variable has died out, needs no note.
+        """
         domain = self.family.domain
         for k, end in self._stalls:
             others = [domain.even(line) for i, line in enumerate(self.lines) if i != k]

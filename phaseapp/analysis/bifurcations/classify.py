@@ -32,7 +32,9 @@ _BLUR = 2e-4  # of the scale: how far off a located branch point may be
 def changes(
     family: Family, a: Floats, b: Floats, counts: tuple[int, int], depth: int = 0
 ) -> Iterator[tuple[Floats, int]]:
-    """By bisection, each point between two where the number of unstable directions changes.
+    """The points between `a` and `b` where the number of unstable directions changes.
+
+    They are found by bisection.
 
     With each comes the lesser of the numbers on its two sides.
     """
@@ -51,7 +53,10 @@ def changes(
 
 
 def classify(family: Family, point: Floats, before: Floats, after: Floats) -> Bifurcation | str:
-    """A bifurcation, or a sentence on a change that is none. Its neighbors lie on the branch."""
+    """The bifurcation at a point, or a sentence on a change of stability that is none.
+
+    `before` and `after` are its neighbors on the branch.
+    """
     size = family.domain.scale_at(point)
     point = np.where(abs(point) < ROUNDING * size, 0, point)
     state, value = point[:-1], float(point[-1])
@@ -88,7 +93,7 @@ def classify(family: Family, point: Floats, before: Floats, after: Floats) -> Bi
 
 
 def crossing_type(family: Family, point: Floats, typical: float) -> str:
-    """Of a point where two branches cross; "" if one of them keeps the parameter constant.
+    """The type of a point where two branches cross; "" if one keeps the parameter constant.
 
     `typical` is the size of the eigenvalues nearby.
     """

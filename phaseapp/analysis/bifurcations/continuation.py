@@ -1,4 +1,4 @@
-"""Following one curve of solutions through a sweep's domain, at any scale and round corners."""
+"""Following one curve of solutions through a domain, at any scale and round corners."""
 
 from typing import Literal, NamedTuple
 
@@ -25,7 +25,10 @@ class Curve(NamedTuple):
 
 
 def trace(zeros: Zeros, domain: Domain, seed: Floats, heading: Floats, has_corners: bool) -> Curve:
-    """Both ways from a seed. The heading is the tangent there, in units of the scale."""
+    """The curve of solutions through a point, `seed`, followed both ways.
+
+    The heading is the tangent there, in units of the scale.
+    """
     ahead, last = _one_way(zeros, domain, seed, heading, has_corners)
     if last == "closed":
         return Curve(ahead, (last, last))
@@ -36,7 +39,10 @@ def trace(zeros: Zeros, domain: Domain, seed: Floats, heading: Floats, has_corne
 def _one_way(
     zeros: Zeros, domain: Domain, seed: Floats, heading: Floats, has_corners: bool
 ) -> tuple[Floats, Stop]:
-    """In legs, each short enough for one scale to suit it."""
+    """The curve in one direction from a point, and why it stops.
+
+    It is followed in legs, each short enough for one scale to suit it.
+    """
     (low, high), legs = domain.padded, [seed[None]]
     way = first_way = heading * domain.scale_at(seed)
     while len(legs) < _MOST_LEGS and sum(map(len, legs)) < _MOST_POINTS:

@@ -30,7 +30,10 @@ _SAME_FOLD = 1e-4  # of the parameter's scale: five brackets
 
 
 class CycleSweep:
-    """`explore` fills in the `marks` of cycles, and `notes` on what is left out."""
+    """Follows the cycles of a family along its parameter.
+
+    `explore` fills in the `marks` of their bifurcations, and `notes` on what is left out.
+    """
 
     def __init__(
         self, family: Family, lines: list[Floats], marks: Sequence[Bifurcation], span: float
@@ -45,7 +48,7 @@ class CycleSweep:
         self._lost: defaultdict[str, list[float]] = defaultdict(list)  # values, by the note on them
 
     def explore(self) -> Iterator[float]:
-        """Yields the share that is done."""
+        """Searches for cycles and their bifurcations, and yields the share that is done."""
         values = self._values()
         for value in values[2 :: len(values) // 5]:
             self.search.scout(value)
@@ -63,7 +66,10 @@ class CycleSweep:
             self.notes.append("only stable cycles are shown, without their own bifurcations")
 
     def _values(self) -> list[float]:
-        """Over the whole range, beside each Hopf point, and between any two other marks."""
+        """The values of the parameter at which cycles are first sought.
+
+        They lie over the whole range, beside each Hopf point, and between any two other marks.
+        """
         domain = self.family.domain
         values = domain.values(np.linspace(0, 1, 41 if self.planar else 25))
         marked = np.unique([mark.value for mark in (*self.hopfs, *self.others)])
@@ -210,7 +216,10 @@ class CycleSweep:
         return [self._branch(self._joined(chain, chains)) for chain in chains if len(chain) > 1]
 
     def _joined(self, chain: list[Point], chains: list[list[Point]]) -> list[Point]:
-        """At a fold the unstable branch runs on to the stable one, however steeply (a canard)."""
+        """A chain of cycles, extended to meet the stable branch at a fold.
+
+        There the unstable branch runs on to the stable one, however steeply (a canard).
+        """
         folds = [mark.value for mark in self.marks if mark.type == "cycle-fold"]
         ends: dict[int, list[Point]] = {0: [], -1: []}
         for end, found in ends.items():
@@ -236,6 +245,6 @@ class CycleSweep:
 
 
 def _distance(state: Floats, cycle: Cycle) -> float:
-    """In shares of the cycle's own size."""
+    """The distance from a state to a cycle, in shares of the cycle's own size."""
     size = cycle.high - cycle.low + 1e-300
     return float(distances(state[None] / size, [cycle.points / size])[0])

@@ -37,7 +37,7 @@ class Screened(NamedTuple):
 def screen(
     system: System, equilibria: Sequence[Equilibrium], window: Window, has_corners: bool
 ) -> Screened:
-    """Leaves out the equilibria round which there can be no cycle."""
+    """The equilibria that a cycle may surround, without those round which there can be none."""
     program = program_of(system.model)
     logarithmic, kept = program.logarithmic, program.kept_positive(system.values, window.size)
     inner = [e for e in equilibria if e.state[logarithmic].all()]

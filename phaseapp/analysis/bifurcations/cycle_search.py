@@ -1,4 +1,4 @@
-"""The cycles at single values of a sweep's parameter, wherever they lie."""
+"""Finding the cycles at single values of a bifurcation diagram's parameter, wherever they lie."""
 
 from functools import cache
 
@@ -19,7 +19,10 @@ _OUTGROWN = 1.3  # a window that has grown by this much is worth a second search
 
 
 class CycleSearch:
-    """`found` holds the cycles by value. Each search has room for those found at nearby values."""
+    """Finds the cycles at values of the parameter, and keeps them by value in `found`.
+
+    Each search has room for the cycles that were found at nearby values.
+    """
 
     def __init__(self, family: Family, lines: list[Floats], span: float) -> None:
         self.family, self.lines, self.span = family, lines, span
@@ -35,7 +38,10 @@ class CycleSearch:
         return [self._described(np.r_[state, value]) for state in self._states(value)]
 
     def _described(self, point: Floats) -> Equilibrium:
-        """From the spectrum alone where that is clear, which is far quicker than in full."""
+        """The equilibrium at a point, classified from its spectrum alone where that is clear.
+
+        This is far quicker than the full classification.
+        """
         family, state = self.family, point[:-1]
         roots, is_delay = family.spectra(point[None])[0], family.system.model.kind == "delay"
         roots = roots[:1] if is_delay else roots
@@ -59,6 +65,7 @@ class CycleSearch:
         )
 
     def window(self, value: float) -> Window:
+        """The window in which cycles are sought at a value."""
         below = max((known for known in self._extents if known < value), default=value)
         above = min((known for known in self._extents if known > value), default=value)
         extents = [
@@ -83,7 +90,10 @@ class CycleSearch:
         return self.found[value]
 
     def forget_if_cramped(self, value: float) -> None:
-        """So that it is searched again, if cycles since found nearby call for more room."""
+        """Forgets the search at a value, if cycles since found nearby call for more room.
+
+        That value is then searched again.
+        """
         if (self.window(value).size > _OUTGROWN * self._searched[value].size).any():
             self.found.pop(value, None)
 

@@ -1,4 +1,4 @@
-"""What a sweep finds."""
+"""The contents of a bifurcation diagram."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -51,7 +51,10 @@ class Bifurcation:
 
 @dataclass(frozen=True, eq=False)
 class Branch:
-    """A stretch of one stability. For equilibria `low` and `high` are both the states."""
+    """A stretch of equilibria or cycles that has one stability.
+
+    `low` and `high` are the extremes of cycles. For equilibria they are both the states.
+    """
 
     kind: str  # "equilibrium" or "cycle"
     stability: Stability
@@ -63,7 +66,7 @@ class Branch:
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
-    """The branches and bifurcations along one parameter."""
+    """A bifurcation diagram: the branches and bifurcations along one parameter."""
 
     parameter: str
     low: float

@@ -1,4 +1,4 @@
-"""Where a sweep looks: all the states that count, over the range of the parameter.
+"""Where a bifurcation diagram looks: all the states that count, over the parameter's range.
 
 A point is the state followed by the parameter.
 """
@@ -25,7 +25,10 @@ _FINEST_UNIT = 1e-7  # of the window: finer detail would be lost in rounding
 
 @dataclass(frozen=True, eq=False)
 class Domain:
-    """The window gives only the units, unless a variable is confined to it."""
+    """The box of points in which branches are followed, and the scale at each point.
+
+    The window gives only the units, unless a variable is confined to it.
+    """
 
     window: Window
     low: Floats
@@ -68,7 +71,7 @@ class Domain:
         )
 
     def resolving(self, points: Floats) -> "Domain":
-        """With smaller units, where the window is far larger than many of the points."""
+        """The domain with smaller units, where the window is far larger than many of the points."""
         unit = self.unit.copy()
         for i in np.flatnonzero(~self.confined & (self.origin[:-1] == 0)):
             sizes = abs(points[:, i])
@@ -80,7 +83,10 @@ class Domain:
         return replace(self, unit=unit)
 
     def scale_at(self, points: Floats) -> Floats:
-        """What tolerances are shares of. It grows with the distance from the origin."""
+        """The scale at each point, of which tolerances are shares.
+
+        It grows with the distance from the origin.
+        """
         return np.asarray(np.hypot(self.unit, points - self.origin))
 
     def width_at(self, value: float) -> float:
@@ -88,17 +94,17 @@ class Domain:
         return float(np.hypot(self.unit[-1], value - self.origin[-1]))
 
     def even(self, points: Floats) -> Floats:
-        """In coordinates in which the scale is 1 everywhere."""
+        """The points in coordinates in which the scale is 1 everywhere."""
         return np.asarray(np.arcsinh((points - self.origin) / self.unit))
 
     def values(self, shares: Floats) -> Floats:
-        """Values of the parameter, from 0 for the low end to 1 for the high end."""
+        """The parameter's values at shares of its range: 0 is the low end, and 1 the high end."""
         values = self.low[-1] + self.unit[-1] * np.sinh(shares * self.even(self.high)[-1])
         return floats(np.where(shares == 1, self.high[-1], values))
 
     @cached_property
     def padded(self) -> Floats:
-        """Low and high with a margin, so that a bifurcation on an edge has both of its sides."""
+        """The low and high ends with a margin, so that a bifurcation on an edge has both sides."""
         return floats(
             [self.low - 0.01 * self.scale_at(self.low), self.high + 0.01 * self.scale_at(self.high)]
         )
@@ -108,7 +114,7 @@ class Domain:
         return np.asarray(((points >= self.low - slack) & (points <= self.high + slack)).all(-1))
 
     def clipped(self, line: Floats) -> list[Floats]:
-        """The parts of a line inside, cut at the faces."""
+        """The parts of a line that are inside the domain, cut at its faces."""
         reach = self.scale_at(line).max(axis=0)
         low = np.maximum(self.low, line.min(axis=0) - reach)
         high = np.minimum(self.high, line.max(axis=0) + reach)

@@ -33,7 +33,7 @@ _LOST = 1e-14  # of the largest term: what rounding leaves of a 0
 
 @dataclass
 class Family:
-    """The equations that a branch solves, and the spectrum along it."""
+    """A system as one parameter varies: the equations that a branch solves, and their spectra."""
 
     system: System
     parameter: str
@@ -90,7 +90,7 @@ class Family:
         return slopes, singular
 
     def jacobian(self, point: Floats) -> Floats:
-        """Of the rates by the state."""
+        """The Jacobian of the rates by the state, at one point."""
         slopes = self.slopes(self.rates, point[None])[0][0] / self.domain.scale_at(point)
         return np.asarray(slopes[:, :-1])
 
@@ -110,7 +110,10 @@ class Family:
         return np.asarray(values.astype(complex) + (self.system.model.kind == "map"))
 
     def growth(self, spectra: Complexes) -> Floats:
-        """Positive for a direction that repels, and exactly 0 for one that rounding hides."""
+        """The growth that each eigenvalue gives.
+
+        It is positive for a direction that repels, and exactly 0 for one that rounding hides.
+        """
         if self.system.model.kind == "map":
             return np.where(abs(abs(spectra) - 1) < _ON_CIRCLE, 0, abs(spectra) - 1)
         largest = abs(spectra).max(axis=1, keepdims=True) if self.system.model.kind == "flow" else 0
@@ -118,7 +121,10 @@ class Family:
         return np.where(abs(spectra.real) <= doubt, 0, spectra.real)
 
     def unstable_counts(self, points: Floats) -> Integers:
-        """Along a line. With a delay there is no end to them, so past a few only parity is kept."""
+        """The number of unstable directions at each point of a line.
+
+        With a delay there is no end to them, so past a few only their parity is kept.
+        """
 
         def counts(some: Floats) -> Integers:
             found = (self.growth(self.spectra(some)) > 0).sum(axis=1)
@@ -128,7 +134,10 @@ class Family:
         return self._along(points, counts)
 
     def leading_signs(self, points: Floats) -> Integers:
-        """Along a line: −1 where it attracts, 1 where it repels, 0 where slopes do not decide."""
+        """The sign of the largest growth at each point of a line.
+
+        It is −1 where the point attracts, 1 where it repels, and 0 where slopes do not decide.
+        """
         return self._along(
             points, lambda some: np.sign(self.growth(self.spectra(some)).max(axis=1)).astype(int)
         )
@@ -137,7 +146,7 @@ class Family:
         return strided(points, measure) if self.system.model.kind == "delay" else measure(points)
 
     def crossings(self, lines: list[Floats], value: float) -> Floats:
-        """The states on the branches at one value."""
+        """The states on the branches at one value of the parameter."""
         found = [np.empty((0, self.system.n + 1))]
         for line in lines:
             gaps = line[:, -1] - value
@@ -154,7 +163,10 @@ class Family:
 
 
 def strided(points: Floats, measure: Callable[[Floats], Integers]) -> Integers:
-    """A dear measure along a line: at every few points, and between two only if they differ."""
+    """A costly measure at each point of a line.
+
+    It is taken at every few points, and between two of those only if they differ.
+    """
     if len(points) < _DELAY_STRIDE:
         return measure(points)
     ends = np.unique(np.r_[0 : len(points) : _DELAY_STRIDE, len(points) - 1])

@@ -43,7 +43,9 @@ def sweeping(
     span: float,
     fixed: Collection[int] = (),
 ) -> Iterator[tuple[float, Diagram]]:
-    """Ever fuller diagrams, each with the share of the work that is done. The last is whole.
+    """Ever fuller bifurcation diagrams, each with the share of the work that is done.
+
+    The last is whole.
 
     `fixed` are the variables whose range in the window the caller chose.
     """
@@ -79,7 +81,7 @@ def sweeping(
 
 
 class _Findings:
-    """A diagram as it is being put together."""
+    """A bifurcation diagram as it is being put together."""
 
     def __init__(self, family: Family, search: BranchSearch) -> None:
         self.parameter, self.domain, self.escapes = family.parameter, family.domain, search.escapes
@@ -104,7 +106,10 @@ class _Findings:
         return not any(branch.stability == "unstable" for branch in self.branches)
 
     def add_mark(self, mark: Bifurcation, anywhere: bool = False) -> None:
-        """Unless it is known from another branch, or with `anywhere` from its own orbit."""
+        """Adds a bifurcation, unless it is known from another branch.
+
+        With `anywhere`, one at the same value counts as known, as from another point of its orbit.
+        """
         size = self.domain.scale_at(np.r_[mark.state, mark.value])
         for k, known in enumerate(self.marks):
             close = anywhere or (abs(known.state - mark.state) < SAME_CURVE * size[:-1]).all()
@@ -147,7 +152,7 @@ class _Findings:
         return bool(is_within and domain.contains(point, SAME_STATE))
 
     def _add_change(self, family: Family, mark: Bifurcation | str, least: int) -> None:
-        """`least` directions are unstable on both sides of it."""
+        """Adds a change of stability, on both sides of which `least` directions are unstable."""
         if isinstance(mark, str):
             self.notes.append(mark)
         elif mark.type == "hopf" and least > (0 if family.system.model.kind == "delay" else 1):
@@ -183,7 +188,10 @@ class _Findings:
 
 
 def _by_higher_terms(family: Family, points: Floats) -> list[Stability]:
-    """Where slopes do not decide, what the portrait says, from a few points and bisection."""
+    """The stability at points where slopes do not decide, as the portrait would give it.
+
+    It is found at a few points, and by bisection between them.
+    """
 
     @cache
     def verdict(k: int) -> Stability:

@@ -28,7 +28,10 @@ def multiplier_agrees(cycle: Cycle) -> bool:
 
 
 def cycle_warnings(cycles: Sequence[Cycle]) -> list[str]:
-    """No sign changes at a semi-stable cycle, so no search can be sure to have found them all."""
+    """A warning that cycles may be missing, if any is semi-stable.
+
+    No sign changes at a semi-stable cycle, so no search can be sure to have found them all.
+    """
     has_one = any(cycle.stability == "semi-stable" for cycle in cycles)
     return ["semi-stable cycles are easily missed, so there may be more"] * has_one
 

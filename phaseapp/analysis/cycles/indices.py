@@ -37,7 +37,10 @@ def _cell_indices(system: System, xs: Floats, ys: Floats) -> tuple[Floats, Integ
 
 
 def _narrowed(system: System, point: Floats, cell: Floats) -> Floats | None:
-    """None if the turn was only the coarseness of the grid."""
+    """A point round which the field turns, located on ever finer grids.
+
+    It is None if the turn was only the coarseness of the grid.
+    """
     for _ in range(_ZOOMS):
         xs, ys = point[:, None] + cell[:, None] * _FINE
         middles, indices = _cell_indices(system, xs, ys)
@@ -73,7 +76,7 @@ def _may_be_singular(model: Model) -> bool:
 def singular_points(
     system: System, equilibria: Sequence[Equilibrium], window: Window
 ) -> list[Floats]:
-    """Those that a cycle could surround: of positive index, and none of the equilibria."""
+    """The singular points that a cycle could surround: of positive index, and no equilibria."""
     if not _may_be_singular(system.model):
         return []
     cell, logarithmic = (

@@ -50,7 +50,11 @@ def longest_solved(system: System) -> int:
 def periodic_orbits(
     system: System, window: Window, only_attracting: bool = False
 ) -> tuple[Cycle, ...]:
-    """All with short periods, by root finding; and the attracting ones with longer periods."""
+    """The periodic orbits of a map.
+
+    All with short periods are sought by root finding, and attracting ones with longer periods by
+    iterating.
+    """
     model, scale = system.model, window.size
     if model.depends_on_time:
         return ()
@@ -102,7 +106,10 @@ def _cycle(system: System, points: Floats, window: Window) -> Cycle:
 
 
 def _product(matrices: Floats) -> tuple[Floats, float]:
-    """Last times ... times first, as a matrix and the logarithm of a factor."""
+    """The product of matrices, last times … times first.
+
+    It comes as a matrix and the logarithm of a factor, so that it cannot overflow.
+    """
     exponent = 0.0
     with np.errstate(all="ignore"):
         while True:
@@ -130,7 +137,10 @@ def mean_growth(system: System, orbit: Floats) -> float:
 
 
 def lyapunov_exponent(system: System, start: Floats) -> float | None:
-    """The largest, for each generation, over 20,000 of them. None if the orbit leaves."""
+    """The largest Lyapunov exponent of a map, or None if the orbit leaves.
+
+    It is per generation, and is taken over 20,000 of them.
+    """
     if system.model.depends_on_time:
         return None
     orbit = orbits(system, [[*start, 0]], 20_000, skip=1000)[0]

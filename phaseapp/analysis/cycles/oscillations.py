@@ -39,7 +39,7 @@ class Recurrence(NamedTuple):
 
 
 def recurrence(system: System, run: Run, closeness: float) -> Recurrence | None:
-    """Whether the later part of a run repeats itself."""
+    """How nearly the later part of a run repeats itself, or None if not within `closeness`."""
     times, states = run.t, run.y
     if len(times) < 2000:
         times, states = run.fine
@@ -79,7 +79,10 @@ def recurrence(system: System, run: Run, closeness: float) -> Recurrence | None:
 def find_oscillations(
     system: System, equilibria: Sequence[Equilibrium], window: Window, span: float, tries: int = 3
 ) -> tuple[Cycle, ...]:
-    """From beside each unstable equilibrium, and from a few places in the window."""
+    """The attracting cycles that runs lead to.
+
+    The runs start beside each unstable equilibrium, and at a few places in the window.
+    """
     model = system.model
     if model.depends_on_time or model.resets or (model.kind == "flow" and system.n < 3):
         return ()
@@ -115,7 +118,7 @@ def _cycle(run: Run, period: float, multiplier: float | None) -> Cycle:
 
 
 def _waited_for(system: System, start: Floats, span: float) -> Cycle | None:
-    """Runs on until what is left of the approach is negligible."""
+    """The cycle that a run approaches, or None. It runs on until the gap is negligible."""
     for times in (1, 4, 16, 64):
         run = solve_flow(system, start, times * span, budget=40_000)
         found = recurrence(system, run, 0.2) if run.complete else None
@@ -133,7 +136,10 @@ def _waited_for(system: System, start: Floats, span: float) -> Cycle | None:
 
 
 def _shot(system: System, start: Floats, span: float) -> Cycle | None:
-    """Newton's method on the start and period of a run that nearly repeats."""
+    """The attracting cycle near a run that nearly repeats, or None.
+
+    It is found by shooting: Newton's method on the start and the period.
+    """
     run = solve_flow(system, start, 4 * span, budget=20_000)
     found = recurrence(system, run, _NEARLY_CLOSES) or recurrence(system, run, 0.1)
     if not found or not run.complete or system.n > MOST_VARIABLES:

@@ -36,7 +36,7 @@ class PlanarCycles(NamedTuple):
 
     @property
     def gates(self) -> list[Gate]:
-        """Found only when they are asked for, by basins and fates."""
+        """The segments that lead to each attractor, found only when basins or fates ask."""
         return [gate for find in self.gate_finders for gate in find()]
 
 
@@ -62,7 +62,10 @@ def _may_be_circled(system: System, equilibrium: Equilibrium, window: Window) ->
 def planar_cycles(
     system: System, equilibria: Sequence[Equilibrium], window: Window
 ) -> PlanarCycles:
-    """From a scan of the return map round each point that a cycle could surround."""
+    """The limit cycles of a flow in the plane.
+
+    They come from a scan of the return map round each point that a cycle could surround.
+    """
     cycles: list[Cycle] = []
     gate_finders = []
     centers = [e for e in equilibria if _may_be_circled(system, e, window)][:24]
@@ -84,7 +87,10 @@ def planar_cycles(
 
 
 def same_cycle(a: Cycle, b: Cycle, least: Floats | float = 1e-300) -> bool:
-    """`least` is the size below which a variable, such as one that dies out, does not count."""
+    """Whether two cycles are the same one.
+
+    `least` is the size below which a variable, such as one that dies out, does not count.
+    """
     if a.stability != b.stability or not math.isclose(a.period, b.period, rel_tol=_SAME_PERIOD):
         return False
     size = a.high - a.low + 1e-6 * abs(a.high) + least

@@ -40,7 +40,7 @@ _SURE_PERIOD = 3e-5  # relative: beside a saddle the period changes more than th
 
 
 class Gate(NamedTuple):
-    """A level segment, all of whose orbits go to one attractor."""
+    """A horizontal segment, all of whose orbits go to one attractor."""
 
     attractor: Equilibrium | Cycle
     y: float
@@ -50,7 +50,10 @@ class Gate(NamedTuple):
 
 @lru_cache(maxsize=64)
 def divergences_of(model: Model) -> tuple[Expr, Expr]:
-    """Of the field, and of the field divided by each variable that is a factor of its own rate."""
+    """The divergence of the field, and that of Dulac's form of it.
+
+    Dulac's form is the field divided by each variable that is a factor of its own rate.
+    """
     state, program = symbols(*model.variables), program_of(model)
     plain = [derivatives([f], x)[0] for f, x in zip(model.equations.rates, state, strict=True)]
     dulac = [
@@ -90,6 +93,7 @@ class ReturnScan:
         return float(self.ray.drifts(np.array([radius]), rtol)[0][0])
 
     def cycles(self) -> Iterator[tuple[float, Cycle]]:
+        """Each cycle that crosses the ray, after the radius at which it does."""
         samples = self._signed()
         samples = sorted([*samples, *self._behind_plateaus(samples)])
         samples = sorted([*samples, *self._beside_changes(samples)])
@@ -109,7 +113,10 @@ class ReturnScan:
                 yield radius, cycle
 
     def _dips(self, samples: list[Sample]) -> tuple[list[float], list[Sample]]:
-        """Where the drift falls to 0 and keeps its sign; and the samples, with any new turns."""
+        """The radii where the drift falls to 0 and keeps its sign, and the samples.
+
+        The samples gain any new changes of sign that were found on the way.
+        """
         touches, turned = [], []
         for a, b, c in zip(samples, samples[1:], samples[2:], strict=False):
             rates = [drift / radius * math.copysign(1, b[1]) for radius, drift in (a, b, c)]
@@ -147,8 +154,10 @@ class ReturnScan:
         return self._clear_samples(radii)
 
     def _behind_plateaus(self, samples: list[Sample]) -> Iterator[Sample]:
-        """Where two samples come back to one place, a cycle may draw them there, with a repelling
-        one so close behind it that the next sample drifts the same way as they do.
+        """More samples, just behind a place to which two samples come back.
+
+        Where two samples come back to one place, a cycle may draw them there, with a repelling one
+        so close behind it that the next sample drifts the same way as they do.
         """
         for three in zip(samples, samples[1:], samples[2:], strict=False):
             (behind, drift), near, far = three if three[1][1] < 0 else three[::-1]
@@ -167,7 +176,10 @@ class ReturnScan:
         return abs(self._drift(radius, TIGHTEST_RTOL) - drift) < abs(drift) / 3
 
     def _least_drift(self, low: float, best: Sample, high: float) -> Sample:
-        """Golden section, for two cycles that lie between the same samples."""
+        """The sample of least drift in a bracket, found by golden section.
+
+        It shows two cycles that lie between the same samples.
+        """
         sign = math.copysign(1, best[1])
         for _ in range(_GOLDEN_STEPS):
             far = high if high - best[0] > best[0] - low else low
@@ -200,7 +212,11 @@ class ReturnScan:
         return a, b
 
     def _fixed_point(self, a: Sample, b: Sample) -> float:
-        """Secant steps inside the bracket, in the direction of time in which the cycle attracts."""
+        """The radius of the cycle between two samples that drift opposite ways.
+
+        It takes secant steps inside the bracket, in the direction of time in which the cycle
+        attracts.
+        """
         direction, low, high = 1 if a[1] > 0 else -1, a[0], b[0]
         radius = low + (high - low) * min(max(a[1] / (a[1] - b[1]), 0.05), 0.95)
         before = math.nan, math.nan
@@ -220,7 +236,11 @@ class ReturnScan:
         return radius
 
     def _cycle(self, radius: float, stability: Stability) -> Cycle | None:
-        """None for a jump in the return map, or a loop through a saddle, whose period is vague."""
+        """The cycle through a radius, or None.
+
+        A jump in the return map gives None, and so does a loop through a saddle, whose period is
+        vague.
+        """
         if math.isnan(radius):
             return None
         ray, direction = self.ray, -1 if stability == "unstable" else 1
@@ -244,7 +264,10 @@ class ReturnScan:
         return Cycle(float(period), multiplier, stability, points, run)
 
     def _across_jumps(self, radius: float, direction: int, smooth: float | None) -> float | None:
-        """The slope of the return map, where it shows that the divergence has missed a jump."""
+        """The multiplier of a cycle that may cross a jump in the rates.
+
+        It is the slope of the return map, where that shows that the divergence has missed a jump.
+        """
         inner, outer = self.ray.laps(radius * np.array([1 - _NUDGE, 1 + _NUDGE]), direction)[:, 0]
         slope = float(outer - inner) / (2 * _NUDGE * radius)
         if smooth and not abs(slope - smooth**direction) > 100 * _NUDGE:
@@ -256,7 +279,10 @@ class ReturnScan:
         attractors: list[tuple[float, Equilibrium | Cycle]],
         equilibria: Sequence[Equilibrium],
     ) -> Iterator[Gate]:
-        """From each attractor outwards, as far as laps drift towards it and enclose the same."""
+        """The segment of the ray that each stable attractor draws in.
+
+        It reaches as far as laps drift towards the attractor and enclose the same equilibria.
+        """
         states = np.array([equilibrium.state for equilibrium in equilibria]).reshape(-1, 2)
 
         def enclosed(low: Floats, high: Floats) -> int:

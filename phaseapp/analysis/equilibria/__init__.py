@@ -1,1 +1,1 @@
-"""Where nothing changes, and whether runs come or go there."""
+"""Equilibria: where nothing changes, and whether runs approach or leave them."""

@@ -27,7 +27,7 @@ _SMALL_CIRCLE = 1e-4  # of the window: higher terms are negligible on it, and ro
 
 
 class FoundEquilibria(NamedTuple):
-    """The isolated ones, and a sample of those that are not."""
+    """The isolated equilibria, and a sample of those that are not isolated."""
 
     equilibria: tuple[Equilibrium, ...] = ()
     crowded: Floats = np.empty((0, 0))
@@ -49,7 +49,10 @@ def steady_zeros(system: System, period: int = 1) -> Zeros:
 
 
 def describe(system: System, point: Floats, window: Window, period: int = 1) -> Equilibrium:
-    """`period` is for a point of a map's periodic orbit."""
+    """The equilibrium at a point, with its eigenvalues, type, stability and name.
+
+    `period` is for a point of a map's periodic orbit.
+    """
     checkpoint()
     classifier = _Classifier(system, point, window, period)
     values, verdict = {"flow": classifier.flow, "map": classifier.map, "delay": classifier.delay}[
@@ -157,7 +160,7 @@ class _Classifier:
         )
 
     def _by_cubic_terms(self, values: Complexes, growth: Floats, opening: str) -> Verdict:
-        """The first Lyapunov coefficient decides, if one complex pair is all that is critical."""
+        """The verdict of the first Lyapunov coefficient, if only one complex pair is critical."""
         critical = values[growth == 0]
         is_pair = len(critical) == 2 and critical.imag.all()
         if is_pair and self.period == 1 and growth.max() == 0:

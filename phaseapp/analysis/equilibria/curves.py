@@ -28,7 +28,9 @@ def is_still(system: System, window: Window) -> bool:
 
 
 def _curve(system: System, points: Floats) -> EquilibriumCurve:
-    """The pull comes from the Jacobian across the curve.
+    """A curve of equilibria, with whether each point attracts or repels (its pull).
+
+    The pull comes from the Jacobian across the curve.
 
     With the direction along the curve left in, rounding would split a double zero into ±1e-8.
     """
@@ -43,7 +45,7 @@ def _curve(system: System, points: Floats) -> EquilibriumCurve:
 
 
 def _subdivided(system: System, line: Floats) -> EquilibriumCurve:
-    """With more points where the pull changes, so that the change is drawn in its place."""
+    """The curve with more points where its pull changes, so that the change is drawn in place."""
     for _ in range(2):
         changes = np.flatnonzero(np.diff(_curve(system, line).pull))[:20]
         extra = np.linspace(line[changes], line[changes + 1], 12, axis=1)[:, 1:-1]
@@ -97,7 +99,9 @@ def surface_text(system: System, points: Floats, window: Window) -> str:
 
 
 def _curve_from(system: System, point: Floats, window: Window) -> Floats:
-    """Without the equation that the others imply, if it holds all the way.
+    """The curve of equilibria through a point.
+
+    It is followed without the equation that the others imply, if that holds all the way.
 
     Left in, its rounding can pass for one more condition, which ends the curve early.
     """
@@ -113,7 +117,7 @@ def _curve_from(system: System, point: Floats, window: Window) -> Floats:
 
 
 def curves_through(system: System, points: Floats, window: Window) -> list[EquilibriumCurve]:
-    """By continuation from sample points, where the equilibria form a curve and not a surface."""
+    """The curves of equilibria through sample points, by continuation. Surfaces are left out."""
     zeros = steady_zeros(system)
     if system.n == 1:
         line = window.point(np.linspace(0, 1, 2001)[:, None])

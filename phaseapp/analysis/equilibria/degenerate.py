@@ -21,7 +21,7 @@ _RADIAL = 1e-6  # a speed round the point that counts as none
 
 
 def center_flow(zeros: Zeros, point: Floats, scale: Floats, linear: Linearization) -> list[int]:
-    """For each side of a root with one zero eigenvalue: −1 if the flow comes in, 1 if it leaves.
+    """The flow on each side of a root with one zero eigenvalue: −1 if it comes in, 1 if it leaves.
 
     0 is a flow too weak to tell. A side outside the domain is left out. This is the sign of
     the Lyapunov–Schmidt reduced equation, at the least distance where it beats rounding.
@@ -60,7 +60,7 @@ class Circle(NamedTuple):
 
 
 def small_circle(zeros: Zeros, point: Floats, scale: Floats, radius: float) -> Circle:
-    """Sampled more finely wherever the field turns sharply."""
+    """The field on a small circle round a point, sampled more finely where it turns sharply."""
     angles = _ANGLES
     for _ in range(40):
         circle = _sampled(zeros, point, scale, radius, angles)
@@ -81,7 +81,10 @@ def _sampled(zeros: Zeros, point: Floats, scale: Floats, radius: float, angles: 
 
 
 def lyapunov_sign(circles: Sequence[Circle]) -> int:
-    """−1 if a quadratic Lyapunov function falls on all the circles, 1 if one rises, or else 0."""
+    """The stability as a sign, from quadratic Lyapunov functions on some circles.
+
+    It is −1 if one falls on all the circles, 1 if one rises, and otherwise 0.
+    """
     outwards, rates, noise = (np.vstack(part) for part in list(zip(*circles, strict=True))[1:])
     for stretch, shear in product(_STRETCHES, _SHEARS):
         gradients = outwards @ np.array([[stretch, shear], [shear, 1 / stretch]])

@@ -42,7 +42,9 @@ def _on_grid(present: Floats, terms: list[Floats], delays: Floats, order: int) -
 
 
 def characteristic_roots(system: System, point: Floats, enough: int = 0) -> Complexes:
-    """Eigenvalues of the equation on a Chebyshev grid over the longest delay, rightmost first.
+    """The characteristic roots of a delay equation at an equilibrium, rightmost first.
+
+    They are the eigenvalues of the equation on a Chebyshev grid over the longest delay.
 
     With `enough`, a coarse grid will do if it already shows that many unstable roots.
     """

@@ -19,7 +19,7 @@ _REAL = 1e-7  # relative: rounding splits a double eigenvalue by about its own s
 
 @dataclass(frozen=True)
 class Linearization:
-    """In units of the scale, so that entries can be compared."""
+    """The Jacobian at a root with its errors, in units of the scale so that entries compare."""
 
     matrix: Floats
     error: Floats  # of each entry: rounding, and its change over the places the root may be
@@ -33,7 +33,7 @@ class Linearization:
 
 
 def _limit_of_slopes(zeros: Zeros, point: Floats, scale: Floats) -> tuple[Floats, Floats]:
-    """Where the formula of the slope fails: its limit, and a nearby point at which it has a value.
+    """A nearby point at which the slope's formula has a value, and the limit of the slope.
 
     x·√x has one at 0. At 0/0 it mostly depends on the direction of approach, and is then NaN.
     """
@@ -50,7 +50,7 @@ def _limit_of_slopes(zeros: Zeros, point: Floats, scale: Floats) -> tuple[Floats
 
 
 def linearize(zeros: Zeros, point: Floats, scale: Floats) -> Linearization:
-    """Where the formula of a slope fails, its limit is taken."""
+    """The Jacobian at a root, with its errors. Where its formula fails, the limit is taken."""
     _, slopes, noise = zeros.linear([point])
     units = scale / scale[:, None]
     if np.isnan(slopes).any():
@@ -82,7 +82,11 @@ def spectrum(linear: Linearization) -> tuple[Complexes, Floats]:
 
 
 def _planar_spectrum(linear: Linearization) -> tuple[Complexes, Floats]:
-    """From the trace and determinant, which keeps a small eigenvalue beside a huge one exact."""
+    """The eigenvalues of a 2 × 2 Jacobian, and their errors.
+
+    They come from the trace and determinant, which keeps a small eigenvalue beside a huge one
+    exact.
+    """
     size = float(abs(linear.matrix).max()) or 1.0
     a, b, c, d = (linear.matrix / size).ravel().tolist()
     ea, eb, ec, ed = np.minimum(linear.error / size, 1e100).ravel().tolist()

@@ -91,7 +91,10 @@ class _Expansion:
 
 @quietly
 def lyapunov_sign(system: System, state: Floats, critical: complex, scale: Floats) -> int:
-    """−1 for a supercritical point, 1 for a subcritical one, 0 where cubic terms do not decide.
+    """The sign of the first Lyapunov coefficient.
+
+    It is −1 at a supercritical point, 1 at a subcritical one, and 0 where cubic terms do not
+    decide.
 
     `critical` is the eigenvalue on the imaginary axis, or a map's multiplier on the unit circle.
     """

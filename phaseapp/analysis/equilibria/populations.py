@@ -135,7 +135,7 @@ def populations(system: System) -> Flags:
 
 
 def guessed_populations(system: System) -> Flags:
-    """The populations of which the model does not say that they are."""
+    """The variables that are taken as populations, though the model does not say so."""
     is_described = [_is_described(system.model, name) for name in system.model.variables]
     return np.asarray(populations(system) & ~(_stated(system.model)[1] | is_described))
 

@@ -35,7 +35,7 @@ _SAME_DISTANT = 1e-8  # of the scale: far roots are polished from a poorer guess
 
 
 class Roots(NamedTuple):
-    """Rows of states."""
+    """The solutions that were found, as rows of states."""
 
     isolated: Floats
     crowded: Floats  # a sample of those that lie on a curve or surface of solutions
@@ -44,7 +44,7 @@ class Roots(NamedTuple):
 
 @lru_cache(maxsize=256)
 def cleared(expr: Expr) -> Expr:
-    """With the same zeros, but without denominators, exponentials or repeated factors."""
+    """A formula with the same zeros, and no denominators, exponentials or repeated factors."""
     return reduce(mul, vanishing_factors(expr), ONE)
 
 
@@ -65,7 +65,7 @@ def scattered(window: Window) -> Floats:
 
 
 def _grid_line(n: int) -> Floats:
-    """In shares: just past the edges, and off round numbers."""
+    """The places of a grid's lines, in shares: just past the edges, and off round numbers."""
     return np.linspace(-0.0113, 1.0127, 2000 if n == 1 else 72)
 
 
@@ -86,7 +86,7 @@ def _sign_changes(zeros: Zeros, lines: Sequence[Floats]) -> Floats:
 
 
 def vanishes(zeros: Zeros, points: Floats, scale: Floats) -> Flags:
-    """Where the values are tiny beside those nearby, as they are not at a pole or a jump.
+    """At which points the values are tiny beside those nearby, as at a root but not a pole or jump.
 
     So must their rounding error be, or else cancellation could have made them 0.
     """
@@ -112,7 +112,7 @@ def approaches(point: Floats, scale: Floats) -> Floats:
 
 
 def _tend_to_zero(zeros: Zeros, point: Floats, scale: Floats) -> bool:
-    """Where a formula has no value, as at 0/0: whether it vanishes along every approach."""
+    """Whether the formulas vanish along every approach to a point where they fail, as at 0/0."""
     if np.isfinite(zeros.at([point])).all():
         return True
     nearby = abs(zeros.at(point + NEARBY * (np.eye(zeros.n) + 0.5) * scale))
@@ -137,7 +137,7 @@ def blur_of(slopes: Floats, noise: Floats, scale: Floats) -> Floats:
 
 
 def _distinct(points: Floats, scale: Floats) -> Floats:
-    """Of points that agree to eleven digits, one that lies exactly on an axis is preferred."""
+    """One of each group of points that agree to eleven digits, preferring one on an axis."""
     keys = np.round(points / scale * 1e11)
     order = np.lexsort(np.vstack([(points != 0).sum(axis=1), keys.T[::-1]]))
     fresh = np.ones(len(points), dtype=bool)
@@ -241,7 +241,7 @@ def _merged(zeros: Zeros, points: Floats, scale: Floats) -> Floats:
 
 
 def _roundest(zeros: Zeros, point: Floats, scale: Floats, blur: float) -> Floats:
-    """Rounding blurs a multiple root. If a round number in the blur is a root too, it is taken."""
+    """A round number in the blur of a multiple root, if it is a root too; or else the point."""
     if blur < ROUNDING:
         return point
     units = 10 ** (np.floor(np.log10(scale)) - np.arange(5)[:, None])
@@ -253,7 +253,10 @@ def _roundest(zeros: Zeros, point: Floats, scale: Floats, blur: float) -> Floats
 def find_roots(
     exprs: Sequence[Expr], names: Sequence[str], values: Values, window: Window, clear: bool = True
 ) -> Roots:
-    """Newton's method from all over the window, then again from around what it found."""
+    """All the roots of some equations in a window.
+
+    Newton's method starts from all over the window, then again from around what it found.
+    """
     original = Zeros(exprs, names, values)
     zeros = Zeros([cleared(expr) for expr in exprs], names, values) if clear else original
     scale, n = window.size, len(names)
@@ -275,7 +278,10 @@ def find_roots(
 
 
 def snapped_to_axes(points: Floats, scale: Floats) -> Floats:
-    """What is on an axis for all purposes must be a root there, and not only beside a jump."""
+    """The points with each negligible coordinate set to 0.
+
+    What is on an axis for all purposes must be a root there, and not only beside a jump.
+    """
     return np.where(abs(points) < _ON_AXIS * scale, 0.0, points)
 
 

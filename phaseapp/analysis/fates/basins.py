@@ -76,7 +76,7 @@ class Traps:
         return np.asarray((form / np.outer(size, size) / radius**2).ravel()[[0, 1, 3]])
 
     def labels(self, starts: Floats) -> Integers:
-        """For each start the place of its attractor in `attractors`, or a negative number."""
+        """The index in `attractors` of where each start goes, or a negative number if to none."""
         tape, box = program_of(self.system.model).tape, self.window.padded(100)
         state, work = self.system.stepper(
             floats([box.low, box.high]),
@@ -96,7 +96,10 @@ class Traps:
 
 
 def label_grid(traps: Traps, view: Window, coarser: Integers | None = None) -> Integers:
-    """17² labels, or twice as fine as `coarser`, running only where its neighbors disagree."""
+    """A grid of attractor labels over the view: 17 by 17, or twice as fine as `coarser`.
+
+    A finer grid solves only from the points whose neighbors disagree.
+    """
 
     def run(count: int, rows: Integers, columns: Integers) -> Integers:
         # Off the edges and the diagonal, which are often orbits themselves.
@@ -121,7 +124,7 @@ def label_grid(traps: Traps, view: Window, coarser: Integers | None = None) -> I
 
 
 def basins_of(traps: Traps, grid: Integers, view: Window) -> tuple[Basin, ...]:
-    """The smoothed outlines of each label in the grid."""
+    """The basins, as the smoothed outlines of each label in the grid."""
     line, found = np.linspace(0, 1, len(grid)), []
     for label, attractor in enumerate(traps.attractors):
         inside = (grid == label).astype(float)

@@ -109,7 +109,9 @@ def find_fate(
 
 
 def _fate_at_kept_sum(system: System, run: Run) -> Fate | None:
-    """For a start whose sum is kept, as shares that add up to 1 are in replicator equations.
+    """The fate of a run whose sum is kept, as shares that add up to 1 are in replicator equations.
+
+    It is None for any other run.
 
     If nearby sums move away from it, the solver's error would decide, so the sum is held exactly.
     """
@@ -155,7 +157,7 @@ def _unbounded(run: Run, variable: int | None = None) -> Fate:
 
 
 def _on_jump(system: System, run: Run) -> Fate | None:
-    """With one variable, a run that is caught on a jump has nowhere to slide to."""
+    """The fate of a run in one variable that is caught on a jump, with nowhere to slide to."""
     model = system.model
     is_plain = system.n == 1 and model.kind == "flow" and not model.depends_on_time
     if not (is_plain and run.outcome is Outcome.STALLED and chatters(system, run)):
@@ -217,7 +219,7 @@ def _look(system: System, state: Floats, until: float, budget: int, turns: float
 
 
 def _flow_looks(system: System, span: float, state: Floats) -> Iterator[Run]:
-    """Each goes on from the one before."""
+    """Ever longer looks ahead from a state, as runs. Each goes on from the one before."""
     step = math.inf
     if is_planar(system.model):
         yield (later := _look(system, state, 1e4 * span, 4000, turns=5))
@@ -276,7 +278,10 @@ def _delay_fate(
     cycles: Sequence[Cycle],
     interventions: Sequence[Intervention],
 ) -> Fate:
-    """Each look starts afresh, since a state alone does not say how a delay equation goes on."""
+    """The fate of a run of a delay equation.
+
+    Each look ahead starts afresh, since a state alone does not say how a delay equation goes on.
+    """
     span = float(run.t[-1])
     done = [item for item in interventions if item.time < span]
     final = in_force(system, done, span)

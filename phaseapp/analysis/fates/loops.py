@@ -75,7 +75,7 @@ def _same(system: System, a: _Visit, b: _Visit) -> bool:
 
 
 def _visits(system: System, run: Run) -> list[_Visit]:
-    """Up to the first that is too long to be resolved."""
+    """A run's stays beside saddles, up to the first that is too long to be resolved."""
     speeds, visits = _speeds(system, run.y), list[_Visit]()
     limit = _SLOW * speeds[: 5 * _LEAD_IN].max()
     for part in list(stretches(speeds < limit))[:_MOST_VISITS]:

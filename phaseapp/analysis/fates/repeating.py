@@ -36,7 +36,10 @@ class Repetition(NamedTuple):
 def repetition(
     system: System, start: Floats, run: Run, cycles: Sequence[Cycle]
 ) -> Repetition | None:
-    """Of the end of a run, which goes on from an earlier one that began at `start`."""
+    """How the end of a run repeats itself, or None if it does not.
+
+    The run goes on from an earlier one that began at `start`.
+    """
     if system.model.kind == "map":
         return _of_map(system, start, run)
     rough = recurrence(system, run, _NEARLY_CLOSES)

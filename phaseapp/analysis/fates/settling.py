@@ -90,7 +90,10 @@ def resting_place(system: System, past: Floats, run: Run) -> Floats | None:
 
 
 def _without_traces(zeros: Zeros, rest: Floats, size: Floats) -> Floats:
-    """With tiny variables at 0, if rounding cannot tell: a threshold may lie very near 0."""
+    """The equilibrium with tiny variables at 0, where rounding cannot tell them from it.
+
+    Others are kept, since a threshold may lie very near 0.
+    """
     for share in (_TRACE, _ROUNDING):
         (snapped,) = onto_axes(zeros, rest[None], abs(rest[None]) < share * size, size)
         slack = _ROUNDING * abs(snapped)
@@ -111,7 +114,7 @@ def _decays(distances: Floats, predicted: float) -> bool:
 
 
 def _dies_out(run: Run, limit: Floats, size: Floats) -> bool:
-    """For a limit with no linearization, such as 0/0: the run is there, and nothing recovers."""
+    """Whether a run is at a limit with no linearization, such as 0/0, and nothing recovers."""
     late = np.searchsorted(run.t, run.t[-1] / 100) - 1
     if not run.complete or late < 0 or not (abs(run.y[late:] - limit) < _ARRIVED * size).all():
         return False
@@ -144,7 +147,10 @@ def _exponents(system: System, rest: Floats, size: Floats, states: Floats) -> Co
 
 
 def _without_absent(system: System, rest: Floats, states: Floats, roots: Complexes) -> Complexes:
-    """With a delay: a run that has long been at rest does not feel what it lacks altogether."""
+    """The characteristic roots of a delay equation that matter to a run.
+
+    A run that has long been at rest does not feel a variable that it lacks altogether.
+    """
     absent = ~states.any(axis=0)
     present_are_common = (abs(rest) > _ARRIVED * system.scale)[~absent].all()
     return np.zeros(1, complex) if absent.any() and present_are_common else roots

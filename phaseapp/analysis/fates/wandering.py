@@ -23,7 +23,10 @@ _TWIN_RTOL = 1e-9  # a thousandth of the gap between the twins
 
 
 def escaping_variable(system: System, run: Run) -> int | None:
-    """One that is far out and not slowing down, at the end of a run that is as long as can be."""
+    """The index of a variable that is far out and not slowing down, or None.
+
+    It is judged at the end of a run that is as long as can be.
+    """
     peaks = np.array([abs(states).max(axis=0) for states in late_quarters(run)]) / system.scale
     first, second = np.diff(peaks, axis=0)
     drifts = (peaks[-1] > _FAR) & (abs(second - first) < _STEADY * first)
@@ -79,7 +82,7 @@ def is_chaotic(system: System, run: Run) -> bool:
 
 
 def _stretches(system: System, run: Run, swing: np.ndarray) -> np.ndarray:
-    """By Benettin's method: ln of the growth of a gap, in each third of a run's later part."""
+    """The logarithm of a gap's growth in each third of a run's later part, by Benettin's method."""
     size = (swing + LEAST_SWING * swing.max()) * system.scale
     marks = np.linspace(len(run.t) // 4, len(run.t) - 1, _PIECES + 1).astype(int)
     gap, growths = np.sin(np.arange(1.0, system.n + 1)), []

@@ -32,7 +32,7 @@ _ON_AXIS = 1e-15  # of the window: a few units in the last place
 
 @dataclass(frozen=True)
 class Plane:
-    """Two coordinates. Every other name, be it a variable or time, has a fixed value."""
+    """A plane of two variables, in which every other name, time included, has a fixed value."""
 
     names: tuple[str, str]
     values: Values
@@ -42,7 +42,10 @@ class Plane:
         return hash((self.names, *self.values.values(), self.window))
 
     def narrowed_to(self, expr: Expr) -> "Plane":
-        """With only the values that a formula uses, so that its curves last while others change."""
+        """The plane with only the values that a formula uses.
+
+        Its cached curves then last while other values change.
+        """
         used = _names_in(expr).difference(self.names)
         return Plane(self.names, {k: v for k, v in self.values.items() if k in used}, self.window)
 
@@ -55,7 +58,7 @@ class Plane:
 
 
 def contours(heights: Floats, line: Floats, level: float) -> list[Floats]:
-    """Of a square grid with the coordinates `line` in both directions."""
+    """The contour lines of a square grid that has the coordinates `line` in both directions."""
     generator = contour_generator(line, line, heights, line_type=LineType.Separate)
     return [floats(found) for found in generator.lines(level)]
 
@@ -68,7 +71,10 @@ def _factors(expr: Expr, names: tuple[str, str]) -> list[tuple[Expr, Exprs]]:
 
 
 def nullcline(expr: Expr, plane: Plane) -> list[Floats]:
-    """Each factor is contoured by itself, so arms cross sharply and a double root is seen."""
+    """The curves in a plane on which a formula is 0, as polylines.
+
+    Each factor is contoured by itself, so arms cross sharply and a double root is seen.
+    """
     return _nullcline(expr, plane.narrowed_to(expr))
 
 
@@ -164,7 +170,7 @@ def _along_valley(
 
 
 def _extended(zeros: Zeros, window: Window, line: Floats) -> Floats:
-    """A line that stops short, at the edge of the domain, is followed to its true end."""
+    """The line, followed to its true end if it stops short at the edge of the formula's domain."""
     ends = window.share(line[[0, -1]])
     loose = ((ends > 0) & (ends < 1)).all(axis=1).any() and (ends[0] != ends[1]).any()
     if not (loose and window.is_linear):

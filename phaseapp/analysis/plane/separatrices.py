@@ -58,7 +58,7 @@ def find_separatrices(
 
 
 def _until_saddle(run: Run, saddles: list[Floats], window: Window) -> Run:
-    """A branch that runs into a saddle ends there; going on would be the solver's error."""
+    """A branch up to where it runs into a saddle. Going on would be the solver's error."""
     if not saddles:
         return run
     gaps = abs((run.y[:, None] - saddles) / window.size).max(axis=2).min(axis=1)

@@ -47,7 +47,7 @@ def sign_regions(rates: Sequence[Expr], margins: Sequence[Expr], plane: Plane) -
 
 
 def level_curves(expr: Expr, plane: Plane, count: int = 11) -> list[Floats]:
-    """At levels that share the window evenly between them."""
+    """Level curves of a formula, at levels that share the window evenly between them."""
     heights = plane.sampled(expr, _FINE)
     finite = heights[np.isfinite(heights)]
     if not len(finite):

@@ -1,1 +1,1 @@
-"""What attracts where, as two parameters vary."""
+"""Outcome maps: what attracts where, as two parameters vary."""

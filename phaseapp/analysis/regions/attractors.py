@@ -31,7 +31,10 @@ AT_REST = "runs end on a curve of equilibria"
 
 
 class Attractors(NamedTuple):
-    """What tells one region from another. Nothing at all means that it is undecided."""
+    """The attractors at one place, which tell one region from another.
+
+    If it holds nothing at all, the place is undecided.
+    """
 
     equilibria: tuple[Absent, ...] = ()
     cycles: tuple[tuple[int, Absent], ...] = ()  # with the period of a map's only one, or else 0
@@ -106,7 +109,7 @@ def _has_waves(equilibria: list[Equilibrium], is_map: bool) -> bool:
 def _with_fate(
     analyzer: Analyzer, known: Attractors, start: Start, cycles: list[Cycle]
 ) -> Attractors:
-    """With what a run shows, where that is no equilibrium or cycle that was found already."""
+    """The attractors with what a run shows added, if that is no known equilibrium or cycle."""
     system = analyzer.system
     state = floats(system.model.state(start, system.values))
     if not np.isfinite(state).all():

@@ -24,7 +24,10 @@ _LEFT_OUT, _INNER, _BORDER = range(3)
 
 
 class Borders:
-    """Holds the `curves`, the special `points` on them, and `notes` on what is missing."""
+    """Finds the bifurcation curves in a box of two parameters.
+
+    It holds the `curves`, the special `points` on them, and `notes` on what is missing.
+    """
 
     def __init__(self, box: ParameterBox) -> None:
         self.box = box
@@ -45,7 +48,7 @@ class Borders:
         return [kind for kind in get_args(Kind) if applies.get(kind, True)]
 
     def follow(self, seeds: Floats, period: int = 1) -> None:
-        """From equilibria, or from points of a map's orbits with that period."""
+        """Adds the curves reached from equilibria, or from a map's points of that period."""
         for kind in self._kinds(period) if len(seeds) else ():
             try:
                 tracer = self._tracers.get((kind, period)) or Tracer(self.box, kind, period, seeds)
@@ -100,7 +103,10 @@ class Borders:
         return "degenerate" if is_center else "hopf"
 
     def _crossing_type(self, line: Floats, k: int) -> str:
-        """As a sweep finds it, along the parameter that crosses the curve more squarely."""
+        """The type of the crossing of branches at point k, as a bifurcation diagram would find it.
+
+        That diagram is along the parameter that crosses the curve more squarely.
+        """
         box, n, point = self.box, self.box.n, line[k]
         along = box.box.share(line[min(k + 1, len(line) - 1), -2:]) - box.box.share(
             line[max(k - 1, 0), -2:]
@@ -130,7 +136,10 @@ class Borders:
 
 
 def _roles(tracer: Tracer, points: Floats) -> Integers:
-    """A point is on a border if all its eigenvalues but the critical ones are stable."""
+    """For each point, whether it is on a border, among unstable states, or left out.
+
+    A point is on a border if all its eigenvalues but the critical ones are stable.
+    """
     box, kind = tracer.box, tracer.kind
     is_map, spectra = box.model.kind == "map", box.spectra(points, tracer.period)
     growth = abs(spectra) - 1 if is_map else spectra.real.copy()

@@ -1,4 +1,4 @@
-"""What a map is of: a system, a box of two of its parameters, and the states that count.
+"""What an outcome map is of: a system, a box of two parameters, and the states that count.
 
 A point is a state followed by the two parameters. Some have further unknowns in between.
 """
@@ -25,7 +25,10 @@ _MOST_ROOTS = 4  # of a delay equation, that need be known to be unstable
 
 
 class ParameterBox:
-    """`fixed` are the variables whose range in the window the caller chose."""
+    """A system over the ranges of two of its parameters.
+
+    `fixed` are the variables whose range in the window the caller chose.
+    """
 
     def __init__(
         self,
@@ -52,7 +55,7 @@ class ParameterBox:
         return Zeros(steady_equations(self.model, period), self.unknowns, self.system.values)
 
     def domain(self, units: Sequence[float] = ()) -> Domain:
-        """With further unknowns of about these sizes."""
+        """The domain in which curves are followed, with further unknowns of about these sizes."""
         states, box, extra = self._states, self.box, floats(units)
         is_log = np.array([axis.log for axis in box.axes])
         free = np.zeros(len(extra) + 1, dtype=bool)
@@ -69,11 +72,11 @@ class ParameterBox:
         )
 
     def plain(self, points: Floats) -> Floats:
-        """Without their further unknowns."""
+        """The points without their further unknowns: only the state and the two parameters."""
         return np.hstack([points[:, : self.n], points[:, -2:]])
 
     def holds(self, points: Floats) -> Flags:
-        """Whether the states are ones that count."""
+        """Which points have a state that counts: one in the domain and the feasible region."""
         domain, n = self.domain(), self.n
         points = self.plain(points)
         slack = _ON_EDGE * domain.scale_at(points)
@@ -104,7 +107,7 @@ class ParameterBox:
         return points
 
     def slopes(self, points: Floats, period: int = 1) -> Floats:
-        """Of the rates by the state and the parameters, all in shares of their scales."""
+        """The Jacobian of the rates by the state and the parameters, in shares of their scales."""
         points = self.plain(points)
         scales = self.domain().scale_at(points)
         slopes = self.rates(period).linear(points)[1] * scales[:, None] / scales[:, :-2, None]
@@ -121,7 +124,7 @@ class ParameterBox:
         return np.array(padded, complex).reshape(len(points), width)
 
     def family(self, point: Floats, k: int) -> Family:
-        """Along parameter k through a point."""
+        """The family of systems along parameter k, through a point."""
         system, ends = self.at(point[-2:]), self.box.axes[k][1:3]
         domain = Domain.of(system, self.names[k], ends, self.window, self.fixed)
         unit = np.r_[self._states.unit[:-1], domain.unit[-1]]

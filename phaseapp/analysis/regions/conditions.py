@@ -24,11 +24,14 @@ _FREQUENCY = symbol("#frequency")
 
 
 class TooLargeError(Exception):
-    """The determinant would take too long to write out."""
+    """Raised where a determinant would take too long to write out."""
 
 
 class Condition(NamedTuple):
-    """One equation fewer than its unknowns: the state, the `extras` and the two parameters."""
+    """The equations of a bifurcation curve.
+
+    There is one fewer than their unknowns: the state, the `extras` and the two parameters.
+    """
 
     equations: Exprs
     extras: tuple[str, ...] = ()
@@ -45,7 +48,7 @@ def direction(k: int) -> str:
 
 
 def _determinant(matrix: Sequence[Sequence[Complex]]) -> Complex:
-    """By expansion in minors, each of which is written once."""
+    """The determinant of a complex matrix, by expansion in minors that are each written once."""
     minors: dict[tuple[int, ...], Complex] = {(): (ONE, ZERO)}
 
     def minor(columns: tuple[int, ...]) -> Complex:
@@ -76,7 +79,7 @@ def _shifted(model: Model, period: int, shift: Complex) -> list[list[Complex]]:
 
 
 def _oscillating(model: Model, period: int) -> Exprs:
-    """Zero where there is an eigenvalue iω, or a multiplier at the angle ω.
+    """The formulas that are zero where there is an eigenvalue iω, or a multiplier at the angle ω.
 
     The imaginary part is divided by ω, or else every fold would be a solution too.
     """
@@ -102,7 +105,10 @@ def _oscillating(model: Model, period: int) -> Exprs:
 
 
 def _crossing(model: Model, steady: Exprs, names: tuple[str, str]) -> Condition:
-    """The unknowns are a left null vector, and a gap that is 0 where branches truly cross."""
+    """Moore's equations for a point where two branches cross.
+
+    The further unknowns are a left null vector, and a gap that is 0 where branches truly cross.
+    """
     n = len(steady)
     extras = (*(f"#left{i}" for i in range(n)), "#gap")
     *left, gap = symbols(*extras)
@@ -125,7 +131,10 @@ def steady_part(model: Model, period: int) -> Exprs:
 
 @lru_cache(maxsize=64)
 def condition(model: Model, names: tuple[str, str], kind: Kind, period: int) -> Condition:
-    """For equilibria, or for the points of a map that return after `period` generations."""
+    """The equations of one kind of bifurcation.
+
+    They are for equilibria, or for the points of a map that return after `period` generations.
+    """
     steady = steady_part(model, period)
     if kind == "crossing":
         return _crossing(model, steady, names)

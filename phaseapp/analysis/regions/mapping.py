@@ -1,4 +1,4 @@
-"""The map of outcomes over two parameters.
+"""The outcome map over two parameters.
 
 Bifurcation curves cut the box into faces, in each of which the same equilibria are stable. The
 portrait's own analysis, at samples, says what attracts in each. Where samples in one face disagree,
@@ -42,9 +42,10 @@ def mapping(
     span: float,
     fixed: Collection[int] = (),
 ) -> Iterator[tuple[float, OutcomeMap]]:
-    """Ever finer maps, each with the share of the work that is done. The last is finished.
+    """Ever finer outcome maps, each with the share of the work that is done.
 
-    Conserved totals are held at their values for the start. `fixed` is as for a sweep.
+    The last is finished. Conserved totals keep their values for the start. `fixed` are the
+    variables whose range in the window the caller chose.
     """
     middle = box.point(floats([0.317, 0.829])).tolist()
     system = system.changed(dict(zip(names, middle, strict=True))).unforced()
@@ -67,7 +68,7 @@ def mapping(
 
 
 class _Survey:
-    """A map as it is being put together."""
+    """An outcome map as it is being put together."""
 
     def __init__(self, box: ParameterBox, start: Start, span: float) -> None:
         self.box, self.borders = box, Borders(box)
@@ -126,7 +127,10 @@ class _Survey:
                 yield from (line[k] + gap * normals, line[k] - gap * normals)
 
     def _follow_samples(self, first: int) -> int:
-        """Samples may have met curves that the first search did not, as those of a map's cycles."""
+        """Follows curves from the samples from `first` on, and returns how many have been used.
+
+        Samples may have met curves that the first search did not, as those of a map's cycles.
+        """
         known, fresh = len(self.borders.curves), self.samples[first:]
         for period in sorted({period for sample in fresh for period in sample.seeds}):
             seeds = [sample.seeds[period] for sample in fresh if period in sample.seeds]

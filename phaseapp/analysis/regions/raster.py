@@ -31,7 +31,7 @@ def _places(rows: Integers, columns: Integers) -> Floats:
 
 
 def _distances(is_target: Flags) -> tuple[Floats, Integers]:
-    """From each pixel to the nearest target, and the row and column of that."""
+    """The distance from each pixel to the nearest target, and that target's row and column."""
     gaps, nearest = ndimage.distance_transform_edt(~is_target, return_indices=True)
     return floats(gaps), np.asarray(nearest)
 
@@ -47,7 +47,10 @@ def _depths(is_inside: Flags) -> Floats:
 
 
 class Faces:
-    """`numbers` gives each pixel's face, and `middles` a place deep in each face."""
+    """The faces into which borders cut the box, as pixels.
+
+    `numbers` gives each pixel's face, and `middles` a place deep in each face.
+    """
 
     def __init__(self, borders: Sequence[Floats]) -> None:
         self.is_cut = np.zeros((SIDE, SIDE), dtype=bool)
@@ -69,7 +72,7 @@ class Faces:
 
 
 class Raster:
-    """`kinds` gives each pixel the kind of the nearest sample in its face."""
+    """The kind of outcome at each pixel, in `kinds`: that of the nearest sample in its face."""
 
     def __init__(self, faces: Faces, places: Floats, kinds: Integers, spacing: float) -> None:
         """Where two kinds meet in a face, samples are wanted no further apart than `spacing`."""
@@ -100,7 +103,7 @@ class Raster:
         return np.asarray(meets & (self._gaps > self._spacing) & ~self.faces.is_cut)
 
     def wanted(self) -> Floats:
-        """Where further samples would tell most, the most useful first."""
+        """The places where further samples would tell most, the most useful first."""
         rows, columns = np.nonzero(self._is_unresolved())
         gaps, chosen = self._gaps[rows, columns], []
         while len(gaps) and gaps.max() > self._spacing:
@@ -145,7 +148,7 @@ class Raster:
         ]
 
     def middles(self, kind: int) -> Floats:
-        """Of the largest part of a kind, and of the others that are large enough to name."""
+        """The middle of the largest part of a kind, and of the others large enough to name."""
         parts = ndimage.label(self.kinds == kind)[0]
         areas = np.bincount(parts.ravel())[1:]
         order = np.argsort(-areas, kind="stable")

@@ -1,4 +1,4 @@
-"""What a map of outcomes holds. Every place in it is a pair of parameter values."""
+"""What an outcome map holds. Every place in it is a pair of parameter values."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,10 @@ from ..window import Window
 
 @dataclass(frozen=True, eq=False)
 class BifurcationCurve:
-    """It is a border if an attractor changes across it, and not only unstable states."""
+    """A curve of bifurcations of one type, in the plane of two parameters.
+
+    It is a border if an attractor changes across it, and not only unstable states.
+    """
 
     type: str
     points: Floats
@@ -35,7 +38,10 @@ class SpecialPoint:
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """The parameters with the same attractors. The counts are None where they are not known."""
+    """A region of the parameters that has the same attractors throughout.
+
+    Its counts of `equilibria` and `cycles` are None where they are not known.
+    """
 
     label: str
     equilibria: int | None

@@ -17,7 +17,7 @@ _SIGNS_TRIED, _HALVINGS = 14, 14
 
 
 def cusps(tracer: Tracer, line: Floats) -> Iterator[SpecialPoint]:
-    """Where a curve of folds turns straight back in the parameters."""
+    """The cusps on a curve of folds, where it turns straight back in the parameters."""
     box = tracer.box
     steps = np.diff(box.box.share(line[:, -2:]), axis=0)
     moving = np.flatnonzero(abs(steps).max(axis=1) > ROUNDING)
@@ -48,7 +48,10 @@ def _is_mirrored(tracer: Tracer, line: Floats, k: int) -> bool:
 
 
 def double_zeros(tracer: Tracer, line: Floats) -> Iterator[SpecialPoint]:
-    """Where a curve of Hopf points ends on one of folds. Beyond lie only neutral saddles."""
+    """The Bogdanov–Takens points, where a curve of Hopf points ends on one of folds.
+
+    Beyond them lie only neutral saddles.
+    """
     for end in (line[:1], line[-1:]):
         is_on_fold = tracer.are_on_one_sheet(end)[0] and tracer.box.holds(end)[0]
         if tracer.has_double_zero(end[0]) and is_on_fold:
@@ -56,7 +59,7 @@ def double_zeros(tracer: Tracer, line: Floats) -> Iterator[SpecialPoint]:
 
 
 def criticality(tracer: Tracer, point: Floats) -> int:
-    """−1 at a supercritical Hopf point, 1 at a subcritical one, 0 if that is not decided."""
+    """The sign of a Hopf point: −1 if supercritical, 1 if subcritical, 0 if undecided."""
     box, n = tracer.box, tracer.box.n
     checkpoint()
     scale = tracer.domain.scale_at(point)[:n]
@@ -64,7 +67,7 @@ def criticality(tracer: Tracer, point: Floats) -> int:
 
 
 def criticalities(tracer: Tracer, line: Floats) -> dict[int, int]:
-    """At some points of a curve of Hopf points, by their places in it."""
+    """The `criticality` at some points of a curve of Hopf points, by their indices in it."""
     places = np.unique(np.linspace(1, len(line) - 2, _SIGNS_TRIED).astype(int)).tolist()
     return {k: criticality(tracer, line[k]) for k in places}
 
@@ -72,7 +75,7 @@ def criticalities(tracer: Tracer, line: Floats) -> dict[int, int]:
 def generalized_hopfs(
     tracer: Tracer, line: Floats, signs: dict[int, int]
 ) -> Iterator[SpecialPoint]:
-    """Where the first Lyapunov coefficient changes sign, found by bisection."""
+    """The points where the first Lyapunov coefficient changes sign, found by bisection."""
     for a, b in pairwise(k for k, sign in signs.items() if sign):
         if signs[a] == signs[b]:
             continue

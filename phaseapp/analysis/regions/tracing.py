@@ -23,10 +23,13 @@ _REAL = 1e-5  # of the usual frequency: a pair that is slower has become two rea
 
 
 class Tracer:
-    """`lines` holds the curves that have been found, as points with their further unknowns."""
+    """Follows the curves of one kind of bifurcation through a box of two parameters.
+
+    `lines` holds the curves that have been found, as points with their further unknowns.
+    """
 
     def __init__(self, box: ParameterBox, kind: Kind, period: int, seeds: Floats) -> None:
-        """The seeds give only the sizes of things."""
+        """Sets up the equations. The `seeds` give only their scales; `follow` finds the curves."""
         self.box, self.kind, self.period = box, kind, period
         equations, extras = condition(box.model, box.names, kind, period)
         self.lines: list[Floats] = []
@@ -82,12 +85,12 @@ class Tracer:
         return np.asarray(slopes / (abs(slopes).max(axis=2, keepdims=True) + 1e-300))
 
     def are_on_one_sheet(self, points: Floats) -> Flags:
-        """Whether no other sheet of equilibria crosses there."""
+        """At which points no other sheet of equilibria crosses."""
         slopes = self._steady_slopes(self.box.plain(points)) * self._weights[:, None]
         return np.asarray(np.linalg.svd(slopes, compute_uv=False)[:, -1] > SINGULAR)
 
     def _are_true(self, points: Floats) -> Flags:
-        """The equations also have solutions that are no bifurcations."""
+        """Which points are true bifurcations. The equations also have solutions that are not."""
         n = self.box.n
         if self.kind == "crossing":
             return np.asarray(abs(points[:, -3]) < _NO_GAP)
@@ -111,7 +114,10 @@ class Tracer:
         return points[self.are_on_one_sheet(points)] if self.kind == "fold" else points
 
     def _even(self, points: Floats) -> Floats:
-        """Each point of a periodic orbit gives the same curve, as each sign of a vector does."""
+        """The points in coordinates in which curves can be compared.
+
+        Each point of a periodic orbit gives the same curve, as each sign of a vector does.
+        """
         even = self.domain.even(points)
         if self.period > 1:
             return even[:, -2:]
@@ -121,7 +127,7 @@ class Tracer:
         return points[distances(self._even(points), lines) > _SAME_CURVE]
 
     def follow(self, seeds: Floats) -> list[Floats]:
-        """The lines that are new."""
+        """Follows the curves near some equilibria, and returns the lines that are new."""
         points, known = self._uncovered(self._on_curves(seeds), self._traced), len(self.lines)
         while len(points) and len(self._traced) < _MOST_CURVES:
             checkpoint()
@@ -142,7 +148,7 @@ class Tracer:
         return self.lines[known:]
 
     def _with_ends(self, line: Floats, part: slice) -> Floats:
-        """A curve of Hopf points is taken right up to where its pair becomes real."""
+        """A part of a line; for Hopf points, taken right up to where the pair becomes real."""
         n, kept = self.box.n, line[part]
         if self.kind != "pair":
             return kept

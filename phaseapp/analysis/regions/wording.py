@@ -27,7 +27,10 @@ def _without(model: Model, absent: Absent, is_population: Flags) -> str:
 def attractors_text(
     model: Model, attractors: Attractors, samples: Sequence[Sample], is_population: Flags
 ) -> str:
-    """With the model's names for the equilibria, if all the region's samples agree on them."""
+    """The words for a region's attractors.
+
+    They use the model's names for the equilibria, if all the region's samples agree on them.
+    """
     if attractors == UNDECIDED:
         return "undecided"
     equilibria, cycles, other = attractors
@@ -65,7 +68,7 @@ def attractors_text(
 
 
 def own_sentence(inside: Sequence[Sample], outside: Sequence[Sample]) -> str:
-    """The model's outcome, if it is that of the whole region and of no other."""
+    """The model's sentence on the outcome, if it is that of the whole region and of no other."""
     sentences = {sample.sentence for sample in inside}
     elsewhere = {sample.sentence for sample in outside if sample.attractors != UNDECIDED}
     return next(iter(sentences)) if len(sentences) == 1 and not sentences & elsewhere else ""

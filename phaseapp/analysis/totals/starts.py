@@ -191,7 +191,7 @@ def keeping_totals(reduction: Reduction, start: Start) -> Start:
 
 
 def _tidied(formula: Expr, reduction: Reduction) -> Expr:
-    """As a·N + b if it is linear in one parameter, so that it does not grow with each click."""
+    """A formula as a·N + b if it is linear in one parameter, so that clicks do not lengthen it."""
     names = names_in(formula)
     if len(names) != 1:
         return formula

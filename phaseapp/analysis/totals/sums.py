@@ -41,13 +41,16 @@ class Total(NamedTuple):
 
 @lru_cache(maxsize=16)
 def conserved_sums(system: System) -> Weights:
-    """At the present parameters, judged from the rates at scattered states."""
+    """The sums of variables that are conserved at the present parameters.
+
+    They are judged from the rates at scattered states.
+    """
     return () if system.model.resets else _sums_of(_sampled_rates(system))
 
 
 @lru_cache(maxsize=64)
 def general_sums(model: Model) -> Weights:
-    """Those that are conserved, with the same weights, whatever the parameters."""
+    """The sums that are conserved, with the same weights, whatever the parameters."""
     rates = [_sampled_rates(_at_random_values(model, seed)) for seed in range(_VALUES_TRIED)]
     return () if model.resets else _sums_of(np.vstack(rates))
 
@@ -71,7 +74,7 @@ def _sums_of(rates: Floats) -> Weights:
 
 
 def _sampled_rates(system: System) -> Floats:
-    """At states of very different sizes, and with a past that is unlike the present."""
+    """The rates at states of very different sizes, with a past that is unlike the present."""
     model, random = system.model, np.random.default_rng(0)
     owners = [model.variables.index(lag.args[0].name) for lag in lags_in(model)]
     scale = np.r_[system.scale, system.scale[owners], 100.0]
@@ -122,7 +125,7 @@ def _head_counts(sums: Floats) -> list[tuple[float, ...]]:
 
 
 def _independent(rows: Sequence[tuple[float, ...]]) -> Weights:
-    """Those that are no combination of the ones before."""
+    """The rows that are no combination of the ones before them."""
     kept: list[tuple[float, ...]] = []
     for row in rows:
         if np.linalg.matrix_rank([*kept, row], 10.0 ** (2 - _DIGITS)) > len(kept):
@@ -131,7 +134,7 @@ def _independent(rows: Sequence[tuple[float, ...]]) -> Weights:
 
 
 def _normalized(row: Floats) -> tuple[float, ...]:
-    """In whole numbers if it can be, and otherwise with a largest weight of 1."""
+    """A row of weights in whole numbers if it can be, and otherwise with a largest weight of 1."""
     whole = row / abs(row[row != 0]).min()
     if abs(whole - np.round(whole)).max() > 10.0**-_DIGITS * abs(whole).max():
         whole = row / abs(row).max()
@@ -145,7 +148,9 @@ def is_bounding(sums: Weights) -> bool:
 
 
 def held_sums(system: System, varied: str = "", values: Sequence[float] = ()) -> Weights:
-    """The totals of populations, to which a portrait keeps, if they last through these values.
+    """The conserved totals of populations, which a portrait keeps fixed.
+
+    They count only if they last through these `values` of the parameter `varied`.
 
     A plane is worth seeing whole if it has a total only by the accident of its present parameters.
     """
@@ -180,7 +185,7 @@ def _has_sums_in_general(model: Model) -> bool:
 
 
 def sum_formula(model: Model, weights: Sequence[float]) -> str:
-    """In the typed language."""
+    """A weighted sum of the variables, as text in the typed language."""
     terms = [
         f"{'-' if weight < 0 else '+'} {number_text(abs(weight))}*{name}".replace(" 1*", " ")
         for weight, name in zip(weights, model.variables, strict=True)
@@ -190,7 +195,7 @@ def sum_formula(model: Model, weights: Sequence[float]) -> str:
 
 
 class Reduction:
-    """A system with each total held at its value for a start, and one variable fewer for each.
+    """A system with each total fixed at its value for a start, and one variable fewer for each.
 
     A start that is a formula, such as `N - 5`, makes the total follow the parameters. The variables
     in `keep` stay free if they can.
@@ -223,7 +228,7 @@ class Reduction:
 
     @property
     def text(self) -> str:
-        """Such as "S + I + R = 1000"."""
+        """The totals as text, such as "S + I + R = 1000"."""
         names = [pretty(name) for name in self.full.model.variables]
         sides = (
             " + ".join(
@@ -242,7 +247,7 @@ class Reduction:
         return Window(tuple(whole.axes[i]._replace(source=k) for k, i in enumerate(self.free)))
 
     def lifted(self, states: Floats, varied: tuple[str, Floats] | None = None) -> Floats:
-        """Rows of the free variables as rows of them all. A parameter may vary from row to row."""
+        """Whole states, from rows of the free variables. A parameter may vary from row to row."""
         names, points = list(self.system.model.variables), states
         if varied:
             names, points = [*names, varied[0]], np.column_stack([states, varied[1]])
@@ -255,7 +260,7 @@ class Reduction:
 
 
 def rounded_total(value: float) -> float:
-    """So that all the starts which keep a total give the very same one."""
+    """A total to twelve digits, so that all the starts which keep it give the very same one."""
     return float(f"{value:.12g}")
 
 
@@ -277,7 +282,10 @@ def _total_name(k: int) -> str:
 
 @lru_cache(maxsize=64)
 def _dependent(model: Model, sums: Weights, keep: tuple[int, ...]) -> tuple[int, ...]:
-    """The last variables, but not one that can die out, whose zero must stay exact."""
+    """The indices of the variables that the totals determine.
+
+    They are the last variables, but not one that can die out, whose zero must stay exact.
+    """
     weights, can_die_out = floats(sums), program_of(model).logarithmic
     chosen: list[int] = []
     for i in sorted(range(weights.shape[1]), key=lambda i: (i in keep, can_die_out[i], -i)):
@@ -290,7 +298,7 @@ def _dependent(model: Model, sums: Weights, keep: tuple[int, ...]) -> tuple[int,
 def _reduced_model(
     model: Model, sums: Weights, dependent: tuple[int, ...], moving: Exprs
 ) -> tuple[Model, Exprs]:
-    """And for each dependent variable, its formula in the free ones."""
+    """The model in its free variables, and each dependent variable's formula in those."""
     weights, state = floats(sums), symbols(*model.variables)
     free = [i for i in range(len(state)) if i not in dependent]
 

@@ -1,4 +1,7 @@
-"""Between our expressions and SymPy's. No text passes, so SymPy never parses or runs any."""
+"""Converting between our expressions and SymPy's.
+
+No text passes, so SymPy never parses or runs any.
+"""
 
 import math
 import operator
@@ -30,11 +33,14 @@ _OPERATIONS: dict[str, Callable[..., Sym]] = {
 
 
 class NoFormulaError(Exception):
-    """There is no short formula in the functions that both sides know."""
+    """Raised where there is no short formula in the functions that both we and SymPy know."""
 
 
 def _rational(value: float) -> Sym:
-    """As it is written in decimals, unless those are the rounding of a fraction such as 1/14."""
+    """A number as an exact fraction.
+
+    It is taken as written in decimals, unless those are the rounding of a fraction such as 1/14.
+    """
     fraction = Fraction(value).limit_denominator(_LARGEST_DENOMINATOR)
     is_fraction = math.isclose(fraction, value, rel_tol=_ROUNDED)
     return sympy.Rational(fraction if is_fraction else repr(value))
@@ -45,7 +51,7 @@ def shortest(*forms: Sym) -> Sym:
 
 
 def tidy(expr: Sym) -> Sym:
-    """Factored as a whole or term by term, whichever is shorter."""
+    """An expression factored as a whole or term by term, whichever is shorter."""
     terms = sympy.Add(*(shortest(sympy.factor(term), term) for term in sympy.Add.make_args(expr)))
     whole = sympy.factor(expr)
     return shortest(whole, terms, sympy.factor_terms(whole.replace(lambda e: e.is_Add, _grouped)))
@@ -60,7 +66,10 @@ def _grouped(terms: Sym) -> Sym:
 
 
 class Symbols:
-    """Those of one task. A parameter that is positive is known to be so."""
+    """SymPy's symbols for one task, with conversions both ways.
+
+    A parameter that is positive is known to SymPy to be so.
+    """
 
     def __init__(self, task: Task) -> None:
         self.task = task
@@ -82,6 +91,8 @@ class Symbols:
         self._order[name] = len(self._order)
 
     def of(self, root: Expr) -> Sym:
+        """One of our expressions as SymPy's."""
+
         def convert(expr: Expr, args: list[Sym]) -> Sym:
             if expr.op == "name":
                 return self.by_name[expr.name]
@@ -95,11 +106,12 @@ class Symbols:
         return fold([root], convert)[0]
 
     def usual(self, expr: Sym) -> float:
-        """Its value at the usual values; NaN if that is not real."""
+        """The value of an expression at the task's usual values; NaN if that is not real."""
         value = expr.xreplace(self._usual).evalf()
         return float(value) if value.is_real else math.nan
 
     def short(self, expr: Sym) -> Expr:
+        """SymPy's expression as ours. It raises `NoFormulaError` if the formula is too long."""
         if sympy.count_ops(expr) > LONGEST:
             raise NoFormulaError
         return self.ours(expr)
@@ -108,7 +120,10 @@ class Symbols:
         return tuple(tuple(map(self.short, row)) for row in matrix.tolist())
 
     def ours(self, expr: Sym) -> Expr:
-        """In a textbook's order: parameters before variables, and gains before losses."""
+        """SymPy's expression as ours, in a textbook's order.
+
+        Parameters come before variables, and gains before losses.
+        """
         if expr.is_Add:
             signed = sorted(map(self._signed, self._sorted(expr.args)), key=lambda pair: pair[0])
             first = -signed[0][1] if signed[0][0] else signed[0][1]

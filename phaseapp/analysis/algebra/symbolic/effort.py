@@ -9,7 +9,10 @@ _LOOKS_EVERY = 0.05  # seconds
 
 
 def within_effort(step: Callable[[], None], seconds: float) -> bool:
-    """Whether the step ended before it had used so much processor time. For the main thread."""
+    """Takes a step, and returns whether it ended within so many seconds of processor time.
+
+    It must be called on the main thread, which it interrupts at the limit.
+    """
     limit, ended, lock = time.process_time() + seconds, threading.Event(), threading.Lock()
 
     def watch() -> None:

@@ -28,7 +28,10 @@ def _unused(stems: Sequence[str], endings: Sequence[str], symbols: Symbols) -> s
 
 
 def _nested(polynomial: Sym) -> Sym:
-    """With its commonest name taken out, again and again. Far quicker than factoring."""
+    """A polynomial with its commonest name taken out as a factor, again and again.
+
+    This is far quicker than factoring.
+    """
     terms = sympy.Add.make_args(polynomial)
     counts = Counter(
         base
@@ -45,7 +48,10 @@ def _nested(polynomial: Sym) -> Sym:
 
 
 def _lowest_terms(formula: Sym) -> tuple[Sym, Sym]:
-    """Its numerator and denominator. Sparse polynomials cancel far faster than `cancel` does."""
+    """The numerator and denominator of a formula, in lowest terms.
+
+    Sparse polynomials cancel far faster than `cancel` does.
+    """
     if not formula.free_symbols:
         return formula, sympy.S.One
     fraction = sfield(formula)[1]
@@ -58,7 +64,7 @@ def _cancelled(formula: Sym) -> Sym:
 
 
 def _numerator(formula: Sym, unknown: Sym) -> Sym:
-    """As a polynomial in the unknown."""
+    """The numerator of a formula, as a polynomial in the unknown."""
     above = _lowest_terms(formula)[0]
     if not above.is_polynomial(unknown):
         raise NoFormulaError
@@ -77,7 +83,10 @@ def _solved(matrix: Sym, right: Sym) -> list[Sym]:
 
 
 class EndemicStates:
-    """Raises `NoFormulaError` unless given forces leave linear equations with one solution."""
+    """The endemic equilibria of an epidemic, found by way of its forces of infection.
+
+    It raises `NoFormulaError` unless given forces leave linear equations with one solution.
+    """
 
     def __init__(self, symbols: Symbols) -> None:
         task, state = symbols.task, symbols.variables
@@ -107,7 +116,7 @@ class EndemicStates:
         }
 
     def _with_forces(self, rate: Sym) -> Sym:
-        """With each incidence as a class times a force of infection."""
+        """A rate with each incidence written as a class times a force of infection."""
         state, linear, forces = self._symbols.variables, [], Definitions()
         for term in terms_of(rate, state, self._infected):
             if not any(term.diff(x).has(*state) for x in state):
@@ -122,7 +131,7 @@ class EndemicStates:
         return sympy.Add(*linear, *(x * self._as_multiple(force) for x, force in forces.items()))
 
     def _as_multiple(self, force: Sym) -> Sym:
-        """A constant times the symbol of a force, which is a new one if no known one will do."""
+        """A force as a constant times a symbol, which is a new one if no known one will do."""
         if force.subs(dict.fromkeys(self._infected, 0)) != 0:
             raise NoFormulaError  # crowding, say, which goes on without the disease
         for name, known in self._forces.items():
@@ -154,7 +163,10 @@ class EndemicStates:
         return self._abbreviated(constant) + rest
 
     def _force_values(self) -> Iterator[Definitions]:
-        """Those that give rise to themselves, apart from none at all. The last is found first."""
+        """The values of the forces of infection that give rise to themselves, apart from 0.
+
+        The last force is found first.
+        """
         *others, last = self._forces
         made = {name: _cancelled(x.xreplace(self._state)) for name, x in self._forces.items()}
         following = Definitions()
@@ -180,7 +192,7 @@ class EndemicStates:
         return sympy.Mul(*map(self._abbreviated, sympy.Mul.make_args(_nested(formula))))
 
     def _in_steps(self) -> Definitions:
-        """Each variable from the forces, or from variables before it if that is shorter."""
+        """A formula for each variable: in the forces, or if shorter in earlier variables."""
         steps, options = Definitions(), {x: [_cancelled(f)] for x, f in self._state.items()}
         while options:
             known = set(steps)
@@ -197,7 +209,7 @@ class EndemicStates:
         return steps
 
     def all(self) -> list[Definitions]:
-        """For each state: the constants, the forces, and then the variables."""
+        """The definitions of each endemic state: the constants, the forces, then the variables."""
         values, steps = list(self._force_values()), self._in_steps()
         return [self._constants | forces | steps for forces in values]
 

@@ -25,7 +25,10 @@ def is_pool(factor: Sym, state: Sequence[Sym], infected: Sequence[Sym]) -> bool:
 
 
 def terms_of(expr: Sym, state: Sequence[Sym], infected: Sequence[Sym]) -> Iterator[Sym]:
-    """Multiplied out, but for sums of parameters, of the susceptible, or with functions."""
+    """The terms of an expression, multiplied out.
+
+    Sums of parameters, sums that stand for the susceptible, and sums with functions stay whole.
+    """
     for term in sympy.Add.make_args(expr):
         parts = sympy.Mul.make_args(term)
         sums = [p for p in parts if p.is_Add and p.has(*state) and not p.atoms(sympy.Function)]
@@ -55,7 +58,7 @@ def _new_cases(
 def _disease_free(
     symbols: Symbols, rates: list[Sym], infected: Sequence[Sym]
 ) -> Iterator[dict[Sym, Sym]]:
-    """Where the equations leave it open, everybody is susceptible."""
+    """The disease-free states. Where the equations leave it open, everybody is susceptible."""
     task, healthy = symbols.task, dict.fromkeys(infected, sympy.S.Zero)
     others = [x for x in symbols.variables if x not in infected]
     totals = [symbols.by_name[k] - symbols.of(formula) for k, formula in task.following.items()]
@@ -104,6 +107,7 @@ def _radii(matrix: Sym) -> list[Sym]:
 
 
 def next_generation(symbols: Symbols) -> NextGeneration:
+    """F, V and R₀ for a task. It raises `NoFormulaError` if R₀ has no short formula."""
     task = symbols.task
     rates, infected = [*map(symbols.of, task.steady)], [symbols.by_name[k] for k in task.infected]
     own = sympy.Matrix([rates[task.variables.index(name)] for name in task.infected])

@@ -11,21 +11,24 @@ _LONGEST_ROOT = 14  # operations; the quadratic itself says more than a longer s
 
 
 class Solution(NamedTuple):
-    """Formulas for the unknowns, of which one that is left out is free; or else a polynomial."""
+    """One solution of a system: formulas for the unknowns, or else a polynomial that is 0.
+
+    An unknown that has no formula is free.
+    """
 
     formulas: dict[Sym, Sym]
     polynomial: Sym = None
 
 
 def factors(expr: Sym, unknowns: Sequence[Sym]) -> list[Sym]:
-    """Those of the numerator that can be 0 and hold an unknown."""
+    """The factors of an expression's numerator that can be 0 and hold an unknown."""
     parts = sympy.Mul.make_args(sympy.factor(sympy.fraction(sympy.together(expr))[0]))
     bases = (part.base if part.is_Pow and part.exp.is_positive else part for part in parts)
     return [base for base in bases if base.has(*unknowns) and not base.is_positive]
 
 
 def linear_solution(expr: Sym, unknown: Sym) -> tuple[Sym, Sym] | None:
-    """The unknown's formula, and its coefficient."""
+    """The unknown's formula and its coefficient, or None if the equation is not linear in it."""
     poly = expr.as_poly(unknown) if expr.has(unknown) else None
     if poly is None or poly.degree() != 1 or poly.free_symbols_in_domain & {unknown}:
         return None
@@ -33,7 +36,11 @@ def linear_solution(expr: Sym, unknown: Sym) -> tuple[Sym, Sym] | None:
 
 
 def solutions(equations: Sequence[Sym], unknowns: Sequence[Sym]) -> Iterator[Solution]:
-    """Some may come twice. None makes a denominator 0, unless every unknown is 0 in it."""
+    """The solutions of some equations, each of which is an expression that must be 0.
+
+    Some may come twice. No solution makes a denominator 0, unless that denominator is also 0 where
+    every unknown is.
+    """
     below = (sympy.fraction(sympy.together(expr))[1] for expr in equations)
     poles = {
         f
@@ -50,7 +57,7 @@ class _System(NamedTuple):
     poles: list[Sym]  # that must not be 0
 
     def changing(self, k: int, *others: Sym) -> "_System":
-        """With other equations, or none, in place of one."""
+        """The system with equation k replaced by others, or by none."""
         return self._replace(equations=[*self.equations[:k], *others, *self.equations[k + 1 :]])
 
 
@@ -81,7 +88,7 @@ def _with(unknown: Sym, formula: Sym, system: _System) -> Iterator[Solution]:
 
 
 def _eliminating(system: _System) -> Iterator[Solution]:
-    """The equations have no factors."""
+    """The solutions of equations that have no factors, found by eliminating an unknown."""
     equations, unknowns, _ = system
     pairs = [(k, x) for k in range(len(equations)) for x in reversed(unknowns)]
     linear = [(k, x, *found) for k, x in pairs if (found := linear_solution(equations[k], x))]

@@ -12,19 +12,22 @@ from .converting import NoFormulaError, Sym, Symbols, shortest, tidy
 
 
 def _sides(expr: Sym) -> tuple[Sym, Sym]:
-    """The terms with a plus, and those with a minus."""
+    """An expression split into its terms with a plus, and those with a minus."""
     losses = -sympy.Add(*(t for t in sympy.Add.make_args(expr) if t.could_extract_minus_sign()))
     return expr + losses, losses
 
 
 class Inequalities:
-    """For one equilibrium. What its existence needs is taken as known in later conditions."""
+    """Derives the conditions under which one equilibrium exists and is stable.
+
+    What its existence needs is taken as known in later conditions.
+    """
 
     def __init__(self, symbols: Symbols) -> None:
         self._symbols, self._known = symbols, list[Sym]()
 
     def _deciding(self, expr: Sym) -> Sym:
-        """With the same sign, and as short as what is known allows."""
+        """An expression with the same sign as this one, as short as what is known allows."""
         products = [known for known in self._known if known.is_Mul][:3]
         sets = (some for k in range(len(products) + 1) for some in combinations(products, k))
         return shortest(*(self._unknown_factors(sympy.Mul(expr, *some)) for some in sets))
@@ -42,7 +45,10 @@ class Inequalities:
         return kept
 
     def _without_root(self, terms: Sym) -> Sym:
-        """A sum with a square root that is real. Two positive sides compare as their squares do."""
+        """A sum with the same sign as this one, without its real square root if that can be.
+
+        Two positive sides compare as their squares do.
+        """
         roots = {
             p: sympy.Dummy(positive=True)
             for p in terms.atoms(sympy.Pow)
@@ -61,7 +67,7 @@ class Inequalities:
         return terms if squares.has(*roots) else self._unknown_factors(squares)
 
     def positive(self, reason: str, expr: Sym) -> Condition:
-        """With gains on one side and losses on the other."""
+        """The condition that an expression is positive, with gains and losses on opposite sides."""
         deciding, ours = self._deciding(expr), self._symbols.short
         if deciding.is_number:
             return Condition(reason, ours(sympy.sign(deciding)), ZERO)
@@ -69,7 +75,7 @@ class Inequalities:
         return Condition(reason, ours(tidy(gains)), ours(tidy(losses)))
 
     def existence(self, state: Sequence[Sym]) -> tuple[Condition, ...]:
-        """Its roots are real, and its populations positive."""
+        """The conditions for a state to exist: its roots are real, and its populations positive."""
         task, found = self._symbols.task, {}
         roots = {
             p.base for x in state for p in x.atoms(sympy.Pow) if p.exp.as_numer_denom()[1] == 2
@@ -91,7 +97,10 @@ class Inequalities:
         return tuple(found.values())
 
     def linearized(self, matrix: Sym) -> Linearized:
-        """Of a map, the matrix is that of the map itself."""
+        """A Jacobian with its trace, its determinant and the conditions of stability.
+
+        For a map, the matrix is that of the map itself.
+        """
         short, is_small = self._symbols.short, matrix.rows == 2
         rows = self._symbols.matrix(matrix)
         try:
@@ -108,7 +117,10 @@ class Inequalities:
         return Linearized(rows, trace, determinant, conditions)
 
     def _stable_if(self, whole: Sym) -> Iterator[tuple[str, Sym]]:
-        """By Routh and Hurwitz, or for a map by Jury, for each block on the diagonal."""
+        """The expressions that must be positive for stability, each after its reason.
+
+        They are those of Routh and Hurwitz, or for a map of Jury, for each block on the diagonal.
+        """
         is_map, parts = self._symbols.task.kind == "map", whole.strongly_connected_components()
         for part in sorted(parts):
             block, index = whole.extract(part, part), "".join(str(k + 1) for k in sorted(part))

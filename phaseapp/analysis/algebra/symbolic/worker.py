@@ -29,14 +29,14 @@ _MOST_ELIMINATED = 3  # variables, beyond which the force of infection is tried 
 
 
 class _Steps:
-    """Each step adds to the `working`, or raises."""
+    """The steps of the algebra for one task. Each adds its formulas to `working`, or raises."""
 
     def __init__(self, task: Task) -> None:
         self.task, self.symbols, self.working = task, Symbols(task), Working()
         self._states: dict[int, list[Sym]] = {}  # of the equilibria that are written out
 
     def all(self) -> Iterator[tuple[Callable[[], None], str]]:
-        """Each with the name of what it derives, the quick ones first."""
+        """The steps, each with the name of what it derives, the quick ones first."""
         task = self.task
         if task.kind != "delay":
             yield self._jacobian, _JACOBIAN
@@ -90,7 +90,11 @@ class _Steps:
         self.working = replace(self.working, nullclines=tuple(found))
 
     def _equilibria(self) -> None:
-        """In a large epidemic, eliminating one variable after another takes too long."""
+        """Adds the equilibria.
+
+        A large epidemic goes by its forces of infection, since eliminating one variable after
+        another takes too long.
+        """
         variables, steady = self._free()
         is_large = len(variables) > _MOST_ELIMINATED
         if is_large and (endemic := self._endemic()):
@@ -111,7 +115,7 @@ class _Steps:
         return [rate.subs(healthy) for rate in steady]
 
     def _endemic(self) -> tuple[list[Definitions], Definitions] | None:
-        """The endemic states and the forces of infection, if they can be had in that way."""
+        """The endemic states and the forces of infection, or None if that method does not apply."""
         if not self.task.infected or set(self.task.infected) & set(self.task.following):
             return None
         try:
@@ -121,7 +125,7 @@ class _Steps:
             return None
 
     def _add_solutions(self, steady: list[Sym], variables: list[Sym]) -> bool:
-        """Whether all were short enough."""
+        """Adds the solutions of the steady equations. Returns whether all were short enough."""
         symbols, is_whole = self.symbols, True
         following = {symbols.by_name[k]: symbols.of(f) for k, f in self.task.following.items()}
         for found in solutions(steady, variables):
@@ -147,7 +151,7 @@ class _Steps:
         self.working = replace(self.working, equilibria=(*self.working.equilibria, form))
 
     def _add_endemic(self, states: list[Definitions], forces: Definitions) -> None:
-        """Written out if that is short, and otherwise in steps."""
+        """Adds the endemic states: written out if that is short, and otherwise in steps."""
         for steps in states:
             whole = Definitions()
             for name, formula in steps.items():
@@ -174,7 +178,7 @@ class _Steps:
         )
 
     def _add_polynomial(self, poly: Sym) -> None:
-        """From its highest power down."""
+        """Adds a polynomial that is 0 at some equilibria, from its highest power down."""
         poly, total = -poly if self.symbols.usual(poly.LC()) < 0 else poly, ZERO
         for (power,), coefficient in poly.terms():
             size = self.symbols.short(tidy(coefficient))
@@ -207,7 +211,7 @@ class _Steps:
 
 
 def _attempt(steps: _Steps, step: Callable[[], None], subject: str, seconds: float) -> None:
-    """Takes a step, and if that fails, says in the working what is missing and why."""
+    """Takes a step, and if that fails, adds a warning on what is missing and why."""
     sympy.core.random.seed(0)  # factoring tries random points, and some take far longer
     try:
         if seconds > 0 and within_effort(step, seconds):
