@@ -21,7 +21,7 @@ from .model.typeset import figure, place_text, spectrum_text
 
 
 def _plain(value: Any) -> Any:
-    """JSON has no NaN or infinity, so those are null."""
+    """A value in JSON's types. JSON has no NaN or infinity, so those become null."""
     if isinstance(value, np.ndarray):
         return value.tolist() if np.isfinite(value).all() else _plain(value.tolist())
     if isinstance(value, dict):
@@ -73,6 +73,7 @@ def diagram_json(diagram: Diagram) -> str:
 
 
 def map_json(found: OutcomeMap) -> str:
+    """An outcome map as JSON."""
     document = _fields(found, "parameters warnings approximate_borders") | {
         "curves": [_fields(curve, "type points is_border") for curve in found.curves],
         "points": [_fields(point, "type at") for point in found.points],
@@ -161,6 +162,7 @@ def diagram_text(model: Model, diagram: Diagram) -> Iterator[str]:
 
 
 def map_text(model: Model, found: OutcomeMap) -> Iterator[str]:
+    """An outcome map as lines of text."""
     ends = zip(found.parameters, found.box.low, found.box.high, strict=True)
     yield f"{model.title}: " + ", ".join(f"{p} from {figure(a)} to {figure(b)}" for p, a, b in ends)
     lines = [f"round {place_text(r.middles[0])}: {r.label}" for r in found.regions]

@@ -1,4 +1,4 @@
-"""`sweep` and `regions`."""
+"""The public functions `sweep` (a bifurcation diagram) and `regions` (an outcome map)."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -27,9 +27,9 @@ def sweep(
     preset: str | None = None,
     start: Start | None = None,
 ) -> Diagram:
-    """Branches and bifurcations as one parameter goes from `low` to `high`.
+    """The bifurcation diagram as one parameter goes from `low` to `high`.
 
-    Conserved totals are held at their values for the start.
+    Conserved totals keep their values for the start.
     """
     varied = {parameter: (low, high)}
     system, used, box, span, fixed = setting_for(model, varied, parameters, window, preset, start)
@@ -48,7 +48,10 @@ def regions(
     preset: str | None = None,
     start: Start | None = None,
 ) -> OutcomeMap:
-    """What attracts where, over the ranges of two parameters. Totals are held as in `sweep`."""
+    """The outcome map: what attracts where, over the ranges of two parameters.
+
+    Conserved totals keep their values for the start.
+    """
     from ..analysis.regions.mapping import mapping  # SciPy's image tools are slow to import
 
     if len(set(map(canonical, vary))) != 2:

@@ -1,4 +1,4 @@
-"""`derive`."""
+"""The public function `derive`, which gives the algebra of a model."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -14,14 +14,17 @@ from .inputs import assumed, setting_for
 
 @dataclass(frozen=True)
 class EquilibriumFormulas:
-    """A variable that is its own formula can have any value."""
+    """An equilibrium, as a formula for each variable.
+
+    A variable that is its own formula can have any value.
+    """
 
     state: list[str]
 
 
 @dataclass(frozen=True)
 class Derivation:
-    """Formulas in the typed language."""
+    """The algebra of a model, as formulas in the typed language."""
 
     jacobian: list[list[str]]
     nullclines: dict[str, list[str]]
@@ -42,7 +45,10 @@ def derive(
     preset: str | None = None,
     start: Start | None = None,
 ) -> Derivation:
-    """The Jacobian, the equilibria and R₀ in symbols. Values only settle the conserved totals."""
+    """The algebra of a model: its Jacobian, nullclines, equilibria and R₀ as formulas.
+
+    The values of the parameters and the start only settle the conserved totals.
+    """
     system, used, *_ = setting_for(model, {}, parameters, None, preset, start)
     infected = infected.split(",") if isinstance(infected, str) else infected
     chosen = None if infected is None else [*dict.fromkeys(map(system.model.variable, infected))]

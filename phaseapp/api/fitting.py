@@ -1,4 +1,4 @@
-"""`fit`."""
+"""The public function `fit`, which fits a model to a table of data."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -39,7 +39,10 @@ def fit(
     sheet: str | None = None,
     totals: Totals | None = None,
 ) -> Fit:
-    """The free parameters and starts, such as "N(0)", that bring a run nearest to a table."""
+    """The least-squares fit of a model to a table of data.
+
+    `free` names the parameters and the starts, such as "N(0)", that are fitted.
+    """
     from ..analysis.fitting.search import Search  # SciPy's optimizers are slow to import
 
     free = free.split(",") if isinstance(free, str) else free

@@ -34,6 +34,7 @@ def output_times(model: Model, until: float, every: float) -> Floats:
 
 
 def checked_starts(model: Model, starts: Any, until: float) -> Floats:
+    """The starts as an array with a row for each. Bad starts or a bad end time are a ModelError."""
     n = len(model.variables)
     try:
         states = floats(starts)
@@ -51,7 +52,7 @@ def checked_starts(model: Model, starts: Any, until: float) -> Floats:
 
 
 def system_for(model: Model, values: Values, starts: Floats) -> System:
-    """With no window to go by, the starts say what size of each variable matters."""
+    """The system for some starts, which set the scale of each variable as there is no window."""
     sizes = abs(starts).max(axis=0, initial=0)
     return System(model, values, np.where(sizes > 0, sizes, sizes[sizes > 0].min(initial=1.0)))
 
@@ -59,7 +60,10 @@ def system_for(model: Model, values: Values, starts: Floats) -> System:
 def given_starts(
     model: Model, values: Values, preset: str | None, starts: Sequence[Start]
 ) -> list[Start]:
-    """What each leaves out comes from the first start of the preset."""
+    """The caller's starts, checked and filled in.
+
+    What each leaves out comes from the first start of the preset.
+    """
     first = next(iter(model.setup(preset).starts), {})
     spelled = ({model.variable(name): x for name, x in start.items()} for start in starts)
     whole = [adding_up(model, values, {**first, **start}) for start in spelled]

@@ -1,4 +1,4 @@
-"""`simulate` and `analyze`."""
+"""The public functions `simulate` and `analyze`."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -46,6 +46,8 @@ class RunFate:
 
 @dataclass(frozen=True, eq=False)
 class Portrait:
+    """All that `analyze` finds: equilibria, cycles, nullclines, readouts and the fates of runs."""
+
     kind: str
     variables: tuple[str, ...]
     parameters: dict[str, float]
@@ -118,7 +120,11 @@ def analyze(
     preset: str | None = None,
     starts: Sequence[Start] = (),
 ) -> Portrait:
-    """Everything in the window, edges included; the equilibria beyond it; and where runs go."""
+    """The portrait of a model.
+
+    It holds everything in the window, edges included; the equilibria beyond it; and where the run
+    from each start goes.
+    """
     model = model_for(model, parameters or ())
     values = model.values(parameters, preset)
     given, starts = starts, given_starts(model, values, preset, starts)

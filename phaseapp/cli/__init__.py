@@ -14,7 +14,10 @@ _FAILED, _INTERRUPTED = 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Without `argv` this is the whole program, and Ctrl+C ends its process."""
+    """Runs the `phaseapp` command, and returns its exit status.
+
+    Without `argv` this is the whole program, and Ctrl+C ends its process.
+    """
     if argv is None and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         # Raised in one of LLVM's callbacks, a KeyboardInterrupt is printed and then ignored.
         signal.signal(signal.SIGINT, lambda *_: os._exit(_INTERRUPTED))

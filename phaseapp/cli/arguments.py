@@ -210,7 +210,10 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
 
 
 def starts_from(options: argparse.Namespace, model: Model) -> list[Start]:
-    """What each leaves out comes from the first start of the preset."""
+    """The starts that the `--start` flags give.
+
+    What each leaves out comes from the first start of the preset.
+    """
     declared = model.setup(options.preset).starts
     given: list[dict[str, float | str]] = []
     for name, value in options.start:

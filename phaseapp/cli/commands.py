@@ -41,6 +41,7 @@ _FIT_OPTIONS = (
 
 @quietly
 def run(options: Namespace) -> None:
+    """Runs one of the commands that print their result."""
     if options.command == "models":
         print(*report.catalog_text(), sep="\n")
         return
@@ -72,7 +73,7 @@ def _analyze(model: Model, options: Namespace) -> None:
 
 
 def _settings(model: Model, options: Namespace) -> dict[str, Any]:
-    """The arguments that a sweep and a map share."""
+    """The arguments that `sweep` and `regions` share."""
     return {
         "parameters": dict(options.set),
         "window": dict(options.window),

@@ -35,6 +35,7 @@ def _loads(library: str) -> bool:
 
 
 def missing_packages(for_x11: bool) -> list[str]:
+    """The Debian packages whose libraries Qt needs and cannot load."""
     if sys.platform != "linux":
         return []
     needed = _ALWAYS | (_FOR_X11 if for_x11 else {})
@@ -51,7 +52,7 @@ def _reaches_display() -> bool:
 
 
 def platform_problem(needs_display: bool) -> str:
-    """A sentence that says what to do, or nothing."""
+    """A sentence that says what to do if Qt cannot start on this machine, or else ""."""
     if sys.platform != "linux":
         return ""
     chosen = os.environ.get("QT_QPA_PLATFORM", "")

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 
 
 def run(options: Namespace) -> int:
+    """Opens the window or renders a figure, and returns the exit status."""
     return _open(options) if options.command == "open" else _render(options)
 
 
@@ -53,7 +54,10 @@ def _lecture(options: Namespace) -> Path | None:
 
 
 def _staged(options: Namespace) -> "partial[Scene]":
-    """Reads and checks now; what needs the compiled kernels is left for later."""
+    """A function that makes the first scene from the command's options.
+
+    The model is read and checked now. What needs the compiled kernels is left for that call.
+    """
     source = options.model or opening_source()
     model = model_for(load(source), dict(options.set))
     model.values(dict(options.set), options.preset)

@@ -36,7 +36,7 @@ def _flags(assumption: Assumption) -> str:
 
 
 class OutputError(Exception):
-    """Standard output failed. It is no OSError, since argparse would swallow that."""
+    """Raised when standard output fails. It is no OSError, since argparse would swallow that."""
 
     def __init__(self, cause: OSError) -> None:
         super().__init__(f"the output cannot be written: {(cause.strerror or str(cause)).lower()}")
@@ -46,7 +46,7 @@ class OutputError(Exception):
 
 
 class _Guarded:
-    """After its first failure a stream takes no more. Only an essential one raises."""
+    """A stream that takes no more after its first failure, which raises only if it is essential."""
 
     def __init__(self, stream: TextIO | None, is_essential: bool) -> None:
         if isinstance(stream, io.TextIOWrapper):
@@ -86,7 +86,7 @@ class _Guarded:
 
 @contextmanager
 def guarded_streams() -> Iterator[None]:
-    """Within it both streams exist and write UTF-8, and their only error is `OutputError`."""
+    """A context in which both standard streams exist, write UTF-8, and raise only `OutputError`."""
     output = cast(TextIO, _Guarded(sys.stdout, is_essential=True))
     messages = cast(TextIO, _Guarded(sys.stderr, is_essential=False))
     with redirect_stdout(output), redirect_stderr(messages):

@@ -13,11 +13,13 @@ from .windows import StartMenu
 
 
 class Launcher(Protocol):
+    """What the launcher of each operating system can do."""
+
     def add(self, python: Path) -> str:
-        """Adds or renews it, for this user only. Gives a sentence on what was done."""
+        """Adds or renews the launcher, for this user only. Returns a sentence on what was done."""
 
     def remove(self) -> bool:
-        """False if there was nothing to remove."""
+        """Removes the launcher. Returns False if there was nothing to remove."""
 
 
 def launcher_for(platform: str) -> Launcher:

@@ -9,6 +9,7 @@ _MB_ICONERROR = 0x10
 
 
 def alert(text: str) -> None:
+    """Shows a message in the system's own alert box or notification."""
     if sys.platform == "win32":
         ctypes.windll.user32.MessageBoxW(None, text, NAME, _MB_ICONERROR)
     elif sys.platform == "darwin":

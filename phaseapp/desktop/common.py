@@ -17,7 +17,7 @@ TOOL_SECONDS = 60
 
 
 def write_files(files: Mapping[Path, bytes]) -> None:
-    """All of them, or else no new one."""
+    """Writes all the files; if that fails, it leaves no new one behind."""
     new = [path for path in files if not path.exists()]
     try:
         for path, data in files.items():
@@ -29,6 +29,7 @@ def write_files(files: Mapping[Path, bytes]) -> None:
 
 
 def remove_files(paths: Iterable[Path]) -> bool:
+    """Removes the files that exist, and returns whether there were any."""
     present = [path for path in paths if path.is_file()]
     for path in present:
         path.unlink()
@@ -36,7 +37,7 @@ def remove_files(paths: Iterable[Path]) -> bool:
 
 
 def run_tool(*command: str | Path) -> bool:
-    """False if the system's tool is missing, or fails."""
+    """Runs one of the system's tools. Returns False if it is missing, or fails."""
     try:
         subprocess.run(command, capture_output=True, check=True, timeout=TOOL_SECONDS)
     except (OSError, subprocess.SubprocessError):

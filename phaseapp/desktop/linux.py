@@ -31,7 +31,10 @@ _MIME_PACKAGE = f"""\
 
 
 def _quoted(argument: str) -> str:
-    """Escaped three times over: as an argument, as a string value, and against field codes."""
+    """An argument quoted for the Exec line of a desktop entry.
+
+    It is escaped three times over: as an argument, as a string value, and against field codes.
+    """
     escaped = re.sub(r'["`$\\]', r"\\\g<0>", argument)
     return '"' + escaped.replace("\\", "\\\\").replace("%", "%%") + '"'
 
@@ -57,6 +60,8 @@ StartupWMClass={NAME}
 
 
 class DesktopEntry:
+    """The launcher on Linux."""
+
     def __init__(self) -> None:
         chosen = Path(os.environ.get("XDG_DATA_HOME", ""))
         self._data = chosen if chosen.is_absolute() else Path.home() / ".local/share"

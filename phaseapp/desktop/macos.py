@@ -23,7 +23,10 @@ _LSREGISTER = (
 
 
 def _icns(png: bytes) -> bytes:
-    """Each part is a tag and a length that counts both. `ic08` is a PNG of 256 pixels."""
+    """A macOS icon file that holds one PNG.
+
+    Each part is a tag and a length that counts both. `ic08` is a PNG of 256 pixels.
+    """
     image = struct.pack(">4sI", b"ic08", 8 + len(png)) + png
     return struct.pack(">4sI", b"icns", 8 + len(image)) + image
 
@@ -64,6 +67,8 @@ def _info() -> dict[str, object]:
 
 
 class ApplicationFolder:
+    """The launcher on macOS."""
+
     def __init__(self) -> None:
         self.path = Path.home() / f"Applications/{NAME}.app"
         self._plist = self.path / "Contents/Info.plist"

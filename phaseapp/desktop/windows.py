@@ -34,7 +34,10 @@ _MAKE_SHORTCUT = (
 
 
 def _ico(png: bytes) -> bytes:
-    """A directory of one entry, and the PNG. A width and height of 0 mean 256."""
+    """A Windows icon file: a directory of one entry, and the PNG.
+
+    A width and height of 0 mean 256.
+    """
     header = struct.pack("<3H", 0, 1, 1)
     entry = struct.Struct("<4B2H2I")
     return header + entry.pack(0, 0, 0, 0, 1, 32, len(png), len(header) + entry.size) + png
@@ -46,7 +49,7 @@ def _tell_explorer() -> None:
 
 
 class _Registry:
-    """The user's own keys. The name "" is a key's default value."""
+    """The user's own keys in the Windows registry. The name "" is a key's default value."""
 
     def __init__(self) -> None:
         self._winreg = import_module("winreg")
@@ -80,6 +83,8 @@ class _Registry:
 
 
 class StartMenu:
+    """The launcher on Windows."""
+
     def __init__(self) -> None:
         roaming = Path(os.environ.get("APPDATA") or Path.home() / "AppData/Roaming")
         self.path = roaming / f"Microsoft/Windows/Start Menu/Programs/{NAME}.lnk"
