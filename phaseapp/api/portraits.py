@@ -36,7 +36,7 @@ _STEPS_FOR_A_FATE = 60_000
 
 @dataclass(frozen=True, eq=False)
 class RunFate:
-    """Where the run from a start goes. It has a state only if it settles."""
+    """The fate of the trajectory from one start. It has a state only if that settles."""
 
     start: Floats
     fate: str

@@ -25,7 +25,7 @@ def _times(a: Term, b: Term, power: float = 1.0) -> Term:
 
 @lru_cache(maxsize=64)
 def signed_terms(model: Model) -> tuple[frozenset[Term], ...]:
-    """For each variable, the terms of its rate with all brackets multiplied out."""
+    """The terms of each variable's rate, with all brackets multiplied out."""
     constant = Term(1, frozenset())
 
     def expand(expr: Expr, parts: list[list[Term]]) -> list[Term]:

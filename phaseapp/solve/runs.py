@@ -47,7 +47,7 @@ class Axis(NamedTuple):
         return (np.log(self.low), np.log(self.high)) if self.log else (self.low, self.high)
 
     def share(self, values: Any) -> Any:
-        """Where values lie between the low end, 0, and the high end, 1."""
+        """The values as shares of the axis: 0 at its low end, and 1 at its high end."""
         low, high = self.ends()
         return ((np.log(np.maximum(values, 1e-300)) if self.log else values) - low) / (high - low)
 

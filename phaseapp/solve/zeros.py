@@ -37,7 +37,7 @@ class Zeros:
         return tape_of(self._unknowns, self._exprs).table(self._values, points)
 
     def linear(self, points: Any) -> tuple[Floats, Floats, Floats]:
-        """At each point the values, the Jacobian, and how far rounding may have moved a value."""
+        """The values, the Jacobian, and how far rounding may have moved a value, at each point."""
         m, table = self.m, self._tape.table(self._values, points)
         noise = NOISE * table[:, -m:]
         noise[~np.isfinite(noise)] = 0

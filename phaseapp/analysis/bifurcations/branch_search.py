@@ -207,7 +207,7 @@ class BranchSearch:
         return line
 
     def _last_of_endless_folds(self, line: Floats) -> int:
-        """Where to cut a line that folds again and again on its way out; 0 if it does not."""
+        """The index at which to cut a line that keeps folding on its way out; 0 if it does not."""
         domain = self.family.domain
         nearest = int(abs(domain.even(line)[:, :-1]).max(axis=1).argmin())
         steps = np.diff(line[nearest:, -1])

@@ -88,7 +88,7 @@ def _sign_changes(zeros: Zeros, lines: Sequence[Floats]) -> Floats:
 def vanishes(zeros: Zeros, points: Floats, scale: Floats) -> Flags:
     """At which points the values are tiny beside those nearby, as at a root but not a pole or jump.
 
-    So must their rounding error be, or else cancellation could have made them 0.
+    Their rounding error must be tiny too, or else cancellation could have made them 0.
     """
     n = zeros.n
     around = np.vstack([np.zeros(n), np.full(n, 1e-10), np.eye(n), -np.eye(n), np.ones(n)]) * NEARBY

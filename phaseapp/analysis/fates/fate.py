@@ -55,7 +55,7 @@ class FateKind(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Fate:
-    """Where a run goes, with the state at which it settles or the period with which it repeats."""
+    """The fate of a run, with the state at which it settles or the period with which it repeats."""
 
     kind: FateKind
     text: str
@@ -233,7 +233,7 @@ def _flow_looks(system: System, span: float, state: Floats) -> Iterator[Run]:
 
 
 def _mirrored_rest(system: System, run: Run, past: Floats) -> Floats | None:
-    """Where a run settles in which two variables are equal, before rounding can part them."""
+    """The state at which a run with two equal variables settles, before rounding parts them."""
 
     def alike(states: Floats) -> Flags:
         sizes = abs(states)

@@ -50,7 +50,7 @@ def starts_at_rest(system: System, past: Floats) -> bool:
 
 
 def resting_place(system: System, past: Floats, run: Run) -> Floats | None:
-    """Where a run settles, if it does. `past` holds the states that came before it."""
+    """The state at which a run settles, or None. `past` holds the states that came before it."""
     quarters = late_quarters(run)
     size = np.maximum(system.scale, abs(run.y[-1]))
     guess = (quarters[-1].min(axis=0) + quarters[-1].max(axis=0)) / 2

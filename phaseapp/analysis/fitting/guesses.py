@@ -23,7 +23,7 @@ _STEPS = 2000
 
 
 def small_sizes(problem: Problem) -> Floats:
-    """For each free value, a small share of its slider or its window."""
+    """A small size for each free value: a share of its slider or its window."""
     model = problem.system.model
     sizes = {name: info.range[1] - info.range[0] for name, info in model.parameter_info.items()}
     sizes |= dict(zip(map(start_name, model.variables), problem.system.scale.tolist(), strict=True))

@@ -35,7 +35,7 @@ def _slope(angle: Expr, name: str, values: Values) -> float:
 
 
 def phase_period(model: Model, name: str, values: Values) -> float:
-    """By how much a parameter can change and leave the rates the same; 0 if it is no phase."""
+    """The change in a parameter that leaves the rates the same, or 0 if it is no phase."""
     waves = (part for part in walk(model.equations.rates) if part.op in _WAVES)
     slopes = [_slope(wave.args[0], name, values) for wave in waves if name in names_in(wave)]
     if not slopes or not all(slope > 0 for slope in slopes) or not _is_only_in_waves(model, name):

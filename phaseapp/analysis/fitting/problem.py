@@ -142,7 +142,7 @@ class Problem:
         return np.asarray(is_known & ~(self.present < 0) & ~self.is_phase)
 
     def periods(self, point: Floats) -> Floats:
-        """For each free value that is the phase of a wave, its period; for the others 0."""
+        """The period of each free value that is the phase of a wave, and 0 for the others."""
         model, values = self.system.model, self._split(point)[0]
         return floats([phase_period(model, name, values) for name in self.free])
 

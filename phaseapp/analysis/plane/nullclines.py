@@ -65,7 +65,7 @@ def contours(heights: Floats, line: Floats, level: float) -> list[Floats]:
 
 @lru_cache(maxsize=256)
 def _factors(expr: Expr, names: tuple[str, str]) -> list[tuple[Expr, Exprs]]:
-    """Each factor that varies in the plane, with its gradient."""
+    """The factors of a formula that vary in the plane, each with its gradient."""
     varying = [factor for factor in vanishing_factors(expr) if names_in(factor) & set(names)]
     return [(factor, tuple(jacobian([factor], symbols(*names)))) for factor in varying]
 

@@ -37,7 +37,7 @@ def _distances(is_target: Flags) -> tuple[Floats, Integers]:
 
 
 def _deepest(labels: Integers, depths: Floats, numbers: Sequence[int]) -> Floats:
-    """For each of these numbers, the place of its deepest pixel."""
+    """The place of the deepest pixel of each of these labels."""
     found = [np.where(labels == k, depths, 0).argmax() for k in numbers]
     return _places(*np.unravel_index(np.array(found, dtype=int), labels.shape))
 
@@ -75,7 +75,10 @@ class Raster:
     """The kind of outcome at each pixel, in `kinds`: that of the nearest sample in its face."""
 
     def __init__(self, faces: Faces, places: Floats, kinds: Integers, spacing: float) -> None:
-        """Where two kinds meet in a face, samples are wanted no further apart than `spacing`."""
+        """Gives each pixel the kind of the nearest of the samples at `places`.
+
+        Where two kinds meet in a face, samples are wanted no further apart than `spacing`.
+        """
         self.faces, self._spacing = faces, spacing * SIDE
         self.kinds: Integers = np.full((SIDE, SIDE), UNKNOWN)
         self._gaps = np.zeros((SIDE, SIDE))  # to the nearest sample, in faces of several kinds

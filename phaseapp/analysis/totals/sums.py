@@ -265,7 +265,7 @@ def rounded_total(value: float) -> float:
 
 
 def start_formulas(model: Model, start: Start) -> Exprs:
-    """For each variable, its start as a number or as a formula of the parameters."""
+    """The start of each variable, as a number or as a formula of the parameters."""
 
     def entry(name: str) -> Expr:
         given = start.get(name)
