@@ -126,6 +126,13 @@ def lay_out_chart(
     )
 
 
+def bare_chart(area: Box, plot: Plot) -> Chart:
+    """A chart with no axes, titles or legend, whose content fills the area."""
+    margins = Margins((), area._replace(bottom=area.top), (), "", area._replace(top=area.bottom))
+    whole = Box(*map(round, area))
+    return Chart(plot, whole, whole, (), margins)
+
+
 def _draw_title(canvas: Canvas, placed: _PlacedTitle) -> None:
     """With as much of it as there is room for."""
     title, x, y, room, angle = placed

@@ -130,5 +130,7 @@ class Figure:
         content = self.results[name][1] if name in self.results else self.frame
         shown = chart_class(name)(area, canvas.look, scene, scene.views[name], content)
         shown.draw(canvas)
-        shown.draw_present(canvas, shown.chart.plot, scene, page.time if page.has_cursor else None)
+        shown.draw_present(
+            canvas, shown.chart.plot, scene, page.time if page.has_cursor or page.time else None
+        )
         return shown.chart

@@ -115,6 +115,8 @@ class MainWindow(QMainWindow):
             signal.connect(partial(ask_intervention, session, clock, self))
         for panel in (self.inspector, self.data_panel):
             panel.assumptions_clicked.connect(partial(self.model_panel.assumptions.set_open, True))
+        for widget in self.views.charts.values():
+            widget.edit_wanted.connect(self.model_panel.editor.answer)
         self.model_panel.picker.file_wanted.connect(self.files.ask_open)
         self.model_panel.editor.toggled.connect(self._make_room_for_editor)
         self.autosave.status_changed.connect(self._show_autosave_status)

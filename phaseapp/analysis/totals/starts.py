@@ -51,11 +51,12 @@ def adding_up(model: Model, values: Values, start: Start) -> Start:
     sources = {group[0] for group in groups}
     filled |= {name: 0.0 for group in groups for name in group if name in {*missing} - sources}
     whole = _with_sources(system, groups, filled)
-    if (
-        groups
-        and not system.table(steady_equations(model), [model.state(whole, values)])[
-            0, [name not in sources for name in model.variables]
-        ].any()
+    first, is_other = (
+        floats([model.state(whole, values)]),
+        [n not in sources for n in model.variables],
+    )
+    if groups and not (
+        first[0, is_other].any() and system.table(steady_equations(model), first)[0, is_other].any()
     ):
         whole = _with_sources(
             system, groups, {**filled, **_first_cases(system, groups[0], whole, missing)}

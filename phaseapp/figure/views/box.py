@@ -16,7 +16,7 @@ from ...scene.views.box import BoxView
 from ...solve.arrays import Floats, floats
 from ...solve.runs import Axis, Run
 from ..canvas import ITALIC, Box, Canvas, joined, separate
-from ..chart import Chart, Margins
+from ..chart import Chart, bare_chart
 from ..marks import diamonds, symbol
 from ..overlays.runs import unselected_runs
 from ..plot import Plot
@@ -53,9 +53,7 @@ def lay_out_space(area: Box, em: int) -> Chart:
     """Its plot is of the page itself, with equal scales."""
     box = Box(*map(round, area.grown(-min(1.3 * em, area.width / 4, area.height / 4))))
     x, y = (_REACH * size / min(box.width, box.height) for size in (box.width, box.height))
-    margins = Margins((), area._replace(bottom=area.top), (), "", area._replace(top=area.bottom))
-    whole = Box(*map(round, area))
-    return Chart(Plot(box, Axis(0, -x, x), Axis(1, -y, y)), whole, whole, (), margins)
+    return bare_chart(area, Plot(box, Axis(0, -x, x), Axis(1, -y, y)))
 
 
 def camera_for(plot: Plot, scene: Scene, spec: BoxView) -> Camera:
@@ -213,6 +211,9 @@ class BoxChart(ViewChart[BoxView, Frame]):
 
     def is_about(self, view: BoxView) -> bool:
         return view.variables == self.view.variables
+
+    def cursor_at(self, place: Point) -> str:
+        return "move"
 
     def dragged(self, scene: Scene, plot: Plot, origin: Point, place: Point) -> Scene:
         view = BoxView.of(scene) or self.view

@@ -2,6 +2,7 @@
 
 from typing import Any, ClassVar, Generic, TypeVar
 
+from ...model.assumptions import Answer
 from ...scene.state.scene import Scene
 from ...scene.views.registry import View, import_modules_of
 from ...solve.runs import Axis
@@ -56,8 +57,19 @@ class ViewChart(Generic[V, C]):
         return view.subject == self.view.subject
 
     def dragged(self, scene: Scene, plot: Plot, origin: Point, place: Point) -> Scene:
-        """Returns the scene for a drag to a place. `scene` is the one in which the drag began."""
+        """Returns the scene for a drag to a place. This chart and the scene are of its start."""
         return scene
+
+    def draw_drag(self, canvas: Canvas, origin: Point, place: Point) -> None:
+        """Draws a drag that does not change the scene until it ends."""
+
+    def dropped(self, origin: Point, place: Point) -> Answer | None:
+        """Returns the edit of the equations that a drag asks for when it ends, if any."""
+        return None
+
+    def cursor_at(self, place: Point) -> str:
+        """Returns the mouse cursor for a place: "cross", "move", "point", or nothing."""
+        return "cross"
 
     def clicked(self, scene: Scene, plot: Plot, place: Point) -> Scene:
         """Returns the scene after a click."""

@@ -204,7 +204,7 @@ class Editor(QWidget):
             text = answer.applied(self._model.document["equations"])
             values = self._session.scene.values.items()
             moved = {k: v for k, v in values if v != self._model.parameters[k]}
-            if answer.text.endswith("= "):
+            if answer.text.endswith(("= ", ": ")):
                 self._set_open(True)
                 self.equations.rewrite(answer.applied(self._agreed).removesuffix("\n"))
                 self.equations.moveCursor(QTextCursor.MoveOperation.End)

@@ -1,7 +1,7 @@
 """The widgets that show any registered view, and pass gestures on to its chart."""
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent
@@ -24,11 +24,28 @@ from ..state.results import SceneResult
 from ..state.session import Session
 from .plot_view import PlotView, draw_progress
 
+_CURSORS = {
+    "cross": Qt.CursorShape.CrossCursor,
+    "move": Qt.CursorShape.OpenHandCursor,
+    "point": Qt.CursorShape.PointingHandCursor,
+    "": Qt.CursorShape.ArrowCursor,
+}
+
+
+class _Drag(NamedTuple):
+    """A drag, with the chart and the scene in which it began."""
+
+    chart: ViewChart[Any, Any]
+    scene: Scene
+    origin: Point
+    place: Point | None = None  # None until the mouse has moved
+
 
 class ChartView(PlotView):
     """A view's chart on screen: of its background work if it has any, and else of each frame."""
 
     value_set = Signal()  # a gesture has changed a parameter
+    edit_wanted = Signal(object)  # an Answer to write into the equations
 
     def __init__(
         self,
@@ -44,7 +61,7 @@ class ChartView(PlotView):
         self.results = results or SceneResult(session, self._work_for)
         self._asked: object = None
         self._shown_work: Stepwise[Any] | None = None
-        self._grabbed: tuple[Scene, Point] | None = None
+        self._drag_now: _Drag | None = None
         self.view_box.dragged.connect(self._drag)
         frames.views.append(_FrameReceiver(self))
         frames.came_to_rest.connect(self._lay_out_again)
@@ -142,6 +159,8 @@ class ChartView(PlotView):
             canvas.plate(canvas.box, theme.paper, 0.75, 0)
         else:
             self.draw_present(canvas, chart, plot)
+        if (drag := self._drag_now) and drag.place and not self.display.is_presenting:
+            drag.chart.draw_drag(canvas, drag.origin, drag.place)
         if self.results.work and self.results.progress < 1:
             draw_progress(canvas, self.results.progress)
             corner = canvas.box.right - canvas.em / 2, canvas.box.bottom - canvas.em
@@ -151,14 +170,29 @@ class ChartView(PlotView):
         chart.draw_present(canvas, plot, self.session.scene, self._clock.time or None)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._grabbed = self.session.scene, (event.position().x(), event.position().y())
+        chart, place = self.view_chart, (event.position().x(), event.position().y())
+        self._drag_now = _Drag(chart, self.session.scene, place) if chart else None
         super().mousePressEvent(event)
 
     def _drag(self, place: QPointF) -> None:
-        if (chart := self.view_chart) and (plot := self.plot) and self._grabbed:
-            scene, origin = self._grabbed
-            if (moved := chart.dragged(scene, plot, origin, (place.x(), place.y()))) is not scene:
+        if (drag := self._drag_now) and (plot := self.plot):
+            self._drag_now = drag._replace(place=(point := (place.x(), place.y())))
+            if (
+                moved := drag.chart.dragged(drag.scene, plot, drag.origin, point)
+            ) is not drag.scene:
                 self._change(moved)
+            self.viewport().update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        drag, gesture = self._drag_now, self.gesture
+        super().mouseReleaseEvent(event)
+        self._drag_now = None
+        self.viewport().update()
+        if not (drag and drag.place) or self.display.is_presenting:
+            return
+        if answer := drag.chart.dropped(drag.origin, drag.place):
+            self.session.change(drag.scene, gesture)
+            self.edit_wanted.emit(answer)
 
     def clicked(self, x: float, y: float) -> None:
         if (chart := self.view_chart) and (plot := self.plot):
@@ -179,7 +213,8 @@ class ChartView(PlotView):
             self.session.change(scene.with_view(view.reset(scene)))
 
     def hovered(self, x: float, y: float) -> None:
-        self.viewport().setCursor(Qt.CursorShape.CrossCursor)
+        chart = self.view_chart
+        self.viewport().setCursor(_CURSORS[chart.cursor_at((x, y)) if chart else ""])
 
 
 class _FrameReceiver:
