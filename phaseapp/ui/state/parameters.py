@@ -107,7 +107,7 @@ class ParameterControl(QObject):
         super().__init__(session)
         self._frames = frames
         self._session, self._model = session, session.scene.model
-        self._current, self.playing = "", ""
+        self.chosen, self.playing = "", ""  # the one last used, and the one that plays
         self.only_pinned = False
         self._phase, self._last, self._gesture = 0.0, 0.0, object()
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
@@ -124,11 +124,11 @@ class ParameterControl(QObject):
     def current(self) -> str:
         """The one that the arrow keys turn."""
         names = self.names(self.only_pinned)
-        return self._current if self._current in names else next(iter(names), "")
+        return self.chosen if self.chosen in names else next(iter(names), "")
 
     def choose(self, name: str) -> None:
-        if name != self._current:
-            self._current = name
+        if name != self.chosen:
+            self.chosen = name
             self.switched.emit()
 
     def choose_next(self, steps: int) -> None:
@@ -154,7 +154,7 @@ class ParameterControl(QObject):
         """An empty name stops it."""
         self.playing, self._gesture, self._last = name, object(), time.monotonic()
         if name:
-            self._current, self._phase = name, slider_state(self._session.scene, name).share
+            self.chosen, self._phase = name, slider_state(self._session.scene, name).share
             self._timer.start()
         else:
             self._timer.stop()

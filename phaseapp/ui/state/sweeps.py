@@ -22,7 +22,7 @@ from .parameters import ParameterControl
 from .results import SceneResult
 from .session import Session
 
-# In a model of more variables, a sweep takes seconds, so only the chosen slider gets its ticks.
+# In a model of more variables, a sweep takes seconds, so a slider gets ticks only once it is used.
 _MOST_VARIABLES_FOR_ALL_TICKS = 8
 _TICKS = "slider ticks"
 
@@ -116,7 +116,7 @@ class SweepScheduler(SceneResult[Sweep, Diagram]):
         """Begins on the next slider on screen that has no ticks, if the picture is at rest."""
         if self._ticking or not self._frames.is_resting or (self.work and self.progress < 1):
             return
-        scene, names = self._session.scene, [self._parameters.current]
+        scene, names = self._session.scene, [self._parameters.chosen]
         if len(scene.model.variables) <= _MOST_VARIABLES_FOR_ALL_TICKS:
             names += [name for on_screen in self.sliders for name in on_screen()]
         for name in names:
