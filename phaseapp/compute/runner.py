@@ -1,8 +1,10 @@
 """Running jobs on threads, in a compute process or beside the window."""
 
+import threading
+import time
 import traceback
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from queue import SimpleQueue
 from typing import Any
 
 from ..solve.arrays import quietly
@@ -14,7 +16,7 @@ Reply = Callable[[Message], object]
 # How long a thread waits for the GIL before it asks for it, in seconds. Each call of a kernel or of
 # Qt gives the GIL up. Windows waits in whole milliseconds, rounded down, so less would spin.
 SWITCH_INTERVAL = 0.0011
-_MOST_THREADS = 32  # more than there are keys, so that no job waits for one of another key
+_Inbox = SimpleQueue[tuple[int, Job[Any], Reply] | None]
 
 
 class Runner:
@@ -22,8 +24,10 @@ class Runner:
 
     def __init__(self, at_checkpoint: Callable[[], object] = lambda: None) -> None:
         self._at_checkpoint = at_checkpoint
-        self._threads = ThreadPoolExecutor(_MOST_THREADS, "job")
-        self._futures: set[Future[None]] = set()
+        self._threads: list[tuple[threading.Thread, _Inbox]] = []
+        # The thread that worked last works next. ThreadPoolExecutor takes them in turn, and each
+        # then holds its own heap and scratch images, none of which is in the processor's cache.
+        self._idle: list[_Inbox] = []
         self.unfinished: set[int] = set()  # the numbers of jobs
         self._wanted: set[int] = set()  # those of them that are not cancelled
 
@@ -39,15 +43,28 @@ class Runner:
 
     def run_aside(self, number: int, job: Job[Any], reply: Reply) -> None:
         """Runs an accepted job on another thread."""
-        self._futures.add(future := self._threads.submit(self.run, number, job, reply))
-        future.add_done_callback(self._futures.discard)
+        if self._idle:
+            inbox = self._idle.pop()
+        else:
+            inbox = SimpleQueue()
+            thread = threading.Thread(target=self._serve, args=[inbox], name="job", daemon=True)
+            self._threads.append((thread, inbox))
+            thread.start()
+        inbox.put((number, job, reply))
+
+    def _serve(self, inbox: _Inbox) -> None:
+        while work := inbox.get():
+            self.run(*work, when_free=lambda: self._idle.append(inbox))
+            del work  # an idle thread must not keep a frame alive
 
     def cancel(self, number: int) -> None:
         """Stops a job at its next checkpoint."""
         self._wanted.discard(number)
 
-    def run(self, number: int, job: Job[Any], reply: Reply) -> None:
-        """Runs an accepted job on this thread."""
+    def run(
+        self, number: int, job: Job[Any], reply: Reply, when_free: Callable[[], None] = lambda: None
+    ) -> None:
+        """Runs an accepted job on this thread. `when_free` is called just before the last reply."""
 
         def is_stale() -> bool:
             self._at_checkpoint()
@@ -58,28 +75,31 @@ class Runner:
             if number not in self._wanted:
                 raise Superseded
             with cancellable(is_stale):
-                reply(Message(Kind.DONE, number, quietly(job.run)()))
+                end = Message(Kind.DONE, number, quietly(job.run)())
         except Superseded:
-            reply(Message(Kind.CANCELLED, number))
+            end = Message(Kind.CANCELLED, number)
         except Exception as error:
-            _reply_with_error(reply, number, error)
-        finally:
-            self.unfinished.discard(number)
-            self._wanted.discard(number)
+            end = _failure(number, error)
+        when_free()
+        try:
+            reply(end)
+        except Exception as error:  # it holds something that cannot be pickled
+            reply(_failure(number, RuntimeError(f"{end.value!r:.200} cannot be sent: {error}")))
+        self.unfinished.discard(number)
+        self._wanted.discard(number)
 
     def stop(self, seconds: float) -> bool:
         """Cancels all jobs. Returns False if one is still inside a kernel after that time."""
         self._wanted.clear()
-        has_stopped = not wait(list(self._futures), seconds).not_done
-        self._threads.shutdown(wait=has_stopped)
-        return has_stopped
+        deadline = time.monotonic() + seconds
+        for _, inbox in self._threads:
+            inbox.put(None)
+        for thread, _ in self._threads:
+            thread.join(max(deadline - time.monotonic(), 0))
+        return not any(thread.is_alive() for thread, _ in self._threads)
 
 
-def _reply_with_error(reply: Reply, number: int, error: Exception) -> None:
+def _failure(number: int, error: Exception) -> Message:
     """The traceback goes along as a note, since pickle drops it."""
-    trace = "".join(traceback.format_exception(error))
-    error.add_note(trace)
-    try:
-        reply(Message(Kind.FAILED, number, error))
-    except Exception:  # it holds something that cannot be pickled
-        reply(Message(Kind.FAILED, number, RuntimeError(trace)))
+    error.add_note("".join(traceback.format_exception(error)))
+    return Message(Kind.FAILED, number, error)

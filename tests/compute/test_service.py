@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from contextlib import suppress
 from functools import partial
@@ -107,9 +108,10 @@ def test_a_job_is_made_after_the_one_before_has_had_its_effect(loop):
 def test_an_error_arrives_whole_and_the_next_job_runs(loop):
     loop.call(phaseapp.parse, "x' = 1\ny' = (")
     loop.call(lambda: "cannot be pickled")
+    loop.call(threading.Lock)  # nor can this result
     loop.call(same, 1)
     assert loop.finish() == [1]
-    assert len(loop.failures) == 2
+    assert len(loop.failures) == 3
     with pytest.raises(phaseapp.ModelError) as here:
         phaseapp.parse("x' = 1\ny' = (")
     assert (str(loop.failures[0]), loop.failures[0].line) == (str(here.value), 2)
