@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -191,6 +192,19 @@ def test_only_work_counts_against_the_limit():
 
     assert within_effort(lambda: time.sleep(0.4), 0.2)
     assert not within_effort(spin, 0.05)
+
+
+def test_the_limit_holds_in_a_program_that_ignores_interrupts():
+    def work():
+        began = time.process_time()
+        while time.process_time() < began + 5:
+            pass
+
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        assert not within_effort(work, 0.05)
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def test_stopped_algebra_is_said_and_tried_again(monkeypatch):

@@ -1,6 +1,7 @@
 """A limit on the work of one step, in processor time, so that a busy machine only takes longer."""
 
 import _thread
+import signal
 import threading
 import time
 from collections.abc import Callable
@@ -22,6 +23,8 @@ def within_effort(step: Callable[[], None], seconds: float) -> bool:
                     _thread.interrupt_main()
                     return
 
+    # A program that a script starts in the background ignores this signal, and so its children.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         threading.Thread(target=watch, daemon=True).start()
         try:
