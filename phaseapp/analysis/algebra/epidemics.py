@@ -20,6 +20,7 @@ Members = frozenset[int]  # variables, by their places
 
 _MOST_VARIABLES = 12  # for which every set of them is tried
 _TRACE = 1e-30  # of a state: enough to show a gain, while a product of two is lost beside it
+_FEW = 1e-9  # of a state: rare, and yet 1 - exp(-x) is not rounded to 0
 _INFECTED_WORD = re.compile(
     r"(?<!un)(?<!non)(?<!non-)(?<!dis)infect|^inf(_|\d|$)|^ill$|sick|diseased|virus|virion|viral|pathogen",
     re.IGNORECASE,
@@ -99,8 +100,8 @@ class _Structure:
         empty = frozenset(range(self.n)) - susceptible
         while refilled := self._refilled(empty):
             empty -= refilled
-        slopes = self._zeros.linear([self._without(empty, _TRACE)])[1][0]
-        feeds = slopes > _TRACE**0.5
+        rare, slopes = self._zeros.linear([self._without(empty, x) for x in (_TRACE, _FEW)])[1]
+        feeds = rare > _TRACE**0.5
         found = cases & empty
         while more := {k for k in empty - found if feeds[list(found), k].any()}:
             found |= more
