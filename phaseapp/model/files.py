@@ -5,6 +5,7 @@ import os
 import re
 import secrets
 import shutil
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -22,6 +23,8 @@ _CONTROLS = frozenset(map(chr, range(32))) - set("\t\n\r\f\v")
 _STRAY = re.compile(r"[\udc80-\udcff]")  # as `surrogateescape` keeps a byte
 # U+07C0 to U+07FF are left out: they are what "ß" and a closing quote in Windows-1252 spell.
 _ACCENTED = re.compile(r"[^\x00-\x7f\u07c0-\u07ff\udc80-\udcff]")
+_DRAFT = re.compile(r"\.[0-9a-f]{12}\.part")
+_ABANDONED_AFTER = 60  # seconds without a write; a younger draft may be another window's
 
 
 def resource(*parts: str) -> Path:
@@ -102,10 +105,33 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return data
 
 
+def remove_abandoned_drafts(folder: Path) -> None:
+    """Removes what `write_atomically` left in a folder when its program was killed."""
+    with suppress(OSError):
+        for path in folder.glob(".*.part"):
+            with suppress(OSError):
+                age = time.time() - path.stat().st_mtime
+                if _DRAFT.fullmatch(path.name) and age > _ABANDONED_AFTER:
+                    path.unlink()
+
+
+def _why_unsaved(error: OSError, folder: Path) -> str:
+    """A folder may be missing only because it could not be made, which is then the cause."""
+    if isinstance(error, FileNotFoundError):
+        nearest = next((above for above in folder.parents if os.path.isdir(above)), None)  # noqa: PTH112
+        if nearest and not os.access(nearest, os.W_OK):
+            return f"the folder {nearest} is read-only"
+        return f"there is no folder {folder}"
+    if isinstance(error, PermissionError) and not os.access(folder, os.W_OK):
+        return f"the folder {folder} is read-only"
+    return (error.strerror or str(error)).lower()
+
+
 def write_atomically(path: Path, data: bytes) -> None:
     """Writes a file so that it either holds all of the data afterwards, or is untouched."""
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{secrets.token_hex(6)}.part"
+    remove_abandoned_drafts(target.parent)
     try:
         if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
             raise ModelError("cannot be saved: it is read-only, or no file", source=str(path))
@@ -119,5 +145,5 @@ def write_atomically(path: Path, data: bytes) -> None:
     except OSError as error:
         with suppress(OSError):
             draft.unlink()
-        cause = (error.strerror or str(error)).lower()
+        cause = _why_unsaved(error, target.parent)
         raise ModelError(f"cannot be saved: {cause}", source=str(path)) from None

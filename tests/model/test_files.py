@@ -1,5 +1,6 @@
 import os
 import re
+import time
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ import phaseapp
 from phaseapp.model.catalog import built_in_entries
 from phaseapp.model.document import build_model, model_file_text, parse_model_file
 from phaseapp.model.files import decode, write_atomically
+from phaseapp.scene.files.storage import Settings
 
 SAVED = {
     "mark": lambda text: text.encode("utf-8-sig"),
@@ -139,6 +141,44 @@ def test_a_full_disk_leaves_the_file_untouched(tmp_path, monkeypatch):
     with pytest.raises(phaseapp.ModelError, match="no space left"):
         write_atomically(path, b"after")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["before"]
+
+
+def test_the_next_save_removes_what_a_killed_one_left(tmp_path, monkeypatch):
+    def kill(_):
+        raise SystemExit
+
+    path = tmp_path / "kept.toml"
+    others = [tmp_path / name for name in ("film.part", ".film.part")]
+    for file in (path, *others):
+        file.write_text("before")
+    with monkeypatch.context() as patch, pytest.raises(SystemExit):
+        patch.setattr(os, "fsync", kill)
+        write_atomically(path, b"lost")
+    (draft,) = set(tmp_path.iterdir()) - {path, *others}
+    assert path.read_text() == "before"
+    write_atomically(path, b"after")
+    assert draft.exists()  # another window may still be writing it
+    for file in tmp_path.iterdir():
+        os.utime(file, (time.time() - 100,) * 2)
+    write_atomically(path, b"later")
+    assert set(tmp_path.iterdir()) == {path, *others}
+
+
+def test_a_read_only_home_is_called_so(home, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError(13, "Permission denied")
+
+    # Permissions themselves would not stop the superuser, who may run these tests.
+    monkeypatch.setattr(os, "mkdir", refuse)
+    monkeypatch.setattr(os, "access", lambda path, mode: Path(path) != home.parent)
+    with pytest.raises(phaseapp.ModelError) as caught:
+        Settings().save()
+    assert caught.value.cause == f"cannot be saved: the folder {home.parent} is read-only"
+
+
+def test_a_missing_folder_is_named(tmp_path):
+    with pytest.raises(phaseapp.ModelError, match=r"there is no folder .*gone$"):
+        write_atomically(tmp_path / "gone" / "model.toml", b"")
 
 
 @pytest.mark.parametrize(
