@@ -1,5 +1,6 @@
 """Figures as PNG, SVG and PDF."""
 
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -21,6 +22,8 @@ from .theme import Look, Theme
 SUFFIXES = (".png", ".svg", ".pdf")
 USUAL_SIZE, LECTURE_SIZE, MOST_PIXELS = (1600, 1200), (1920, 1080), 10**8
 _DOTS_AN_INCH = 144
+# In UTF-8, the characters that XML forbids even when escaped. Qt writes them as they come.
+_NOT_IN_XML = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]")
 
 
 def lecture_pages(lecture: Lecture, view: str = "all") -> list[Page]:
@@ -64,7 +67,8 @@ def export(pages: Sequence[Page], path: Path, size: tuple[int, int], theme: Them
                     device.newPage()
                 figure.draw(Canvas(painter, Box(0, 0, *size), Look(theme, text_size(*size))))
     checkpoint()
-    write_atomically(path, bytes(buffer.data().data()))
+    data = bytes(buffer.data().data())
+    write_atomically(path, _NOT_IN_XML.sub(b" ", data) if suffix == ".svg" else data)
 
 
 def _svg(buffer: QBuffer, width: int, height: int) -> QSvgGenerator:
