@@ -1,7 +1,11 @@
 import errno
 import os
+import runpy
 import shutil
+import sys
+from concurrent.futures import ThreadPoolExecutor, wait
 
+import numba
 import numpy as np
 import pytest
 
@@ -81,6 +85,40 @@ def test_a_folder_that_cannot_be_made_means_no_cache(tmp_path, monkeypatch):
     monkeypatch.setattr(compiling, "cache_folder", caching.cache_folder.__wrapped__)
     assert compiling.cache_folder() is None
     assert compiles()
+
+
+@pytest.mark.parametrize("hook", ["_rebuild", "_reduce", "_dumps", "_magic_tuple", "_NullCache"])
+def test_without_a_hook_numba_keeps_the_kernels(folder, tmp_path, monkeypatch, hook):
+    monkeypatch.setattr(caching, hook, None)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "numba"))
+    assert [compiles(), compiles()] == [True, False]
+    assert not list(folder.iterdir())
+    assert list((tmp_path / "numba").rglob("*.nbc"))
+    assert not caching.is_filled(folder, "0")
+    caching.mark_filled(folder, "0")
+    assert caching.is_filled(folder, "0")
+
+
+def test_a_missing_module_or_name_of_numba_is_no_error(monkeypatch):
+    monkeypatch.delattr("numba.core.compiler.CompileResult._rebuild")
+    monkeypatch.setitem(sys.modules, "numba.core.caching", None)
+    names = runpy.run_path(
+        caching.__file__, {"__package__": caching.__package__}, caching.__name__ + "_anew"
+    )
+    assert (names["_rebuild"], names["_NullCache"]) == (None, None)
+
+
+def test_a_kernel_waits_for_the_processes_that_compile_it(folder):
+    compiles()
+    (entry,) = folder.iterdir()
+    kept = entry.rename(folder.parent / entry.name)
+    caching.expect_cache(True)
+    with ThreadPoolExecutor() as threads:
+        has_compiled = threads.submit(compiles)
+        is_waiting = not wait([has_compiled], 0.2).done
+        kept.rename(entry)
+        caching.expect_cache(False)
+    assert (is_waiting, has_compiled.result()) == (True, False)
 
 
 @pytest.fixture

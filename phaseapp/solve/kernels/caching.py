@@ -2,14 +2,17 @@
 
 This stands in for numba's own cache, which raises on a damaged file or a full disk, and runs
 damaged machine code unchecked. An entry is one file: a checksum, then the compiled function.
+It needs private parts of numba, and where one is missing numba's own cache is used after all.
 """
 
 import hashlib
 import os
 import pickle
+import pkgutil
 import shutil
 import sys
 import tempfile
+import threading
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -17,9 +20,6 @@ from typing import Any
 
 import numba
 import platformdirs
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.serialize import dumps
 
 from ...model.errors import ModelError
 from ...model.files import write_atomically
@@ -29,6 +29,47 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _ROOM_BYTES = 10**7  # several times the size of all entries
 
 _unsaved: set[Path] = set()
+_nothing_is_coming = threading.Event()
+_nothing_is_coming.set()
+
+
+def _hook(name: str) -> Any:
+    """A private part of numba, or None if this version lacks it."""
+    try:
+        return pkgutil.resolve_name(f"numba.core.{name}")
+    except (ImportError, AttributeError):
+        return None
+
+
+_rebuild = _hook("compiler:CompileResult._rebuild")
+_reduce = _hook("compiler:CompileResult._reduce")
+_dumps = _hook("serialize:dumps")
+_magic_tuple = _hook("codegen:JITCPUCodegen.magic_tuple")
+_NullCache = _hook("caching:NullCache")
+
+
+def has_hooks() -> bool:
+    """Whether numba has the private parts that `KernelCache` needs."""
+    methods = (hasattr(_NullCache, name) for name in ("load_overload", "save_overload"))
+    return all((_rebuild, _reduce, _dumps, _magic_tuple, *methods)) and _has_cache_slot()
+
+
+@cache
+def _has_cache_slot() -> bool:
+    return isinstance(getattr(numba.njit(lambda: None), "_cache", None), _NullCache)
+
+
+def expect_cache(is_coming: bool) -> None:
+    """Says whether other processes are filling the cache. A missing kernel waits for them."""
+    if is_coming:
+        _nothing_is_coming.clear()
+    else:
+        _nothing_is_coming.set()
+
+
+def cache_is_coming() -> bool:
+    """Whether other processes are filling the cache, so that a call of a kernel may wait."""
+    return not _nothing_is_coming.is_set()
 
 
 @cache
@@ -37,7 +78,7 @@ def cache_folder() -> Path | None:
 
     Named for the source of all kernels, since an entry holds the code of its callees too.
     """
-    digest = hashlib.sha256(os.fsencode(f"{numba.__version__} {sys.version} {__file__}"))
+    digest = hashlib.sha256(os.fsencode(f"{numba.__version__} {sys.version}"))
     for path in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(path.read_bytes())
     base = os.environ.get("PHASEAPP_CACHE") or platformdirs.user_cache_path(
@@ -52,32 +93,35 @@ def cache_folder() -> Path | None:
     return folder
 
 
-class KernelCache(NullCache):  # type: ignore[misc]
+class KernelCache(_NullCache or object):  # type: ignore[misc]
     """The cache that numba asks before it compiles a function, and tells afterwards."""
 
     def __init__(self, folder: Path, name: str) -> None:
         self._folder, self._name = folder, name
 
     def _path(self, signature: Any, codegen: Any) -> Path:
-        key = repr((signature, codegen.magic_tuple()))  # the latter describes the processor
+        key = repr((signature, _magic_tuple(codegen)))  # the latter describes the processor
         digest = hashlib.sha256(key.encode()).hexdigest()[:16]
         return self._folder / f"{self._name}-{digest}{_SUFFIX}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         # numba would refresh the context here, which imports all of its compiler: a fifth of a
         # launch. Loaded code needs that only to allocate memory, which no kernel does.
-        payload = _read(self._path(signature, context.codegen()))
+        path = self._path(signature, context.codegen())
+        if (payload := _read(path)) is None:
+            _nothing_is_coming.wait()
+            payload = _read(path)
         if payload is None:
             return None
         try:
-            return CompileResult._rebuild(context, *pickle.loads(payload))
+            return _rebuild(context, *pickle.loads(payload))
         except Exception:  # such as an entry that names a class of a library since upgraded
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if compiled.library.has_dynamic_globals:  # addresses that hold only in this process
             return
-        path, payload = self._path(signature, compiled.codegen), dumps(compiled._reduce())
+        path, payload = self._path(signature, compiled.codegen), _dumps(_reduce(compiled))
         with suppress(OSError):
             path.unlink()  # it may be read-only
         try:
@@ -120,6 +164,7 @@ def is_filled(folder: Path, label: str) -> bool:
     """Whether all the entries noted under the label are still whole."""
     try:
         names = (folder / label).read_text(encoding="utf-8").split()
-        return bool(names) and all(_read(folder / name) for name in names)
+        is_noted = bool(names) or not has_hooks()  # numba's own cache is elsewhere
+        return is_noted and all(_read(folder / name) for name in names)
     except (OSError, ValueError):
         return False
