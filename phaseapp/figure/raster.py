@@ -11,6 +11,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from ..solve.arrays import Flags, Floats, floats
+from ..solve.kernels.caching import cache_is_coming
 from ..solve.kernels.strokes import fill_shapes, strands, stroke
 from .canvas import PLAIN, Box, Canvas, Style, render_svg, separate
 from .theme import Look
@@ -112,7 +113,11 @@ def on_image(
 ) -> Iterator[Canvas]:
     """`yield_to_gui` is called between strokes, and may wait."""
     with QPainter(image) as painter:
-        yield ImageCanvas(painter, image, look, yield_to_gui)
+        if cache_is_coming():  # Qt draws the lines until the rasterizer is compiled
+            size = image.deviceIndependentSize()
+            yield Canvas(painter, Box(0, 0, size.width(), size.height()), look)
+        else:
+            yield ImageCanvas(painter, image, look, yield_to_gui)
 
 
 def blank_image(width: int, height: int, zoom: float, color: str) -> QImage:

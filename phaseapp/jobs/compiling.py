@@ -29,7 +29,7 @@ from ..solve.batch import easy_runs
 from ..solve.cancel import checkpoint, compilations
 from ..solve.chance import chance_runs
 from ..solve.flows import solve_flow
-from ..solve.kernels.caching import cache_folder, has_room, is_filled, mark_filled
+from ..solve.kernels.caching import cache_folder, expect_cache, has_room, is_filled, mark_filled
 from ..solve.kernels.strokes import fill_shapes, strands, stroke
 from ..solve.maps import orbits
 from ..solve.runs import Projector
@@ -90,15 +90,23 @@ def _spare_numba_the_blas() -> None:
         del sys.modules[name]
 
 
+def is_compiled(shares: str) -> bool:
+    """Whether the cache holds those shares of the kernels."""
+    folder = cache_folder()
+    return folder is not None and is_filled(folder, shares)
+
+
 def warm_up(shares: str) -> None:
     """Loads those shares of the kernels. If they must be compiled first, it reports progress."""
-    folder = cache_folder()
-    is_cached = folder is not None and is_filled(folder, shares)
+    folder, is_cached = cache_folder(), is_compiled(shares)
     on_progress: Callable[[float], None] = (lambda share: None) if is_cached else report
     on_progress(0)
     is_helped = folder is not None and not is_cached and has_room(folder)
-    if is_helped:
-        _in_other_processes(shares)
+    try:
+        if is_helped:
+            _in_other_processes(shares)
+    finally:
+        expect_cache(False)
     exercises = [exercise for share in shares for exercise in _exercises()[int(share)]]
     for done, exercise in enumerate(exercises, 1):
         checkpoint()
@@ -111,7 +119,7 @@ def warm_up(shares: str) -> None:
 def load_compiled() -> None:
     """Loads the kernels that the cache holds, and compiles none."""
     for shares in (FIRST, REST):
-        if (folder := cache_folder()) and is_filled(folder, shares):
+        if is_compiled(shares):
             warm_up(shares)
 
 
@@ -122,7 +130,10 @@ def _in_other_processes(shares: str) -> None:
     def show_progress() -> None:
         report(0.95 * float(np.tanh(1.5 * (time.monotonic() - began) / _USUAL_SECONDS)))
 
-    hosts = (Host(f"compiler {share}", is_serial=True, hung_after=60.0) for share in shares)
+    hosts = (
+        Host(f"compiler {share}", is_low_priority=True, is_serial=True, hung_after=60.0)
+        for share in shares
+    )
     jobs = [Call(partial(_compile, share), host) for share, host in zip(shares, hosts, strict=True)]
     with suppress(JobError):
         run_jobs(jobs, while_waiting=show_progress)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, cast
 
-from ..compute.job import Job, report
+from ..compute.job import THREAD, Job, report
 from ..model.model import Model
 from ..scene.frames.cache import FrameCache
 from ..scene.frames.drafts import DraftAnalyzer
@@ -57,6 +57,17 @@ class FrameJob(Job[Solved]):
                 part.cut.nullclines  # noqa: B018  (worked out here, and not by the painter)
         steps = _drafts.steps(self.scene, *self.analysis) if self.analysis else []
         return Solved(replace(frame, scene=cast(Any, None)), steps)
+
+
+@dataclass(frozen=True)
+class SketchJob(FrameJob):
+    """A frame with only what needs no compiled solver: the field and the nullclines."""
+
+    host = THREAD
+
+    def run(self) -> Solved:
+        scene = self.scene.with_trajectories(fixed_step=None)
+        return Solved(quick_frame(scene, self.time, FrameCache(), self.is_draft, tracks=()), [])
 
 
 @dataclass(frozen=True)

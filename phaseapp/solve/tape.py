@@ -10,6 +10,7 @@ from ..model.expr import ONE, Expr, fold, node, rebuilt, symbol, walk
 from ..model.model import Values
 from .arrays import Floats, floats
 from .kernels.machine import OPCODES, tabulate
+from .uncompiled import or_stand_in
 
 Exprs = tuple[Expr, ...]
 _CODES = {name: code for code, name in enumerate(OPCODES)}
@@ -87,14 +88,15 @@ class Tape:
         for name, place in self._parameters.items():
             registers[place] = values[name]
         if self.first:
-            tabulate(self.code, 0, self.first, registers, _NO_POINT, _NO_POINT)
+            or_stand_in(tabulate)(self.code, 0, self.first, registers, _NO_POINT, _NO_POINT)
         return registers
 
     def table(self, values: Values, points: Any) -> Floats:
         """A row of all outputs for each row of inputs."""
         rows = floats(points)
         table = np.empty((len(rows), self.outputs))
-        tabulate(self.code, self.first, self.ends[-1], self.registers(values), rows, table)
+        registers = self.registers(values)
+        or_stand_in(tabulate)(self.code, self.first, self.ends[-1], registers, rows, table)
         return table
 
 

@@ -11,6 +11,7 @@ from ..model.model import Values
 from .arrays import Flags, Floats, floats
 from .kernels.newton import NOISE, follow, polish
 from .tape import Exprs, Tape, symbols, tape_of
+from .uncompiled import or_stand_in
 
 _MOST_POINTS = 3000
 
@@ -62,7 +63,9 @@ class Zeros:
         solved = np.empty(len(moved), dtype=bool)
         sizes = np.empty_like(moved)
         sizes[:] = scales
-        polish(*self._machine(), reach, moved, sizes, solved)
+        # A nullcline has few enough points for a stand-in; a search for equilibria has not.
+        kernel = or_stand_in(polish) if self.m < self.n else polish
+        kernel(*self._machine(), reach, moved, sizes, solved)
         return moved, solved
 
     def curve(self, point: Floats, low: Floats, high: Floats, scale: Floats) -> Floats:
@@ -85,7 +88,7 @@ class Zeros:
         """
         path, heading = np.empty((_MOST_POINTS, self.n)), floats(heading)
         path[0] = point
-        return path[: follow(*self._machine(), box, heading, path)], heading
+        return path[: or_stand_in(follow)(*self._machine(), box, heading, path)], heading
 
     def _machine(self) -> tuple[Any, int, Floats, Floats]:
         tape = self._tape

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QWidget
 from ..compute.job import Call
 from ..compute.processes import Processes
 from ..data.table import DataTable
-from ..jobs.compiling import FIRST, REST, warm_up
+from ..jobs.compiling import FIRST, REST, is_compiled, warm_up
 from ..jobs.hosts import INTERACTIVE
 from ..model.catalog import load
 from ..model.errors import ModelError
@@ -19,6 +19,7 @@ from ..scene.files.restoring import Opening, Restored, restore
 from ..scene.files.work_files import WorkSummary
 from ..scene.frames.building import first_scene, opening_source
 from ..scene.state.history import Lecture
+from ..solve.kernels.caching import expect_cache
 from .actions.appearance import Appearance
 from .actions.data_commands import DataCommands
 from .actions.export_commands import Exporting
@@ -107,6 +108,7 @@ class MainWindow(QMainWindow):
         self.setFocusProxy(self.views.grid)
         self.setAcceptDrops(True)
         self.setMinimumSize(640, 480)
+        self._is_compiling = self._has_begun = False
         self.has_stopped = self._may_lose_work = False
         for signal in (
             self.views.timeline.intervention_clicked,
@@ -165,18 +167,26 @@ class MainWindow(QMainWindow):
         return menus
 
     def start(self, opening: Opening = None) -> None:
-        """Nothing can be changed until the kernels are compiled and the earlier work is back."""
-        session = self.session
-        first = session.scene
+        """Brings the earlier work back. Nothing can be changed until then."""
+        jobs = self.session.jobs
+        earlier_work = partial(restore, self.autosave.path, self.session.scene, opening)
         self._set_enabled(False)
+        self._is_compiling = not is_compiled(FIRST)
 
         def prepare() -> Restored:
             warm_up(FIRST)
-            return restore(self.autosave.path, first, opening)
+            return earlier_work()
 
-        session.jobs.enqueue(
-            self, Call(prepare), self._begin, lambda share, _: self.views.show_progress(share)
-        )
+        if self._is_compiling:
+            expect_cache(True)
+            self.views.show_progress(0)
+            jobs.enqueue(
+                "compiling",
+                Call(partial(warm_up, FIRST)),
+                self._end_compiling,
+                lambda share, _: self.views.show_progress(share),
+            )
+        jobs.enqueue(self, Call(earlier_work if self._is_compiling else prepare), self._begin)
 
     def _set_enabled(self, is_enabled: bool) -> None:
         for part in (
@@ -194,14 +204,20 @@ class MainWindow(QMainWindow):
     def _begin(self, restored: Restored) -> None:
         session = self.session
         self._resume(restored)
-        self.views.show_progress(1)
-        self.frames.open()
+        self._has_begun = True
+        self.frames.open(is_sketching=self._is_compiling)
 
         def do_the_rest() -> None:
             session.jobs.enqueue(self, Call(self.autosave.left_work), self._announce_left_work)
             session.jobs.enqueue("compiling", Call(partial(warm_up, REST), INTERACTIVE))
 
         self.frames.came_to_rest.connect(do_the_rest, Qt.ConnectionType.SingleShotConnection)
+
+    def _end_compiling(self, _: None) -> None:
+        self._is_compiling = False
+        self.views.show_progress(1)
+        if self._has_begun:
+            self.frames.open()
 
     def _resume(self, restored: Restored) -> None:
         session, saved, editor = self.session, restored.saved, self.model_panel.editor

@@ -80,20 +80,24 @@ def walk_rows():
 
 
 def launched(which, **environment):
-    """Until the window is up, and until it has its picture."""
+    """The time until each stage that launch.py names."""
     with use_screen(1920, 1080):
         began, command = time.perf_counter(), [sys.executable, HERE / "launch.py", which]
         with subprocess.Popen(
             command, stdout=subprocess.PIPE, env=os.environ | environment
         ) as process:
-            return [1000 * (time.perf_counter() - began) for _ in process.stdout]
+            return {
+                line.decode().strip(): 1000 * (time.perf_counter() - began)
+                for line in process.stdout
+            }
 
 
 def launch_rows():
     # As pip does for an installed package, and so for the baseline.
     compileall.compile_dir(HERE.parents[1] / "phaseapp", quiet=1)
-    times = np.array([[launched(which)[1] for which in ("ours", "empty")] for _ in range(7)])
-    ours, empty = np.median(times, axis=0)
+    pairs = [(launched("ours"), launched("empty")) for _ in range(7)]
+    times = [(ours["field"], ours["picture"], empty["picture"]) for ours, empty in pairs]
+    warm_field, ours, empty = np.median(times, axis=0)
     yield row(
         "warm launch to portrait",
         ours,
@@ -103,7 +107,16 @@ def launch_rows():
         ours <= 2.5 * empty,
     )
     with tempfile.TemporaryDirectory() as cache:
-        window, picture = launched("ours", PHASEAPP_CACHE=cache)
+        first = launched("ours", PHASEAPP_CACHE=cache)
+    window, field, picture = first["window"], first["field"], first["picture"]
+    yield row(
+        "first launch to field",
+        field,
+        warm_field,
+        "warm launch",
+        "at most 1.25 times",
+        field <= 1.25 * warm_field,
+    )
     yield row(
         "first launch to portrait",
         picture,

@@ -25,7 +25,7 @@ def wait(milliseconds):
 
 
 class Driver:
-    def __init__(self, opening=None, size=(1280, 720), processes=WARM):
+    def __init__(self, opening=None, size=(1280, 720), processes=WARM, settles=True):
         self.window = window = MainWindow(processes)
         self.session, self.views = (
             window.session,
@@ -40,7 +40,8 @@ class Driver:
         window.appearance.apply()
         window.start(opening)
         window.show()
-        self.settle()
+        if settles:
+            self.settle()
 
     @property
     def scene(self):

@@ -144,14 +144,15 @@ def changes_with_time(scene: Scene) -> bool:
 
 
 def _slice_place(scene: Scene, tracks: tuple[Track, ...], time: float) -> tuple[float, ...]:
-    if (
-        follows_run(scene)
-        and np.isfinite(state := tracks[scene.trajectories.selected].run.at(time)[0]).all()
-    ):
-        names, held = scene.model.variables, sliced_variables(scene)
-        return tuple(
-            x if name in held else 0.0 for name, x in zip(names, state.tolist(), strict=True)
-        )
+    if follows_run(scene):
+        chosen = scene.trajectories.selected
+        start = floats(scene.state(scene.trajectories.items[chosen]))
+        state = tracks[chosen].run.at(time)[0] if tracks else start
+        if np.isfinite(state).all():
+            names, held = scene.model.variables, sliced_variables(scene)
+            return tuple(
+                x if name in held else 0.0 for name, x in zip(names, state.tolist(), strict=True)
+            )
     return tuple(scene.plane.slice.get(name, 0.0) for name in scene.model.variables)
 
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Protocol
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from ...compute.job import Call
-from ...jobs.frames import AnalysisJob, DraftAnalysis, FrameJob, Solved
+from ...jobs.frames import AnalysisJob, DraftAnalysis, FrameJob, SketchJob, Solved
 from ...scene.frames.findings import AnalysisStep
 from ...scene.frames.frame import Findings, Frame, changes_with_time
 from ...scene.state.scene import Scene
@@ -82,7 +82,7 @@ class FramePipeline(QObject):
         self.frame: Frame | None = None
         self.wants_summary = True
         self._scene, self._time = first, 0.0
-        self._is_open = self._is_dragging = False
+        self._is_open = self._is_dragging = self._is_sketching = False
         self.is_behind = False  # whether work on the newest scene has not even begun
         self._analysis: _Analysis | None = None
         self._solved: tuple[FrameJob, Frame] | None = None  # the last
@@ -97,11 +97,14 @@ class FramePipeline(QObject):
 
     @property
     def is_resting(self) -> bool:
-        return self._is_open and not self._rest.isActive()
+        return self._is_open and not (self._is_sketching or self._rest.isActive())
 
-    def open(self) -> None:
-        """Begins to show frames. Before this, the kernels may not be compiled."""
-        self._is_open = True
+    def open(self, is_sketching: bool = False) -> None:
+        """Begins to show frames. Sketches have no trajectories or analysis, and need no kernels."""
+        self._is_open, self._is_sketching = True, is_sketching
+        self.jobs.cancel(_SOLVING)
+        self._solved = self._unpainted = self._analysis = self._depth = None
+        self._rest.stop()  # so that this is not taken for a drag
         self.set_scene(self._scene)
 
     def set_scene(self, scene: Scene) -> None:
@@ -160,6 +163,8 @@ class FramePipeline(QObject):
         """The job for the newest scene, which is made only when the solver is free."""
         scene, before, self.is_behind = self._scene, self._analysis, False
         job = FrameJob(scene, self._moment(), self._is_dragging, not self._has_analysis())
+        if self._is_sketching:
+            return SketchJob(scene, job.time, job.is_draft, is_new=True)
         if not job.is_new:
             return job
         self.jobs.cancel(_ANALYZING)
@@ -177,7 +182,7 @@ class FramePipeline(QObject):
         self._unpainted = frame = replace(solved.frame, scene=job.scene)
         self._solved = job, frame
         self.jobs.drop_waiting(_SOLVING)  # it is asked for again when this frame is being painted
-        if job.analysis:
+        if job.analysis or isinstance(job, SketchJob):
             self._analysis = _Analysis(job.scene, is_draft=True, steps=solved.steps, has_ended=True)
         elif job.is_new:
             self._analyze(_Analysis(job.scene, self.wants_summary))
@@ -246,7 +251,8 @@ class FramePipeline(QObject):
         self._depth, self._is_dragging = None, False
         if is_on_screen:  # and otherwise its job has failed, as it would again
             self.repaint()  # even if nothing has changed: views keep their backdrops at a repeat
-        self.came_to_rest.emit()
+        if not self._is_sketching:
+            self.came_to_rest.emit()
 
     def _catch_up(self) -> None:
         """At rest, paints again if the analysis has found more than is on show."""

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QProgressBar, QWidget
+from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
 
 from ...figure.board import draw_board
 from ...figure.details import draw_details
@@ -32,6 +32,11 @@ from .presenting import PenTools, PresenterBar
 from .sliders import Sliders
 from .transport import Transport
 from .view_grid import ViewGrid
+
+_PREPARING = (
+    "Preparing the solver. Trajectories, equilibria and cycles will follow.\n"
+    "This happens only at the first launch."
+)
 
 
 class ViewArea(QWidget):
@@ -84,9 +89,12 @@ class ViewArea(QWidget):
         layout.setStretch(1, 1)
         self.setLayout(layout)
         self.pen_tools = PenTools(display, self)
-        self.progress = QProgressBar(self, textVisible=False)
+        self.progress = QProgressBar(textVisible=False)
         self.progress.setAccessibleName("Preparing")
-        self.progress.hide()
+        self.preparing = QFrame(self)
+        self.preparing.setObjectName("popup")
+        self.preparing.setLayout(column(label(_PREPARING), self.progress, margin=10))
+        self.preparing.hide()
         self.notice = label(role="notice")
         self.notice.setParent(self)
         self.notice.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
@@ -102,10 +110,9 @@ class ViewArea(QWidget):
         display.rearranged.connect(self._place, Qt.ConnectionType.QueuedConnection)
 
     def show_progress(self, share: float) -> None:
-        self.plane.status = "Preparing the solver. This happens only at the first launch."
+        """Says how far the compiling at the first launch has got."""
         self.progress.setValue(round(100 * share))
-        self.progress.setVisible(share < 1)
-        self.plane.viewport().update()
+        self.preparing.setVisible(share < 1)
         self._place()
 
     def _say(self, text: str, is_problem: bool) -> None:
@@ -117,8 +124,9 @@ class ViewArea(QWidget):
         self._place()
 
     def _place(self) -> None:
-        em, middle = self._display.look.em, self.plane.geometry().center()
-        self.progress.setGeometry(middle.x() - 12 * em, middle.y(), 24 * em, em // 2)
+        em = self._display.look.em
+        if not self.preparing.isHidden():
+            self._place_progress(em)
         self.notice.ensurePolished()
         width = min(
             self.notice.fontMetrics().horizontalAdvance(self.notice.text()) + 3 * em,
@@ -132,5 +140,15 @@ class ViewArea(QWidget):
         )
         self.pen_tools.adjustSize()
         self.pen_tools.move(2, self.grid.geometry().bottom() - self.pen_tools.height() - 1)
-        self.progress.raise_()
         self.notice.raise_()
+
+    def _place_progress(self, em: int) -> None:
+        """Over the timeline if that is on show, since it has nothing to draw yet."""
+        under = self.timeline if self.timeline.isVisible() else self.grid
+        width = min(26 * em, under.width() - 2 * em)
+        self.progress.setFixedHeight(em // 2)
+        self.preparing.resize(width, self.preparing.heightForWidth(width))
+        self.preparing.move(
+            under.mapTo(self, under.rect().center()) - self.preparing.rect().center()
+        )
+        self.preparing.raise_()

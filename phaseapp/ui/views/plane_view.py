@@ -57,7 +57,6 @@ class PlaneView(FramePlotView):
         prediction: Prediction,
     ) -> None:
         super().__init__("plane", session, display, frames, left_drag_pans=True)
-        self.status = ""
         self.preview: QImage | None = None
         self._clock, self._hint, self._coordinates = clock, _HINT, ""
         self._cache = PlaneCache()
@@ -301,7 +300,6 @@ class PlaneView(FramePlotView):
         super().draw_foreground(canvas)
         theme, box, em = canvas.theme, canvas.box, canvas.em
         if not (self.picture and self.frame):
-            canvas.text(box.width / 2, box.height / 2 - 2 * em, self.status, theme.muted, align=0.5)
             return
         if self.preview:
             canvas.painter.drawImage(QPointF(), self.preview)
