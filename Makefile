@@ -8,7 +8,9 @@ SUDO := $(shell [ "$$(id -u)" = 0 ] || echo sudo)
 run: setup
 	$(BIN)/phaseapp
 
+# Many tests start processes, which must find bytecode even where Python is told to write none.
 test: setup
+	$(BIN)/python -m compileall -q phaseapp
 	$(PYTEST) -m "not exhaustive"
 
 test-all: test

@@ -37,6 +37,16 @@ def pytest_unconfigure():
     _screens.cleanup()
 
 
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
+def pytest_collection_modifyitems(items):
+    """Marks as exhaustive each case in which no parameter is one that `quick_only_for` names."""
+    for item in items:
+        if mark := item.get_closest_marker("quick_only_for"):
+            names = [getattr(value, "stem", value) for value in item.callspec.params.values()]
+            if not any(isinstance(name, str) and name in mark.args for name in names):
+                item.add_marker(pytest.mark.exhaustive)
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     monkeypatch.setenv("PHASEAPP_HOME", str(tmp_path / "home"))

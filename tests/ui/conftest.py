@@ -6,11 +6,15 @@ from driver import Driver
 
 from phaseapp import ModelError
 from phaseapp.compute.processes import THREAD_NAME
+from phaseapp.ui.state.sweeps import SweepScheduler
 
 
 @pytest.fixture
-def launch(qapp):
+def launch(qapp, request, monkeypatch):
     """A test fails if a job raises, or if a thread outlives its window."""
+    # A sweep for each slider, after each change, would be most of a test's time.
+    if not request.node.get_closest_marker("slider_ticks"):
+        monkeypatch.setattr(SweepScheduler, "find_ticks", lambda _: None)
     drivers = []
     gc.disable()
 

@@ -51,6 +51,7 @@ def test_a_click_keeps_the_total(typed):
     assert not app.window.model_panel.slice.boxes
 
 
+@pytest.mark.slider_ticks
 def test_the_diagram_and_the_ticks_are_those_at_the_total(typed):
     app = typed("S' = -b S I/N + R/9; I' = b S I/N - I/3; R' = I/3 - R/9; b = 1; N = 500")
     app.click(app.window.model_panel.sliders.row_of("b").fork)

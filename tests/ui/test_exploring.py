@@ -148,6 +148,7 @@ def test_the_picker_searches_and_each_model_keeps_its_state(app):
     assert app.frame.scene == left
 
 
+@pytest.mark.slider_ticks
 def test_the_diagram_sets_the_parameter_and_sliders_get_ticks(app):
     row, view = app.window.model_panel.sliders.row_of("K"), app.views.diagram
     assert [mark.type for mark in row.slider.marks] == ["transcritical", "hopf"]

@@ -108,6 +108,7 @@ def test_the_picture_recovers_when_its_process_dies_or_hangs(app, fate):
     assert app.problems == []
 
 
+@pytest.mark.slider_ticks
 def test_a_large_model_gets_ticks_only_on_a_slider_that_is_used(app):
     rates = "\n".join(f"x{k}' = a - b x{k} - c x{k} - x{(k + 1) % 9}/9" for k in range(9))
     app.window.model_panel.editor.new(f"{rates}\na = 1, b = 1, c = 1")

@@ -24,8 +24,6 @@ from phaseapp.ui.state import autosave
 @pytest.fixture(autouse=True)
 def prompt_autosave(monkeypatch):
     monkeypatch.setattr(autosave, "_SOON_MS", 1)
-    # Slider ticks are no part of this, and would take most of its time.
-    monkeypatch.setattr("phaseapp.ui.state.sweeps.SweepScheduler.find_ticks", lambda _: None)
 
 
 def write(path, *names):
