@@ -68,7 +68,7 @@ def chance_runs(
     random = np.random.default_rng(seed)
     counts = np.empty((runs, len(times), system.n))
     present, now = np.tile(first, (runs, 1)), 0.0
-    for end, intervention in legs(interventions, times[-1]):
+    for end, intervention in legs(interventions, system.values, times[-1]):
         wanted = (times >= now) & (times <= end)
         grid = np.r_[now, times[wanted], end]
         registers = np.append(tape.registers(system.values), np.zeros(len(changes)))

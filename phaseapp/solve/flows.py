@@ -51,7 +51,7 @@ def solve_flow(
     """
     solver = _Solver(system, start, until, box, rtol, budget, turns)
     solver.reset_at_start()
-    for end, intervention in legs(interventions, until):
+    for end, intervention in legs(interventions, system.values, until):
         outcome = solver.run_to(end)
         if outcome is not Outcome.FINISHED:
             break

@@ -36,7 +36,7 @@ def solve_map(
     until = min(until, budget)
     states = np.empty((int(until) + 1, system.n))
     states[0], now, changes = start, 0, []
-    for time, intervention in legs(interventions, until):
+    for time, intervention in legs(interventions, system.values, until):
         end = int(time)
         states[now : end + 1] = orbits(system, [[*states[now], now]], end - now + 1)[0]
         now = end

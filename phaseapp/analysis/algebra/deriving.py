@@ -9,7 +9,7 @@ import numpy as np
 from ...compute.cache import ByteCache
 from ...model.calculus import jacobian
 from ...model.counts import counts_in
-from ...model.expr import Expr, names_in, number, symbol, total, walk
+from ...model.expr import ONE, Expr, names_in, number, symbol, total, walk
 from ...model.functions import evaluate
 from ...model.model import Model, Start
 from ...solve.arrays import quietly
@@ -111,13 +111,21 @@ def subject_of(system: System, start: Start, infected: Sequence[str] | None = No
     subject = Subject(
         model, infected, tuple(following.items()), (), number(0), tuple(totals.items())
     )
-    if not (infected and _leaves_susceptible_open(system, infected)):
+    is_open = bool(infected) and _leaves_susceptible_open(system, infected)
+    if not (is_open or (infected and following)):
         return subject
     own = named_total(model, set(model.variables))
-    population = own if own and not following else _named(total(entries), system)
+    # Those whom a start leaves out of its population are immune, and R₀ is not about them.
+    present = evaluate(total(entries), system.values)
+    if own and (not following or present <= evaluate(own, system.values)):
+        population = own
+    else:
+        population = ONE if present < 1 and not following else _named(total(entries), system)
     population = next((symbol(k) for k, x in totals.items() if x == population.value), population)
     is_one_class = len(model.variables) - len(infected) - len(following) < 2
-    return subject._replace(start=() if is_one_class else entries, population=population)
+    return subject._replace(
+        start=entries if is_open and not is_one_class else (), population=population
+    )
 
 
 def _leaves_susceptible_open(system: System, infected: Sequence[str]) -> bool:

@@ -11,7 +11,7 @@ from ...model.expr import walk
 from ...model.typeset import figure, place_text
 from ...solve.arrays import Flags, Floats
 from ...solve.flows import solve_flow
-from ...solve.interventions import Intervention, in_force
+from ...solve.interventions import Intervention, as_steps, in_force
 from ...solve.maps import orbits, solve_map
 from ...solve.runs import Outcome, Run
 from ...solve.switching import chatters
@@ -86,10 +86,15 @@ def find_fate(
         return _cut_short(system, run)
     if system.model.depends_on_time or system.model.resets:
         return Fate(FateKind.UNDECIDED, run.reason)
+    if any(item.time < run.t[-1] <= (item.end or 0) for item in interventions):
+        return Fate(
+            FateKind.UNDECIDED, "ends before an intervention is lifted; a longer span would tell"
+        )
     final = in_force(system, interventions, float(run.t[-1]))
     if final is not system:
         traps, cycles = None, ()
-    disturbed = [item.time for item in interventions if 0 <= item.time < run.t[-1]]
+    steps = as_steps(interventions, system.values)
+    disturbed = [item.time for item in steps if 0 <= item.time < run.t[-1]]
     past = run.y[run.t > max(disturbed, default=-1.0)]
     if system.model.kind == "flow" and (rest := _mirrored_rest(final, run, past)) is not None:
         return _settles(final, rest)

@@ -17,6 +17,7 @@ from ...model.errors import ModelError
 from ...solve.arrays import Floats, Integers, floats
 from ...solve.cancel import checkpoint
 from ...solve.chance import chance_runs
+from ...solve.interventions import as_steps
 from ...solve.tolerances import ROUNDING
 from ..state.data import present_fit
 from ..state.scene import Scene, system_of
@@ -141,7 +142,8 @@ def _fate(
 
 
 def _chance(scene: Scene, trajectory: Trajectory, chance: Chance) -> ChanceRuns | str:
-    breaks = [item.time * share for item in trajectory.interventions for share in (1 - ROUNDING, 1)]
+    steps = as_steps(trajectory.interventions, scene.values)
+    breaks = [item.time * share for item in steps for share in (1 - ROUNDING, 1)]
     times = np.union1d(np.linspace(0, scene.span, 400), np.minimum(breaks, scene.span))
     try:
         states = chance_runs(

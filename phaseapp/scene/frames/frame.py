@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...analysis.algebra.epidemics import infected_in
 from ...analysis.analyzer import Slice
 from ...analysis.fates.basins import Basin
 from ...analysis.fitting.assessment import Fit
 from ...analysis.results import Cycle, Equilibrium, EquilibriumCurve, Separatrix
+from ...model.flows import flows_of
 from ...solve.arrays import Floats, floats
 from ...solve.batch import easy_runs, lanes_are_compiled
 from ...solve.cancel import checkpoint
@@ -140,7 +142,15 @@ def follows_run(scene: Scene) -> bool:
 
 def changes_with_time(scene: Scene) -> bool:
     """Whether the time cursor changes more of the picture than its own dot."""
-    return scene.model.depends_on_time or follows_run(scene)
+    return scene.model.depends_on_time or follows_run(scene) or bool(spreading(scene))
+
+
+def spreading(scene: Scene) -> tuple[str, ...]:
+    """The infected compartments, if the scene has a reproduction number at the time cursor."""
+    if scene.model.kind != "flow" or not (scene.trajectory and flows_of(scene.model.equations)):
+        return ()
+    chosen = scene.algebra.infected
+    return infected_in(scene.model).said if chosen is None else chosen
 
 
 def _slice_place(scene: Scene, tracks: tuple[Track, ...], time: float) -> tuple[float, ...]:

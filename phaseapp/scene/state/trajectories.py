@@ -9,7 +9,7 @@ from ...model.errors import ModelError
 from ...model.model import Model, Start
 from ...model.tables import Table, is_finite
 from ...solve.fixed_step import Method
-from ...solve.interventions import Action, Intervention
+from ...solve.interventions import Action, Intervention, targets_of
 from .part import Basis, Edit, Part, TableStore
 
 MOST_TRAJECTORIES = 500
@@ -117,7 +117,9 @@ def _carried(item: Trajectory, k: int, edit: Edit, usual: tuple[Trajectory, ...]
     }
     first = usual[0]
     interventions = tuple(
-        i for i in item.interventions if i.name in {*new.variables, *new.parameters}
+        i
+        for i in item.interventions
+        if i.name in targets_of(i.action, new) and (i.end is None or i.name in new.parameters)
     )
     return Trajectory(
         storable({**first.start, **own}),
@@ -137,14 +139,16 @@ def _is_formula(model: Model, text: str) -> bool:
 def _stored(item: Trajectory) -> dict[str, Any]:
     rest = {
         "backward": item.backward,
-        "interventions": [vars(step) for step in item.interventions],
+        "interventions": [
+            {k: v for k, v in vars(step).items() if v is not None} for step in item.interventions
+        ],
         "assumed": item.assumed,
     }
     return {"start": storable(item.start)} | {key: value for key, value in rest.items() if value}
 
 
 def _read(table: Table, model: Model) -> Trajectory:
-    listed = table.listed("interventions", ("time", "action", "name", "amount"))
+    listed = table.listed("interventions", ("time", "action", "name", "amount", "end"))
     interventions = tuple(_read_intervention(item, model) for item in listed)
     return Trajectory(
         Reader(model.equations).start(table.table("start")),
@@ -156,8 +160,13 @@ def _read(table: Table, model: Model) -> Trajectory:
 
 def _read_intervention(table: Table, model: Model) -> Intervention:
     action: Any = table.one_of("action", get_args(Action))
-    name = table.one_of("name", [*model.variables, *(model.parameters if action == "set" else ())])
-    return Intervention(math.fabs(table.number("time")), action, name, table.number("amount"))
+    name = table.one_of("name", targets_of(action, model))
+    time, end = math.fabs(table.number("time")), None
+    if "end" in table.data:
+        end = table.number("end")
+        if name not in model.parameters or end <= time:
+            raise table.error("end", "is for a change of a parameter, and must come after its time")
+    return Intervention(time, action, name, table.number("amount"), end)
 
 
 def _read_chance(outer: Table) -> Chance | None:

@@ -14,12 +14,14 @@ from ..state.scene import Scene
 from .algebra import derived_r0
 from .run_facts import (
     Fact,
+    beside_r0,
     chance_and_chaos,
     estimates,
     final_values,
     first_peaks,
     intervention_effect,
     misfit,
+    reproduction_now,
 )
 from .summary import readout_fact, sentence
 
@@ -77,6 +79,7 @@ def is_shown(scene: Scene, key: str, with_values: bool = False) -> bool:
         "values": with_values,
         "outcome": has_answers,
         "R0": has_answers,
+        "R": has_answers and has_runs,
     }
     usual |= {"effect": has_runs, "chance": has_runs, "misfit": has_runs, "estimates": has_runs}
     return usual.get(key, False)
@@ -92,6 +95,7 @@ def board_of(frame: Frame, with_values: bool = False) -> Board:
         readout_fact(q, value) for q, value in readouts(frame.system) if shows(f"readout {q.name}")
     ]
     facts += derived_r0(scene) if shows("R0") else []
+    facts = beside_r0(facts, reproduction_now(frame) if shows("R") else [])
     sources: dict[str, Callable[[Frame], list[Fact]]] = {
         "effect": intervention_effect,
         "chance": chance_and_chaos,

@@ -6,10 +6,11 @@ import numpy as np
 
 from ...analysis.fitting.problem import free_text
 from ...analysis.readouts import all_readouts, lone_peak, peaks
+from ...analysis.reproduction import effective_r
 from ...model.names import pretty
 from ...model.typeset import figure
 from ...solve.derived import quantities_along, tallied
-from ..frames.frame import ChanceRuns, Frame
+from ..frames.frame import ChanceRuns, Frame, spreading
 from ..state.data import problem_of
 
 Fact = tuple[str, str]
@@ -120,3 +121,19 @@ def estimates(frame: Frame, with_readouts: bool = True) -> list[Fact]:
     return facts + [
         (labels[name], item.text) for name, item in fit.readouts.items() if with_readouts
     ]
+
+
+def reproduction_now(frame: Frame) -> list[Fact]:
+    """The effective reproduction number of the selected trajectory, at the time cursor."""
+    infected, track = spreading(frame.scene), frame.track
+    if not (infected and track and frame.time <= track.run.t[-1]):
+        return []
+    (value,) = effective_r(frame.system, track.run, infected, np.array([frame.time]))
+    when = frame.scene.time_text(frame.scene.rounded_time(frame.time))
+    return [(f"R at {when}", figure(value, 3))] if np.isfinite(value) else []
+
+
+def beside_r0(readouts: list[Fact], facts: list[Fact]) -> list[Fact]:
+    """The readouts with further facts after R₀, or else at their end."""
+    k = next((k for k, (name, _) in enumerate(readouts, 1) if "R₀" in name), len(readouts))
+    return [*readouts[:k], *facts, *readouts[k:]]

@@ -12,6 +12,7 @@ from ...model.assumptions import Assumption
 from ...model.model import Model, Quantity
 from ...model.names import pretty
 from ...model.typeset import figure, place_text, spectrum_text
+from ...solve.interventions import Intervention
 from ..frames.frame import Frame
 from ..state.assumed import scene_assumptions
 from ..state.plane import Choice
@@ -21,12 +22,14 @@ from .algebra import derived_r0
 from .run_facts import (
     MOST_VARIABLES,
     Fact,
+    beside_r0,
     chance_and_chaos,
     estimates,
     final_values,
     first_peaks,
     intervention_effect,
     misfit,
+    reproduction_now,
 )
 
 MOST_WARNINGS, _MOST_LISTED = 8, 30
@@ -82,7 +85,7 @@ def other_warnings(model: Model) -> list[str]:
 def summarize(frame: Frame) -> Summary:
     scene, found = frame.scene, frame.findings
     values = [readout_fact(item, value) for item, value in readouts(frame.system)]
-    values += derived_r0(scene)
+    values = beside_r0([*values, *derived_r0(scene)], reproduction_now(frame))
     assumptions = scene_assumptions(scene)
     notes = [*other_warnings(scene.model)[:MOST_WARNINGS], *found.all_notes]
     notes += start_warnings(
@@ -105,7 +108,7 @@ def summarize(frame: Frame) -> Summary:
         _run(frame, i) for i in range(len(scene.trajectories.items))[first : first + _MOST_LISTED]
     ]
     interventions = [
-        Entry("", f"at {scene.time_text(item.time)}", (item.text(scene.model),), target=k)
+        Entry("", _when(scene, item), (item.text(scene.model),), target=k)
         for k, item in enumerate(scene.trajectory.interventions if scene.trajectory else ())
     ]
     reduction = reduction_of(scene)
@@ -127,6 +130,12 @@ def summarize(frame: Frame) -> Summary:
         [*misfit(frame), *estimates(frame)],
         assumptions,
     )
+
+
+def _when(scene: Scene, item: Intervention) -> str:
+    if item.end is None:
+        return f"{'from' if item.name in scene.values else 'at'} {scene.time_text(item.time)}"
+    return f"from {scene.time_text(item.time)} to {scene.time_text(item.end)}"
 
 
 def _equilibria(frame: Frame, points: Sequence[Equilibrium]) -> list[Entry]:

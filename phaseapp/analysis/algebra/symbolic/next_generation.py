@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial, reduce
+from itertools import chain
 
 import numpy as np
 import sympy
@@ -72,8 +73,22 @@ def _disease_free(
         chosen = {x: starts[x] if x in at_risk else sympy.S.Zero for x in free}
         chosen |= {at_risk[0]: symbols.of(task.total)} if len(at_risk) == 1 else {}
         place = {x: tidy(formula.subs(chosen)) for x, formula in found.formulas.items()} | chosen
+        if len(at_risk) == 1 and not all(symbols.usual(value) >= 0 for value in place.values()):
+            place = dict.fromkeys(others, sympy.S.Zero) | {at_risk[0]: symbols.of(task.total)}
         if all(symbols.usual(value) >= 0 for value in place.values()):
             yield place | healthy
+
+
+def _wholly_susceptible(
+    symbols: Symbols, rates: list[Sym], infected: Sequence[Sym]
+) -> Iterator[dict[Sym, Sym]]:
+    """The state before a campaign that in the end leaves nobody susceptible, if there is one."""
+    gains = sympy.Add(*(rates[symbols.variables.index(x)] for x in infected))
+    at_risk = [
+        x for x in symbols.variables if x not in infected and symbols.usual(gains.diff(x)) > 0
+    ]
+    if len(at_risk) == 1 and (total := symbols.of(symbols.task.total)) != 0:
+        yield dict.fromkeys(symbols.variables, sympy.S.Zero) | {at_risk[0]: total}
 
 
 def _repels(symbols: Symbols, rates: list[Sym], place: dict[Sym, Sym]) -> bool:
@@ -111,8 +126,9 @@ def next_generation(symbols: Symbols) -> NextGeneration:
     task = symbols.task
     rates, infected = [*map(symbols.of, task.steady)], [symbols.by_name[k] for k in task.infected]
     own = sympy.Matrix([rates[task.variables.index(name)] for name in task.infected])
-    candidates = []
-    for place in _disease_free(symbols, rates, infected):
+    candidates: list[tuple[tuple[bool, float], dict[Sym, Sym], Sym, Sym]] = []
+    fallback = (p for p in _wholly_susceptible(symbols, rates, infected) if not candidates)
+    for place in chain(_disease_free(symbols, rates, infected), fallback):
         pairs = zip(own, infected, strict=True)
         new = sympy.Matrix([_new_cases(symbols, rate, x, infected, place) for rate, x in pairs])
         f, v = (part.jacobian(infected).subs(place).applyfunc(tidy) for part in (new, new - own))
