@@ -3,18 +3,20 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4
 SUDO := $(shell [ "$$(id -u)" = 0 ] || echo sudo)
 
-.PHONY: run test test-all lint bench pictures wheel setup libraries
+.PHONY: run test test-all bytecode lint bench pictures wheel setup libraries
 
 run: setup
 	$(BIN)/phaseapp
 
-# Many tests start processes, which must find bytecode even where Python is told to write none.
-test: setup
-	$(BIN)/python -m compileall -q phaseapp
+test: bytecode
 	$(PYTEST) -m "not exhaustive"
 
-test-all: test
-	$(PYTEST) -m exhaustive
+test-all: bytecode
+	$(PYTEST) --hypothesis-profile thorough
+
+# Many tests start processes, which must find bytecode even where Python is told to write none.
+bytecode: setup
+	$(BIN)/python -m compileall -q phaseapp
 
 lint: setup
 	$(BIN)/ruff check .

@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+from examples import QUICK, THOROUGH
 from hypothesis import HealthCheck, settings
 
 # A laptop and a projector, neither of which is there.
@@ -25,11 +26,13 @@ os.environ["PYTHONPATH"] = str(Path(__file__).parent / "ui")
 
 settings.register_profile(
     "seeded",
+    max_examples=QUICK,
     derandomize=True,
     deadline=None,
     database=None,
     suppress_health_check=list(HealthCheck),
 )
+settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=THOROUGH)
 settings.load_profile("seeded")
 
 

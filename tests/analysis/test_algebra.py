@@ -64,9 +64,24 @@ def test_a_predator_that_gets_full():
             "b N/g",
         ),
         ("I' = I (b (1 - I/N) - g)", None, "b/g"),
-        ("T' = s - m T - b T V; I' = b T V - g I; V' = p I - k V", None, "s b p/(m g k)"),
-        ("h' = b k v (1 - h) - g h; v' = s h (1 - v) - m v", "h,v", "sqrt(b k s/(g m))"),
-        ("S' = m - b S I1 - k S I2 - m S; I1' = b S I1 - g I1; I2' = k S I2 - m I2", None, "k/m"),
+        pytest.param(
+            "T' = s - m T - b T V; I' = b T V - g I; V' = p I - k V",
+            None,
+            "s b p/(m g k)",
+            marks=pytest.mark.exhaustive,
+        ),
+        pytest.param(
+            "h' = b k v (1 - h) - g h; v' = s h (1 - v) - m v",
+            "h,v",
+            "sqrt(b k s/(g m))",
+            marks=pytest.mark.exhaustive,
+        ),
+        pytest.param(
+            "S' = m - b S I1 - k S I2 - m S; I1' = b S I1 - g I1; I2' = k S I2 - m I2",
+            None,
+            "k/m",
+            marks=pytest.mark.exhaustive,
+        ),
         (
             "S[n+1] = N - I[n]; I[n+1] = S[n] (1 - exp(-b I[n])) + (1 - g) I[n]; g = 0.5",
             None,
@@ -91,6 +106,7 @@ def formulas_match_numbers(text, at):
     return all(any(np.allclose(point.state, state) for state in states) for point in points)
 
 
+@pytest.mark.exhaustive
 def test_an_endemic_state_by_the_force_of_infection():
     assert formulas_match_numbers(
         "S' = L - b S I - m S + w R; E' = b S I - (s + m) E; I' = s E - (g + q + m) I; "
@@ -115,6 +131,7 @@ def test_a_leaky_vaccine_and_a_vector(text):
     assert formulas_match_numbers(f"{text}; {values}", {"b": 0.03, "m": 0.04})
 
 
+@pytest.mark.exhaustive
 def test_no_formula_freezes_a_parameter():
     model = phaseapp.parse(
         "S' = -b S I/N; I' = b S I/N - (g + d) I; R' = g I; D' = d I; "
@@ -133,6 +150,7 @@ def test_the_totals_of_host_and_vector_keep_their_names():
     assert [value(model, to_text(totals[k]), AT_TOTALS) for k in ("Sh", "Sv")] == [6, 48]
 
 
+@pytest.mark.exhaustive
 def test_r0_belongs_to_the_state_that_the_hosts_return_to():
     model = phaseapp.parse(
         "S' = r S (S/A - 1) (1 - S/K) - b S I; I' = b S I - d I; r = -0.5, A = 2, K = 12"
@@ -161,7 +179,7 @@ def test_names_that_sympy_has_are_ours():
         ("x' = max(a, x) - 2 x", "corners"),
         ("x' = a sin(t) - x", "depend on time"),
         ("x' = r x (1 - x(t - d))", "delay"),
-        ("x' = cos(x) - a x", "no short formula"),
+        pytest.param("x' = cos(x) - a x", "no short formula", marks=pytest.mark.exhaustive),
     ],
 )
 def test_what_is_left_out_is_said(text, words):

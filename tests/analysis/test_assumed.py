@@ -1,7 +1,8 @@
 import json
 
 import pytest
-from hypothesis import given, settings
+from examples import examples
+from hypothesis import given
 from hypothesis import strategies as st
 
 import phaseapp
@@ -133,7 +134,7 @@ def test_a_wrong_declaration_is_refused_by_its_line(line):
 TERMS = ["rxy", "e^(-x)", "1/2x", "x/(1 + y) y", "f(t) 0", "ahy", "K", "1,000", "grwoth x", "E"]
 
 
-@settings(max_examples=30)
+@examples(30)
 @given(st.lists(st.sampled_from(TERMS), max_size=3), st.sampled_from(["", "K = 2 capacity"]))
 def test_the_first_answers_settle_everything_and_change_nothing(terms, line):
     text = f"x' = {' + '.join(['1', *terms])} - x\ny' = x - y\ngrowth = 1\n# assumed: so\n{line}"

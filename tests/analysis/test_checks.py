@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from examples import examples
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
@@ -80,7 +81,7 @@ def drawn(text, seed):
 
 
 @pytest.mark.parametrize(("text", "rates"), FLOWS)
-@settings(max_examples=8)
+@examples(8)
 @given(seed=seeds)
 def test_random_flows(text, rates, seed):
     analyzer, values, start, fate = drawn(text, seed)
@@ -104,7 +105,7 @@ def test_random_flows(text, rates, seed):
 
 
 @pytest.mark.parametrize(("text", "step"), MAPS)
-@settings(max_examples=25)
+@examples(25)
 @given(seed=seeds)
 def test_random_maps(text, step, seed):
     analyzer, values, start, fate = drawn(text, seed)

@@ -2,7 +2,8 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from examples import examples
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
@@ -51,7 +52,7 @@ def test_circles(growth, wanted):
         np.testing.assert_allclose(np.hypot(*cycle.points.T), radius, rtol=3e-3)
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(st.floats(0.1, 1.5), st.floats(1.03, 1.9), st.floats(0.05, 30), st.floats(3, 9))
 def test_a_close_pair_is_found_wherever_the_samples_fall(inner, ratio, strength, reach):
     growth = f"{strength} (r - {inner})({inner * ratio} - r); r = sqrt(s + 1e-300)"
@@ -181,7 +182,7 @@ def summary(system, pace, across, up):
 
 
 @pytest.mark.parametrize("system", SYSTEMS)
-@settings(max_examples=25)
+@examples(25)
 @given(pace=powers, across=units, up=units)
 def test_units_shifts_and_mirrors_change_nothing(system, pace, across, up):
     assert summary(system, pace, across, up) == summary(system, 1, (1, 1, 0), (1, 1, 0))

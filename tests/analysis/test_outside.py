@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from examples import examples
+from hypothesis import given
 from hypothesis import strategies as st
 
 import phaseapp
@@ -62,7 +63,7 @@ def test_a_cycle_beyond_the_window_is_reported(window):
     assert found.warnings == ["a cycle (stable, period 24.8) reaches beyond the window"]
 
 
-@settings(max_examples=25)
+@examples(25)
 @given(
     st.lists(st.integers(-40, 90), min_size=1, max_size=5, unique=True),
     st.floats(0.01, 100),

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from examples import examples
+from hypothesis import given
 from hypothesis import strategies as st
 
 import phaseapp
@@ -103,7 +104,7 @@ def test_beside_closed_orbits_there_is_no_limit_cycle():
 coefficients = st.lists(st.integers(-3, 3), min_size=6, max_size=6)
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(coefficients, coefficients)
 def test_the_field_vanishes_at_every_equilibrium_of_a_random_system(a, b):
     terms = ("1", "x", "y", "x^2", "x y", "y^2")

@@ -37,6 +37,7 @@ def scenes_of(source):
 
 @pytest.mark.parametrize("source", [*(e.key for e in built_in_entries()), *shipped_lectures()])
 @quietly
+@pytest.mark.quick_only_for("allee", "holling-ii", "logistic-map", "sir-vital")
 def test_no_label_covers_a_start_an_equilibrium_or_another_label(source):
     for scene in scenes_of(source):
         frame = whole_frame(

@@ -4,7 +4,8 @@ import time
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from examples import examples
+from hypothesis import given
 from hypothesis import strategies as st
 
 import phaseapp
@@ -123,7 +124,7 @@ VALUES = st.recursive(
     st.sampled_from(sorted(phaseapp.load("sir").document.keys() | {"resets", "log", "axes"})),
     VALUES,
 )
-@settings(max_examples=600)
+@examples(600)
 def test_any_document_gives_a_model_or_a_sentence(key, value):
     try:
         assert build_model({"equations": "x' = r x; r = 1"} | {key: value}).variables

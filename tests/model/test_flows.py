@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from examples import examples
+from hypothesis import given
 from hypothesis import strategies as st
 
 import phaseapp
@@ -98,7 +99,7 @@ TERMS = ["a x", "b x y", "(a + b) y", "(1 - a) z", "x (1 - x - y)", "x/(1 + y)",
 RATES = st.lists(st.tuples(st.sampled_from("+-"), st.sampled_from(TERMS)), min_size=1, max_size=4)
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(RATES, RATES, RATES)
 def test_found_flows_add_up_to_the_equations(x, y, z):
     lines = [

@@ -2,7 +2,8 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from examples import examples
+from hypothesis import given
 from hypothesis import strategies as st
 
 import phaseapp
@@ -192,7 +193,7 @@ PIECES += [
 @given(
     text=st.text() | st.lists(st.sampled_from(PIECES)).map(lambda parts: "x'=1\n" + "".join(parts))
 )
-@settings(max_examples=1000)
+@examples(1000)
 def test_any_text_gives_a_model_or_a_sentence(read, text):
     try:
         assert read(text, "").variables

@@ -1,7 +1,8 @@
 import math
 
 import pytest
-from hypothesis import given, settings
+from examples import examples
+from hypothesis import given
 from hypothesis import strategies as st
 
 import phaseapp
@@ -81,7 +82,7 @@ def expected(expr):
 
 @pytest.mark.parametrize("language", WRAPPERS)
 @given(expr=formulas())
-@settings(max_examples=40)
+@examples(40)
 def test_any_formula_is_read_from_any_language(language, expr):
     text = to_text(expr)
     if language.startswith("Python"):
@@ -162,7 +163,7 @@ PIECES += [
         st.tuples(st.integers(0, 400), st.integers(0, 9), st.sampled_from(PIECES)), max_size=4
     ),
 )
-@settings(max_examples=1500)
+@examples(1500)
 def test_a_damaged_script_gives_a_model_or_a_sentence(text, edits):
     for place, length, piece in edits:
         text = text[:place] + piece + text[place + length :]

@@ -3,7 +3,8 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from examples import examples
+from hypothesis import given
 from hypothesis import strategies as st
 
 import phaseapp
@@ -62,7 +63,7 @@ def test_a_quotient_by_rounding_error_is_undefined():
 DECIMALS = st.builds(lambda m, e: m * Fraction(10) ** e, st.integers(1, 999), st.integers(-9, 9))
 
 
-@settings(derandomize=True, max_examples=150, deadline=None)
+@examples(150)
 @given(DECIMALS, DECIMALS, DECIMALS, st.sampled_from([-1, 0, 1]))
 def test_comparisons_are_those_of_exact_arithmetic_in_any_units(a, b, c, side):
     d = a * b / c * (1 + Fraction(side, 10**12))

@@ -1,7 +1,8 @@
 import math
 
 import pytest
-from hypothesis import given, settings
+from examples import examples
+from hypothesis import given
 from hypothesis import strategies as st
 
 import phaseapp
@@ -105,7 +106,7 @@ BINARY = dict.fromkeys(["+", "-", "*", "/", "^", "and", "or", *COMPARISONS], 2)
 
 
 @given(formulas(ARITY | BINARY | {"neg": 1, "not": 1}))
-@settings(max_examples=300)
+@examples(300)
 def test_printing_and_parsing_again_gives_the_same(expr):
     assert phaseapp.parse(f"x' = {to_text(expr)}\ny' = 0").equations.rates[0] is expr
 
@@ -160,7 +161,7 @@ PIECES += [
         st.text(), st.lists(st.sampled_from(PIECES)).map(lambda parts: "x' = " + "".join(parts))
     )
 )
-@settings(max_examples=1500)
+@examples(1500)
 def test_any_text_gives_a_model_or_a_sentence(text):
     try:
         assert phaseapp.parse(text).variables

@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from hypothesis import example, given, settings
+from examples import examples
+from hypothesis import example, given
 from hypothesis import strategies as st
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QMessageBox
@@ -343,7 +344,7 @@ class Story:
             self.play(step, dice)
 
 
-@settings(max_examples=6)
+@examples(6)
 @given(st.lists(st.tuples(st.sampled_from(STEPS), st.integers(0, 5)), min_size=20, max_size=20))
 @example([(step, 0) for step in ("add", "elsewhere", "kill", "save as", "undo", "open", "save")])
 def test_no_story_loses_a_scene_or_writes_an_unchosen_file(launch, monkeypatch, steps):

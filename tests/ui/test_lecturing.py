@@ -21,6 +21,7 @@ def answer_with(app, path):
 
 
 @pytest.mark.parametrize("path", shipped_lectures().values(), ids=lambda path: path.stem)
+@pytest.mark.quick_only_for("4-epidemics")
 def test_a_shipped_lecture_is_given_with_keys(launch, path):
     app = launch(path)
     app.press("F5")

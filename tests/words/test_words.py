@@ -44,6 +44,7 @@ def false_words(seen):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("key", KEYS)
+@pytest.mark.quick_only_for("harvested-logistic", "holling-ii", "logistic-map", "sir")
 def test_a_model_says_what_the_analysis_finds(key, kind):
     model = phaseapp.load(key)
     with np.errstate(all="ignore"):
