@@ -18,6 +18,7 @@ from ..scene.frames.cache import FrameCache
 from ..scene.frames.findings import whole_frame
 from ..scene.frames.frame import changes_with_time, quick_frame
 from ..solve.cancel import checkpoint
+from .labels import LabelPlaces
 from .page import Figure, Page, text_size
 from .plane import PlaneCache
 from .raster import blank_image, on_image
@@ -81,6 +82,7 @@ def _has_same_frame(page: Page, other: Page) -> bool:
 def _images(pages: list[Page], size: tuple[int, int], theme: Theme) -> Iterator[NDArray[np.uint32]]:
     """The pixels of each page. Only one page at a time is worked out, so memory stays level."""
     ranges, labels, shown = _timeline_ranges(pages), PlaneCache(), None
+    places: LabelPlaces = {}
     for k, page in enumerate(pages):
         checkpoint()
         report(_SHARE_OF_RANGES + (1 - _SHARE_OF_RANGES) * k / len(pages))
@@ -89,7 +91,7 @@ def _images(pages: list[Page], size: tuple[int, int], theme: Theme) -> Iterator[
         else:
             shown = Figure.of(page, shown)
             shown.frame = replace(shown.frame, scene=page.scene.with_timeline(ranges=ranges))
-            shown.plane_cache = labels
+            shown.plane_cache, shown.timeline_places = labels, places
         image = blank_image(*size, 1, theme.paper)
         with on_image(image, Look(theme, text_size(*size))) as canvas:
             shown.draw(canvas)

@@ -10,6 +10,7 @@ from ..scene.state.part import is_showable
 from ..solve.runs import Axis
 from .canvas import Box, Canvas
 from .chart import Title, draw_surround, draw_zero_lines, lay_out_chart
+from .colors import color_of
 
 _CURVE = 11.0  # ems
 
@@ -34,12 +35,15 @@ def draw_curves(canvas: Canvas, area: Box, frame: Frame) -> None:
         heights = frame.system.table(without_delays([quantity.formula]), states, frame.time)[:, 0]
         finite = heights[abs(heights) < 1e90]
         ends = 1.15 * float(finite.min(initial=0)), 1.15 * float(finite.max(initial=0))
-        color = canvas.theme.color(frame.system.n + scene.model.derived.index(quantity))
+        color = color_of(
+            canvas.theme, scene.model, frame.system.n + scene.model.derived.index(quantity)
+        )
         top = area.top + k * _CURVE * em
         name = canvas.elided(quantity.label or pretty(quantity.name), area.width - em)
         canvas.text(area.left + 0.3 * em, top + 0.8 * em, name, color)
         title = Title.of(
-            scene.model.variable_info[quantity.against], canvas.theme.color(across.source)
+            scene.model.variable_info[quantity.against],
+            color_of(canvas.theme, scene.model, across.source),
         )
         box = Box(area.left - 1.4 * em, top + 1.3 * em, area.right, top + _CURVE * em)
         up = Axis(0, *(ends if is_showable(*ends) else (0, 1)))

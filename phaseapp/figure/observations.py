@@ -36,11 +36,11 @@ def draw_band(canvas: Canvas, plot: Plot, frame: Frame, series: Series) -> None:
     fit = frame.findings.fit
     if fit and (band := fit.bands.get(series.name)):
         low, high = (plot.pixels(np.column_stack([band.times, edge])) for edge in band[1:])
-        canvas.fill([np.vstack([low, high[::-1]])], canvas.theme.color(series.number), 0.2)
+        canvas.fill([np.vstack([low, high[::-1]])], series.color(canvas.theme), 0.2)
 
 
 def draw_observed(canvas: Canvas, plot: Plot, frame: Frame, series: Series) -> None:
-    data, color = frame.scene.data, canvas.theme.color(series.number)
+    data, color = frame.scene.data, series.color(canvas.theme)
     if not (data and series.name in data.observed):
         return
     times, values = data.observed[series.name]

@@ -19,12 +19,15 @@ from .canvas import Box, Canvas
 from .caption import caption_document, draw_document
 from .chart import Chart, draw_surround
 from .details import draw_details
+from .labels import LabelPlaces, Labels
 from .pen import draw_marks, view_key
 from .plane import PlaneCache, draw_plane, draw_time_cursor, lay_out_plane
 from .projection import Projection
 from .timeline import draw_timeline, draw_values_at, lay_out_timeline
 from .views.view_chart import chart_class
 from .working import draw_working
+
+_Drawn = tuple[Chart, Labels | None]
 
 
 class Page(NamedTuple):
@@ -59,6 +62,7 @@ class Figure:
     frame: Frame
     results: dict[str, tuple[object, object]]  # of each view that has work: that, and its result
     plane_cache: PlaneCache = field(default_factory=PlaneCache)
+    timeline_places: LabelPlaces = field(default_factory=dict)
 
     @classmethod
     def of(cls, page: Page, known: "Figure | None" = None) -> "Figure":
@@ -77,7 +81,8 @@ class Figure:
             working_of(subject_for(scene))
         return cls(page, whole_frame(scene, page.time), results)
 
-    def draw(self, canvas: Canvas) -> None:
+    def draw(self, canvas: Canvas) -> dict[str, Labels]:
+        """Draws the page, and returns the labels of each view."""
         page, scene, em = self.page, self.page.scene, canvas.em
         canvas.plate(canvas.box, canvas.theme.paper, radius=0)
         box = canvas.box.grown(-0.5 * em)
@@ -89,6 +94,7 @@ class Figure:
                 top=room.top + min(document.size().height(), box.height / 2) + 0.4 * em
             )
         charts = {"plane": self._plane, "timeline": self._timeline}
+        placed: dict[str, Labels] = {}
         for name, area in page.areas(box).items():
             if name == "board":
                 draw_board(canvas, area, board_of(self.frame, with_values=True))
@@ -97,7 +103,8 @@ class Figure:
             elif name == "details":
                 draw_details(canvas, area, self.frame)
             else:
-                chart = charts.get(name, partial(self._view, name))(canvas, area)
+                chart, labels = charts.get(name, partial(self._view, name))(canvas, area)
+                placed |= {name: labels} if labels else {}
                 draw_surround(canvas, chart)
                 key = view_key(scene, name, chart.plot)
                 draw_marks(
@@ -106,31 +113,32 @@ class Figure:
                     chart.clip,
                     (m for m in scene.presentation.marks if m.view == key),
                 )
+        return placed
 
-    def _plane(self, canvas: Canvas, area: Box) -> Chart:
+    def _plane(self, canvas: Canvas, area: Box) -> _Drawn:
         chart = lay_out_plane(area, canvas.look, self.frame)
-        draw_plane(canvas, chart, self.frame, PlaneCache(self.plane_cache.places))
+        labels = draw_plane(canvas, chart, self.frame, PlaneCache(self.plane_cache.places))
         if self.page.has_cursor:
             draw_time_cursor(
                 canvas, Projection.of(chart, self.page.scene, canvas.em), self.frame, self.page.time
             )
-        return chart
+        return chart, labels
 
-    def _timeline(self, canvas: Canvas, area: Box) -> Chart:
+    def _timeline(self, canvas: Canvas, area: Box) -> _Drawn:
         timeline = lay_out_timeline(area, canvas.look, self.frame)
-        draw_timeline(canvas, timeline, self.frame)
+        labels = draw_timeline(canvas, timeline, self.frame, places=self.timeline_places)
         if self.page.has_cursor:
             box, x = timeline.plot.box, timeline.plot.x(self.page.time)
             canvas.line([[x, box.top], [x, box.bottom]], canvas.theme.accent, 1.6, 0.8)
             draw_values_at(canvas, timeline, timeline.plot, self.frame, self.page.time)
-        return timeline.chart
+        return timeline.chart, labels
 
-    def _view(self, name: str, canvas: Canvas, area: Box) -> Chart:
+    def _view(self, name: str, canvas: Canvas, area: Box) -> _Drawn:
         page, scene = self.page, self.page.scene
         content = self.results[name][1] if name in self.results else self.frame
         shown = chart_class(name)(area, canvas.look, scene, scene.views[name], content)
-        shown.draw(canvas)
+        labels = shown.draw(canvas)
         shown.draw_present(
             canvas, shown.chart.plot, scene, page.time if page.has_cursor or page.time else None
         )
-        return shown.chart
+        return shown.chart, labels

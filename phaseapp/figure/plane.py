@@ -11,7 +11,8 @@ from ..solve.runs import Run
 from .backdrop import Backdrop
 from .canvas import Box, Canvas
 from .chart import Chart, draw_zero_lines, lay_out_chart
-from .labels import LabelPlaces, Labels, Obstacles
+from .labels import LabelPlaces, Labels
+from .obstacles import Obstacles
 from .overlays import ABOVE_RUNS, BELOW_RUNS, IN_LEGEND_ORDER
 from .overlays.data_path import draw_data_cursor
 from .overlays.overlay import Painting

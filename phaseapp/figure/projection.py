@@ -13,6 +13,7 @@ from ..solve.program import program_of
 from ..solve.runs import Axis, Run
 from .canvas import Box
 from .chart import Chart, Title
+from .colors import color_of
 from .plot import Plot
 from .theme import Theme
 
@@ -85,7 +86,7 @@ def plane_axes(scene: Scene) -> tuple[Axis, Axis]:
 def plane_titles(scene: Scene, theme: Theme) -> tuple[Title, Title]:
     model = scene.model
     x, y = (model.variable_info[name] for name in (scene.plane.axes[0], scene.plane.axes[-1]))
-    color, name = theme.color(model.variables.index(x.name)), pretty(x.name)
+    color, name = color_of(theme, model, model.variables.index(x.name)), pretty(x.name)
     if scene.plane_kind == "phase line" and scene.plane.per_capita:
         return Title.of(x, color), Title("Growth per capita", f"(d{name}/dt)/{name}")
     if scene.plane_kind == "phase line":
@@ -96,4 +97,4 @@ def plane_titles(scene: Scene, theme: Theme) -> tuple[Title, Title]:
         named = pretty(program_of(model).lags[0].args[1].name)
         delay = named or figure(system_of(scene).delays[0, 1])
         return Title.of(x, color, f"(t − {delay})"), Title.of(x, color, "(t)")
-    return Title.of(x, color), Title.of(y, theme.color(model.variables.index(y.name)))
+    return Title.of(x, color), Title.of(y, color_of(theme, model, model.variables.index(y.name)))

@@ -7,18 +7,24 @@ import numpy as np
 
 from ..analysis.equilibria.populations import populations
 from ..analysis.framing import round_up
-from ..model.model import Quantity, Range
+from ..model.expr import without_delays
+from ..model.model import Model, Quantity, Range
 from ..model.names import pretty
 from ..scene.frames.frame import ChanceRuns, Frame
 from ..scene.state.part import is_showable
-from ..solve.arrays import Floats
+from ..scene.state.scene import Scene
+from ..solve.arrays import Floats, floats
 from ..solve.derived import quantities_along
 from ..solve.runs import Axis, Run
+from ..solve.system import System
+from .colors import color_numbers
+from .theme import COLORS, Theme
 
 _COMPARABLE = 8  # quantities that differ less than this many times can share an axis
 _HEADROOM = 1.04  # a run's steps may just miss its peak
 _RUNAWAY = 4  # times the plane's range; a run that goes further must not flatten the rest
 _WELL_FILLED = 0.45  # a range is kept while the runs fill this much of it
+_DOTTED, _DASHED = 3.6, 8.0  # the lengths of their dashes
 _NEGLIGIBLE = 1e-6  # of the top: a dip below 0 that is only the solver's error
 
 Ranges = dict[str, Range]  # by the name of the first series on an axis
@@ -27,10 +33,14 @@ Ranges = dict[str, Range]  # by the name of the first series on an axis
 class Series(NamedTuple):
     name: str
     label: str
-    number: int  # of its color; for a variable, also its place in a state
+    number: int  # its place among the variables, and then the derived quantities
     quantity: Quantity | None  # None for a variable
     axis: Axis
+    color_number: int
     dash: float = 0.0
+
+    def color(self, theme: Theme) -> str:
+        return theme.color(self.color_number)
 
     @property
     def text(self) -> str:
@@ -84,14 +94,37 @@ def _variable_axes(frame: Frame) -> list[Axis]:
     return axes
 
 
+@lru_cache(maxsize=64)
+def _usual_size(
+    model: Model,
+    quantity: Quantity,
+    values: tuple[tuple[str, float], ...],
+    ranges: tuple[Range, ...],
+) -> float:
+    """How large a derived quantity is at nine tenths of the states in some ranges, at most."""
+    low, high = floats(ranges).T
+    states = np.random.default_rng(0).uniform(low, high, (200, len(ranges)))
+    system = System(model, dict(values), high - low)
+    sizes = abs(system.table(without_delays([quantity.formula]), states)[:, 0])
+    return float(np.quantile(sizes[sizes < 1e90], 0.9)) if (sizes < 1e90).any() else 0.0
+
+
+def _size(scene: Scene, series: Series) -> float:
+    """A size that depends on no slider and no start. It is 0 if none is known."""
+    if not series.quantity:
+        return max(map(abs, scene.home[series.name]))
+    ranges = tuple(scene.home[name] for name in scene.model.variables)
+    return _usual_size(scene.model, series.quantity, tuple(scene.setup.parameters.items()), ranges)
+
+
 def _is_on_right(frame: Frame, series: Series, first: Series) -> bool:
     """By sizes that no slider changes, so that a curve does not change sides in a drag."""
     scene, axis = frame.scene, series.axis
     if axis.log or first.axis.log:
         is_alike = axis.log == first.axis.log
     else:
-        sizes = [max(map(abs, scene.home.get(s.name, s.axis[1:3]))) for s in (series, first)]
-        is_alike = sizes[0] < _COMPARABLE * sizes[1] and sizes[1] < _COMPARABLE * sizes[0]
+        small, large = sorted(_size(scene, s) for s in (series, first))
+        is_alike = not small or large < _COMPARABLE * small
         if any(series.name == named.belongs_in for named in scene.model.interventions):
             is_alike = True
         elif not (is_alike or series.quantity or first.quantity):
@@ -127,8 +160,9 @@ def _shared_axis(frame: Frame, side: list[Series], before: Ranges) -> Axis:
 def series_of(frame: Frame, before: Ranges) -> tuple[list[Series], list[Series]]:
     """Those on the left axis, and those on the right. Ranges in `before` stay while they suit."""
     scene, model, axes = frame.scene, frame.scene.model, _variable_axes(frame)
+    colors = color_numbers(model)
     found = [
-        Series(name, model.variable_info[name].label, i, None, axes[i])
+        Series(name, model.variable_info[name].label, i, None, axes[i], colors[i])
         for i, name in enumerate(model.variables)
         if name in scene.timeline.series
     ]
@@ -143,9 +177,9 @@ def series_of(frame: Frame, before: Ranges) -> tuple[list[Series], list[Series]]
             and not frame.lead
             and len(seen := _observed(frame, item.name))
         ):
-            found.append(Series(item.name, item.label, i, item, Axis(0, *_extent(seen))))
+            found.append(Series(item.name, item.label, i, item, Axis(0, *_extent(seen)), colors[i]))
         elif (item.name in scene.timeline.series or is_implied) and frame.lead:
-            series = Series(item.name, item.label, i, item, Axis(0, 0, 1))
+            series = Series(item.name, item.label, i, item, Axis(0, 0, 1), colors[i])
             values = series.at(frame, frame.lead, np.linspace(0, frame.lead.t[-1], 300))
             if (
                 item.name in scene.timeline.series
@@ -158,11 +192,14 @@ def series_of(frame: Frame, before: Ranges) -> tuple[list[Series], list[Series]]
                 )
     left, right = list[Series](), list[Series]()
     for series in found:
+        # Where a color comes round again, dashes tell the curves apart.
+        twins = [s for s in found if (series.color_number - s.color_number) % COLORS == 0]
+        dash = _DASHED * twins.index(series)
         if not _is_on_right(frame, series, found[0]):
-            left.append(series)
+            left.append(series._replace(dash=dash))
         else:
             # Dotted, since it is often a variable on another scale, and would hide that.
-            right.append(series._replace(dash=3.6 if series.quantity else 0))
+            right.append(series._replace(dash=dash or (_DOTTED if series.quantity else 0)))
     for side in filter(None, (left, right)):
         axis = _shared_axis(frame, side, before)
         side[:] = [series._replace(axis=axis._replace(source=series.number)) for series in side]

@@ -1,6 +1,12 @@
-"""Colors. Those of variables are Okabe and Ito's, darkened or lightened so that text is legible."""
+"""Colors.
+
+The first three of a theme's series are Okabe and Ito's, darkened or lightened so that text is
+legible. The others differ in lightness too, since the color-blind cannot tell six hues apart.
+"""
 
 from typing import NamedTuple
+
+COLORS = 6  # in each theme's series
 
 
 class Theme(NamedTuple):
@@ -21,7 +27,7 @@ class Theme(NamedTuple):
     tint: float  # how strongly a region is colored
 
     def color(self, index: int) -> str:
-        return self.series[index % len(self.series)]
+        return self.series[index % COLORS]
 
     def basin(self, index: int) -> str:
         return _BASINS[index % len(_BASINS)]
@@ -48,7 +54,7 @@ THEMES = {
         cycle="#b0408a",
         separatrix="#00815e",
         pen="#d0202e",
-        series=("#0072b2", "#c65400", "#00815e", "#8456b8", "#946f00", "#b0408a", "#1f7f99"),
+        series=("#0072b2", "#c65400", "#00815e", "#4b2dab", "#6c3f00", "#901b6c"),
         tint=0.2,
     ),
     "dark": Theme(
@@ -65,7 +71,7 @@ THEMES = {
         cycle="#ee8fc8",
         separatrix="#35cfa2",
         pen="#ff7078",
-        series=("#56b4e9", "#f59b3d", "#35cfa2", "#bba0f2", "#e8dc4a", "#ee8fc8", "#7adbe8"),
+        series=("#56b4e9", "#f59b3d", "#35cfa2", "#757eea", "#fcea3f", "#b475a2"),
         tint=0.2,
     ),
     "contrast": Theme(
@@ -82,7 +88,7 @@ THEMES = {
         cycle="#ff9fe0",
         separatrix="#3df5b8",
         pen="#ff8a8a",
-        series=("#6fd0ff", "#ffb000", "#3df5b8", "#d2b8ff", "#f9f04f", "#ff9fe0", "#a5f3ff"),
+        series=("#6fd0ff", "#ffb000", "#3df5b8", "#8790fc", "#f3f37e", "#f363b4"),
         tint=0.24,
     ),
 }

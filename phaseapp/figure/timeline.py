@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis.readouts import lone_peak
-from ..analysis.results import Cycle
 from ..analysis.window import Window
 from ..model.names import pretty
 from ..model.typeset import figure
@@ -17,20 +15,20 @@ from ..solve.runs import Axis, Run
 from .backdrop import Backdrop
 from .canvas import ITALIC, Box, Canvas, joined, separate, text_width
 from .chart import Chart, Title, draw_zero_lines, lay_out_chart
-from .labels import Labels
+from .labels import COLUMN_GAP, LabelPlaces, Labels
 from .legend import LegendEntry, legend_width
 from .marks import crosses, unit_vectors
 from .observations import draw_band, draw_observed, time_title
 from .overlays.chance import MOST_CHANCE_DRAWN
 from .overlays.runs import CROWD
-from .overlays.thresholds import draw_thresholds, label_thresholds
+from .overlays.thresholds import draw_thresholds
 from .plot import Plot
 from .series import Ranges, Series, series_of
 from .theme import Look
+from .timeline_labels import NAME_ROOM, label_timeline
 
 # The band of chance runs is paler if it covers more than this share, so that it cannot flood.
 _BAND_OPACITY, _BAND_SHARE = 0.17, 0.1
-_NAME_ROOM = 3.5  # ems, for the names at the ends of the curves
 
 
 class Timeline(NamedTuple):
@@ -56,7 +54,7 @@ def lay_out_timeline(area: Box, look: Look, frame: Frame, before: Ranges | None 
     found = [*left, *right]
 
     def upright(side: list[Series]) -> tuple[Axis, Title]:
-        color = theme.color(side[0].number) if len(side) == 1 else ""
+        color = side[0].color(theme) if len(side) == 1 else ""
         title = Title("", ", ".join(pretty(series.name) for series in side), "", color)
         return side[0].axis if side else Axis(0, 0, 1), title
 
@@ -72,7 +70,7 @@ def lay_out_timeline(area: Box, look: Look, frame: Frame, before: Ranges | None 
         right=upright(right) if right else None,
         legend=_legend(frame, found, look, area.width),
         legend_rows=1,
-        room_beside=min(max(widths, default=0), _NAME_ROOM * em) + 0.3 * em,
+        room_beside=min(max(widths), NAME_ROOM * em) + COLUMN_GAP * em if widths else 0.3 * em,
         calendar=data.calendar if data else None,
     )
     return Timeline(chart, left, right)
@@ -81,7 +79,7 @@ def lay_out_timeline(area: Box, look: Look, frame: Frame, before: Ranges | None 
 def _legend(frame: Frame, found: list[Series], look: Look, room: float) -> list[LegendEntry]:
     """Names give way to symbols, from the last, until it fits."""
     theme, em = look
-    entries = [LegendEntry(s.text, "line", theme.color(s.number), 2.6, s.dash) for s in found]
+    entries = [LegendEntry(s.text, "line", s.color(theme), 2.6, s.dash) for s in found]
     if frame.track and frame.track.untouched:
         entries.append(LegendEntry("without intervening", "line", theme.run, 2.6, opacity=0.4))
     if frame.scene.data:
@@ -98,7 +96,11 @@ def _legend(frame: Frame, found: list[Series], look: Look, room: float) -> list[
 
 
 def draw_timeline(
-    canvas: Canvas, timeline: Timeline, frame: Frame, backdrop: Backdrop[None] | None = None
+    canvas: Canvas,
+    timeline: Timeline,
+    frame: Frame,
+    backdrop: Backdrop[None] | None = None,
+    places: LabelPlaces | None = None,
 ) -> Labels:
     """Gives the labels, which know where they stand."""
     tracks = frame.tracks if "trajectories" in frame.scene.plane.layers else ()
@@ -111,7 +113,10 @@ def draw_timeline(
                 _draw_runs(canvas, timeline.plot_of(series), frame, series, runs, 1.1, opacity)
 
     background = partial(_draw_background, canvas, timeline, frame)
-    labels, canvas.is_draft = Labels(canvas, timeline.chart.clip), frame.is_draft
+    labels, canvas.is_draft = (
+        Labels(canvas, timeline.chart.content, places, frame.is_draft),
+        frame.is_draft,
+    )
     with canvas.clipping(timeline.chart.clip):
         (backdrop or Backdrop()).lay(canvas, frame, others, background, add, (timeline, opacity))
         for series in timeline.series if frame.lead else ():
@@ -119,15 +124,12 @@ def draw_timeline(
             if frame.track and frame.lead is frame.track.run:
                 draw([frame.track.untouched], 2.6, 0.3)
                 draw_band(canvas, timeline.plot_of(series), frame, series)
-            labels.prefer_to_avoid(draw([frame.lead], 2.6, 1), 1)
+            lines = draw([frame.lead], 2.6, 1)
+            labels.add_curve(series.name, lines)
+            labels.prefer_to_avoid(lines, 2)
         for series in timeline.series:
             draw_observed(canvas, timeline.plot_of(series), frame, series)
-    if frame.lead and not isinstance(frame.chosen, Cycle):
-        _draw_events(canvas, timeline, frame, frame.lead, labels)
-    for series in timeline.series:
-        label_thresholds(labels, timeline.plot_of(series), frame, ("", series.name))
-    if frame.lead and len(timeline.series) > 1:
-        _name_curves(canvas, timeline, frame, frame.lead)
+    label_timeline(labels, timeline.plot, timeline.series, frame)
     return labels
 
 
@@ -141,7 +143,8 @@ def _draw_background(canvas: Canvas, timeline: Timeline, frame: Frame) -> None:
     ):
         _draw_slopes(canvas, timeline.plot, frame)
     for series in timeline.series:
-        draw_thresholds(canvas, timeline.plot_of(series), frame, ("", series.name))
+        color = series.color(canvas.theme) if len(timeline.series) > 1 else canvas.theme.muted
+        draw_thresholds(canvas, timeline.plot_of(series), frame, ("", series.name), color)
         if "trajectories" in scene.plane.layers and series.quantity is None:
             _draw_comparisons(canvas, timeline.plot_of(series), frame, series)
 
@@ -175,7 +178,7 @@ def _draw_runs(
         else:
             times = run.fine[0]
             lines.append(plot.pixels(np.column_stack([times, series.at(frame, run, times)])))
-    color, is_map = canvas.theme.color(series.number), frame.scene.model.kind == "map"
+    color, is_map = series.color(canvas.theme), frame.scene.model.kind == "map"
     gap = plot.box.width / plot.across.high / canvas.point
     if len(lines) > CROWD and not (is_map or series.dash):
         thinning = (
@@ -195,8 +198,8 @@ def _draw_runs(
     return lines
 
 
-def _draw_chance(canvas: Canvas, plot: Plot, chance: ChanceRuns, i: int) -> None:
-    color, box = canvas.theme.color(i), plot.box
+def _draw_chance(canvas: Canvas, plot: Plot, chance: ChanceRuns, series: Series) -> None:
+    color, box, i = series.color(canvas.theme), plot.box, series.number
     low, high, *runs = (
         plot.pixels(np.column_stack([chance.times, states[:, i]]))
         for states in (*chance.band, *chance.states[:MOST_CHANCE_DRAWN])
@@ -221,65 +224,11 @@ def _draw_chance(canvas: Canvas, plot: Plot, chance: ChanceRuns, i: int) -> None
 
 def _draw_comparisons(canvas: Canvas, plot: Plot, frame: Frame, series: Series) -> None:
     if isinstance(chance := frame.findings.chance, ChanceRuns):
-        _draw_chance(canvas, plot, chance, series.number)
+        _draw_chance(canvas, plot, chance, series)
     if frame.ghost:
         _draw_runs(canvas, plot, frame.ghost, series, [frame.ghost.lead], 2.6, 0.25)
     if frame.stepped:
         canvas.line(plot.trace(frame.stepped), canvas.theme.color(4), 1.5)
-
-
-def _draw_events(
-    canvas: Canvas, timeline: Timeline, frame: Frame, run: Run, labels: Labels
-) -> None:
-    """Interventions, an early end, and a peak that stands alone."""
-    box, theme, trajectory = timeline.plot.box, canvas.theme, frame.scene.trajectory
-    marks = (
-        [(item.time, item.text(frame.scene.model), theme.ink) for item in trajectory.interventions]
-        if trajectory
-        else []
-    )
-    marks += [] if run.complete else [(float(run.t[-1]), run.reason, theme.warning)]
-    for time, text, color in marks:
-        if (x := float(timeline.plot.x(time))) <= box.right + 1:
-            canvas.line([[x, box.top], [x, box.bottom]], color, 1.4, dash=4)
-            if color == theme.ink:
-                canvas.fill(
-                    [np.array([[-0.5, -0.3], [0.5, -0.3], [0, 0.5]]) * canvas.em + [x, box.top]],
-                    color,
-                )
-            any(
-                labels.note(x, box.top + row * canvas.em, text, color, ((1, 0), (-1, 0)))
-                for row in (0.4, 1.7, 3)
-            )
-    for series in timeline.series:
-        is_variable = series.quantity is None and frame.scene.model.kind != "map"
-        if is_variable and (top := lone_peak(run, series.number)):
-            x, y = timeline.plot_of(series).pixels(np.array([top]))[0].tolist()
-            if box.holds(x, y):
-                canvas.disc(x, y, 3.6, theme.color(series.number))
-                labels.note(
-                    x,
-                    y,
-                    f"peak {figure(top.value, 3)}",
-                    theme.color(series.number),
-                    ((1, -1), (0, -1), (1, 0)),
-                )
-
-
-def _name_curves(canvas: Canvas, timeline: Timeline, frame: Frame, run: Run) -> None:
-    """At their right ends, so that color is not all that tells them apart."""
-    box, em = timeline.plot.box, canvas.em
-    ends = [
-        (float(timeline.plot_of(s).y(s.at(frame, run, run.t[-1:])[0])), s) for s in timeline.series
-    ]
-    ends = sorted(
-        (end for end in ends if box.top - em < end[0] < box.bottom + em), key=lambda end: end[0]
-    )
-    y = box.top - 1.1 * em
-    for k, (wanted, series) in enumerate(ends if len(ends) * 1.1 * em < box.height else []):
-        y = min(max(wanted, y + 1.1 * em), box.bottom - 1.1 * em * (len(ends) - k - 1))
-        name = canvas.elided(pretty(series.name), _NAME_ROOM * em, ITALIC)
-        canvas.text(box.right + 0.45 * em, y, name, canvas.theme.color(series.number), ITALIC)
 
 
 def draw_values_at(
@@ -292,7 +241,7 @@ def draw_values_at(
     lines = [(frame.scene.time_text(time), theme.ink)]
     for series in timeline.series if run and time <= run.t[-1] else ():
         assert run
-        value, color = float(series.at(frame, run, floats([time]))[0]), theme.color(series.number)
+        value, color = float(series.at(frame, run, floats([time]))[0]), series.color(theme)
         y = float((plot if series in timeline.left else timeline.plot_of(series)).y(value))
         if box.top <= y <= box.bottom:
             canvas.disc(x, y, 5, color, theme.paper, 1.5)

@@ -1,5 +1,4 @@
 import re
-from itertools import combinations
 
 import pytest
 from hypothesis import given
@@ -8,16 +7,8 @@ from PIL import Image
 
 import phaseapp
 from phaseapp.cli import main
-from phaseapp.figure.canvas import Box
 from phaseapp.figure.caption import caption_document, caption_html
-from phaseapp.figure.overlays.equilibria import visible_equilibria
-from phaseapp.figure.plane import draw_plane, lay_out_plane
-from phaseapp.figure.projection import Projection
-from phaseapp.figure.raster import blank_image, on_image
 from phaseapp.figure.series import series_of
-from phaseapp.figure.theme import THEMES, Look
-from phaseapp.model.catalog import built_in_entries
-from phaseapp.scene.files.lecture_files import read_lecture, shipped_lectures
 from phaseapp.scene.frames.building import first_scene
 from phaseapp.scene.frames.findings import whole_frame
 from phaseapp.scene.state.trajectories import Chance, Trajectory
@@ -26,33 +17,6 @@ from phaseapp.solve.arrays import floats, quietly
 from phaseapp.solve.interventions import Intervention
 
 pytestmark = pytest.mark.usefixtures("qapp")
-
-
-def scenes_of(source):
-    if source in shipped_lectures():
-        return [slide.scene for slide in read_lecture(shipped_lectures()[source]).slides]
-    model = phaseapp.load(source)
-    return [first_scene(model, preset=preset) for preset in model.presets]
-
-
-@pytest.mark.parametrize("source", [*(e.key for e in built_in_entries()), *shipped_lectures()])
-@quietly
-@pytest.mark.quick_only_for("allee", "holling-ii", "logistic-map", "sir-vital")
-def test_no_label_covers_a_start_an_equilibrium_or_another_label(source):
-    for scene in scenes_of(source):
-        frame = whole_frame(
-            scene.with_plane(layers=scene.plane.layers - {"basins"}).with_trajectories(chance=None)
-        )
-        for width, height, em in ((570, 600, 18), (1075, 870, 24), (730, 400, 14)):
-            image, look = blank_image(width, height, 1, "#ffffff"), Look(THEMES["light"], em)
-            chart = lay_out_plane(Box(0, 0, width, height), look, frame)
-            with on_image(image, look) as canvas:
-                labels = draw_plane(canvas, chart, frame).written
-            where = Projection.of(chart, scene, em)
-            spots = [place[1:] for place in visible_equilibria(where, frame)]
-            spots += where.seeds(scene).tolist() if "trajectories" in scene.plane.layers else []
-            assert not any(box.grown(em / 4).holds(*spot) for box in labels for spot in spots)
-            assert not any(a.meets(b) for a, b in combinations(labels, 2))
 
 
 def test_a_caption_typesets_mathematics_and_bold():

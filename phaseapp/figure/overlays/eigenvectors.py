@@ -1,6 +1,7 @@
 """The real eigenvectors of the chosen equilibrium."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ...model.typeset import figure
 from ...scene.frames.frame import Frame
 from ...scene.state.scene import Scene
 from ...solve.arrays import Floats
+from ..canvas import PLAIN
 from ..marks import heads, unit_vectors
 from ..projection import Projection
 from .overlay import Overlay, Painting
@@ -17,6 +19,14 @@ from .overlay import Overlay, Painting
 _NUDGE = 1e-7  # of the scale: short enough to give a direction on a logarithmic axis too
 _AT_REST = 1e-9  # of the largest slope: a rate of growth that gets no arrowhead
 _REACH = 5.5  # ems
+_SPOTS = (1.0, 0.8, 0.5, 0.35)  # shares of the reach, where a label may stand
+
+
+class Eigenvector(NamedTuple):
+    """What an eigenvalue's label is about."""
+
+    equilibrium: Equilibrium
+    number: int
 
 
 class Eigenvectors(Overlay):
@@ -28,20 +38,21 @@ class Eigenvectors(Overlay):
     def draw(self, painting: Painting) -> None:
         canvas, where, frame, labels = painting
         color, is_map = canvas.theme.color(3), frame.scene.model.kind == "map"
-        for point, value, middle, ways in _vectors(where, frame):
+        for k, (point, value, middle, ways) in enumerate(_vectors(where, frame)):
             ends, growth = middle + _REACH * canvas.em * ways, abs(value) - 1 if is_map else value
             canvas.line(ends, color, 3)
+            labels.add_curve(Eigenvector(point, k), [ends])
             labels.prefer_to_avoid([ends], 6)
             if abs(growth) > _AT_REST * abs(point.jacobian).max():
                 heads(canvas, middle + 3.6 * canvas.em * ways, ways * np.sign(growth), color, 1.35)
 
     def label(self, painting: Painting) -> None:
         canvas, where, frame, labels = painting
-        for point, value, middle, ways in _vectors(where, frame):
+        for k, (point, value, middle, ways) in enumerate(_vectors(where, frame)):
             listed = min(point.eigenvalues, key=lambda known: abs(known - value), default=value)
-            ends = (middle + _REACH * canvas.em * ways).tolist()
-            for x, y in [end for end in ends if where.area.holds(*end)][:1]:
-                labels.note(x, y, f"λ = {figure(listed.real, 3)}", canvas.theme.color(3))
+            spots = np.vstack([middle + share * _REACH * canvas.em * ways for share in _SPOTS])
+            line = f"λ = {figure(listed.real, 3)}", canvas.theme.color(3), PLAIN
+            labels.put_along(Eigenvector(point, k), spots, [line])
 
 
 def _vectors(

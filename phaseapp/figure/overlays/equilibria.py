@@ -63,11 +63,11 @@ def visible_equilibria(where: Projection, frame: Frame) -> list[tuple[Equilibriu
 def _label(painting: Painting, point: Equilibrium, x: float, y: float) -> None:
     canvas, where, frame, labels = painting
     theme, is_minor = canvas.theme, point.stability == "unstable" and point.type != "focus"
-    put = partial(labels.put, x, y, leads=3)
+    put = partial(labels.put, x, y, about=point, leads=3)
     if where.diagram == "phase line":
-        put = partial(labels.put, x, y, sides=((0, -1),), leads=3)
+        put = partial(labels.put, x, y, about=point, sides=((0, -1), (1, -1), (-1, -1)), leads=3)
     elif where.diagram == "plane" and is_minor and point is not frame.chosen:
-        put = partial(labels.put, x, y, most_ink=_MOST_INK)
+        put = partial(labels.put, x, y, about=point, most_ink=_MOST_INK)
     kind: Line = (point.label, theme.muted if point.name else theme.ink, PLAIN)
     lines = [(point.name, theme.ink, BOLD), kind] if point.name else [kind]
     if not put(lines):

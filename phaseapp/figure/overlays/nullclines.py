@@ -9,6 +9,7 @@ from ...model.names import pretty
 from ...scene.frames.frame import Frame, growth_curve
 from ...solve.arrays import Floats, floats
 from ..canvas import Canvas, joined
+from ..colors import color_of
 from ..legend import LegendEntry
 from ..plot import Plot
 from ..theme import Theme
@@ -26,7 +27,9 @@ class Nullclines(Overlay):
         scene = frame.scene
         for name in scene.plane.axes if scene.plane_kind == "plane" else ():
             yield LegendEntry(
-                f"d{pretty(name)}/dt = 0", "line", theme.color(scene.axis(name).source)
+                f"d{pretty(name)}/dt = 0",
+                "line",
+                color_of(theme, scene.model, scene.axis(name).source),
             )
 
 
@@ -36,7 +39,7 @@ def draw_nullclines(canvas: Canvas, plot: Plot, frame: Frame, opacity: float) ->
     drawn = []
     for index, found in zip(cut.pair, cut.nullclines, strict=True):
         lines = [plot.pixels(line) for line in found]
-        canvas.line(joined(lines), canvas.theme.color(index), 2.4, opacity)
+        canvas.line(joined(lines), color_of(canvas.theme, frame.scene.model, index), 2.4, opacity)
         drawn += lines
     return drawn
 
@@ -52,6 +55,9 @@ def _draw_growth(canvas: Canvas, plot: Plot, frame: Frame, opacity: float) -> Fl
         for part in pieces(line, np.isfinite(line.sum(axis=1)))
     )
     canvas.line(
-        joined(inside for part in parts for inside in part), canvas.theme.color(0), 3, opacity
+        joined(inside for part in parts for inside in part),
+        color_of(canvas.theme, frame.scene.model, 0),
+        3,
+        opacity,
     )
     return line

@@ -6,6 +6,7 @@ from ...scene.frames.frame import Frame
 from ...scene.state.scene import Scene
 from ...solve.arrays import floats, stretches
 from ..canvas import Canvas, separate
+from ..colors import color_of
 from ..marks import heads
 from ..projection import Projection
 from .overlay import Overlay, Painting
@@ -39,4 +40,10 @@ def _draw_arrows(canvas: Canvas, where: Projection, frame: Frame) -> None:
             room = (last[0] - first[0]) / canvas.em
             count = max(round(room / 7), 1 if room > 2 else 0)
             middles = first + np.outer((np.arange(count) + 0.5) / max(count, 1), last - first)
-            heads(canvas, middles, np.tile([sign, 0], (count, 1)), canvas.theme.color(0), 1.45)
+            heads(
+                canvas,
+                middles,
+                np.tile([sign, 0], (count, 1)),
+                color_of(canvas.theme, frame.scene.model, 0),
+                1.45,
+            )

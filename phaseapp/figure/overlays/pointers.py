@@ -63,11 +63,12 @@ class Pointers(Overlay):
     def label(self, painting: Painting) -> None:
         canvas, where, frame, labels = painting
         color = canvas.theme.accent
-        for x, y, _, points in edge_pointers(where, frame, canvas.em):
+        for pointer in edge_pointers(where, frame, canvas.em):
+            x, y, _, points = pointer
             if len(points) > 1:
                 count = "more" if frame.findings.has_more_equilibria else f"{len(points)} more"
                 lines = [(f"{count} equilibria", color, PLAIN)]
             else:
                 lines = [(points[0].name or points[0].label, color, BOLD)]
                 lines.append((f"at {place_of(frame.scene, points[0])}", color, PLAIN))
-            labels.put(x, y, lines, nearest=1.0)
+            labels.put(x, y, lines, pointer, leads=1, nearest=1.0)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...analysis.plane.sketch import sign_regions
 from ..canvas import Box, separate
+from ..colors import color_of
 from ..marks import heads
 from .overlay import Overlay, Painting
 
@@ -26,6 +27,6 @@ class Signs(Overlay):
             labels.avoid(x, y, 1.2)
         corners = middles - signs * 0.45 * length
         for axis, index in enumerate(cut.pair):
-            ways, color = signs * np.eye(2)[axis], canvas.theme.color(index)
+            ways, color = signs * np.eye(2)[axis], color_of(canvas.theme, frame.scene.model, index)
             canvas.line(separate(corners, corners + 0.8 * length * ways), color, 2.8)
             heads(canvas, corners + 0.85 * length * ways, ways, color, 1.15)

@@ -3,29 +3,33 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from ...model.functions import evaluate
+from ...model.model import Threshold
 from ...scene.frames.frame import Frame
 from ...scene.state.scene import Scene
-from ..canvas import Box, Canvas
+from ...solve.arrays import Floats, floats
+from ..canvas import PLAIN, Canvas
 from ..labels import Labels
 from ..plot import Plot
 from .overlay import Overlay, Painting
 
-BESIDE_LEVEL = ((0, -1), (-1, -1), (0, 1), (-1, 1))
-_BESIDE_TOP = ((1, 0), (-1, 0))
+_BESIDE_LEVEL, _BESIDE_VERTICAL = ((0, -1), (0, 1)), ((1, 0), (-1, 0))
+_SPOTS = np.linspace(0.04, 0.9, 12)  # shares of a line, from its right or upper end
 
 
 class Thresholds(Overlay):
     layer = "thresholds"
 
     def draw(self, painting: Painting) -> None:
-        canvas, where, frame, _ = painting
-        draw_thresholds(canvas, where.plot, frame, _axes(frame.scene))
+        canvas, where, frame, labels = painting
+        draw_thresholds(canvas, where.plot, frame, _axes(frame.scene), canvas.theme.muted)
+        add_thresholds(labels, where.plot, frame, _axes(frame.scene))
 
     def label(self, painting: Painting) -> None:
-        label_thresholds(
-            painting.labels, painting.where.plot, painting.frame, _axes(painting.frame.scene)
-        )
+        canvas, where, frame, labels = painting
+        label_thresholds(labels, where.plot, frame, _axes(frame.scene), canvas.theme.muted)
 
 
 def _axes(scene: Scene) -> tuple[str, str]:
@@ -35,8 +39,8 @@ def _axes(scene: Scene) -> tuple[str, str]:
     ) else ""
 
 
-def _lines(plot: Plot, frame: Frame, axes: tuple[str, str]) -> Iterator[tuple[Box, str]]:
-    """Those in view, each as a box with no width or no height, and its label."""
+def _lines(plot: Plot, frame: Frame, axes: tuple[str, str]) -> Iterator[tuple[Threshold, Floats]]:
+    """Those in view, each with the ends of its line."""
     box, scene = plot.box, frame.scene
     for threshold in scene.model.thresholds if "thresholds" in scene.plane.layers else ():
         level = evaluate(threshold.at, scene.values)
@@ -47,20 +51,27 @@ def _lines(plot: Plot, frame: Frame, axes: tuple[str, str]) -> Iterator[tuple[Bo
         else:
             line = box._replace(top=plot.y(level), bottom=plot.y(level))
         if box.grown(1).holds(line.left, line.bottom):
-            yield line, threshold.label
+            yield threshold, floats([(line.right, line.top), (line.left, line.bottom)])
 
 
-def draw_thresholds(canvas: Canvas, plot: Plot, frame: Frame, axes: tuple[str, str]) -> None:
-    """`axes` names the variable across and the one upwards; either may be empty."""
-    for line, _ in _lines(plot, frame, axes):
-        ends = [(line.right, line.top), (line.left, line.bottom)]
-        canvas.line(ends, canvas.theme.muted, 1.3, dash=3)
+def draw_thresholds(
+    canvas: Canvas, plot: Plot, frame: Frame, axes: tuple[str, str], color: str
+) -> None:
+    """`axes` names the horizontal variable and the vertical one; either may be empty."""
+    for _, ends in _lines(plot, frame, axes):
+        canvas.line(ends, color, 1.3, dash=3)
 
 
-def label_thresholds(labels: Labels, plot: Plot, frame: Frame, axes: tuple[str, str]) -> None:
-    theme, em = labels.canvas.look
-    for line, text in _lines(plot, frame, axes):
-        if text and line.width:
-            labels.note(line.right - 3 * em, line.top, text, theme.muted, BESIDE_LEVEL)
-        elif text:
-            labels.note(line.left, line.top + 0.7 * em, text, theme.muted, _BESIDE_TOP)
+def add_thresholds(labels: Labels, plot: Plot, frame: Frame, axes: tuple[str, str]) -> None:
+    for threshold, ends in _lines(plot, frame, axes):
+        labels.add_curve(threshold, [ends])
+
+
+def label_thresholds(
+    labels: Labels, plot: Plot, frame: Frame, axes: tuple[str, str], color: str
+) -> None:
+    for threshold, (first, last) in _lines(plot, frame, axes):
+        if threshold.label:
+            spots = first + np.outer(_SPOTS, last - first)
+            sides = _BESIDE_VERTICAL if threshold.variable == axes[0] else _BESIDE_LEVEL
+            labels.put_along(threshold, spots, [(threshold.label, color, PLAIN)], sides=sides)

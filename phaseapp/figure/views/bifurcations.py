@@ -17,6 +17,7 @@ from ...solve.arrays import Floats
 from ...solve.runs import Axis
 from ..canvas import BOLD, PLAIN, Box, Canvas, joined, separate, text_height
 from ..chart import Chart, Title, draw_zero_lines, lay_out_chart
+from ..colors import color_of
 from ..labels import Labels
 from ..legend import LegendEntry
 from ..marks import DASH, dash_for, diamonds
@@ -64,7 +65,7 @@ def lay_out_diagram(
 ) -> DiagramLayout:
     (theme, em), model, (across, up) = look, scene.model, diagram_axes(scene, spec)
     color, info, is_map = (
-        theme.color(up.source),
+        color_of(theme, model, up.source),
         model.parameter_info[spec.parameter],
         model.kind == "map",
     )
@@ -103,7 +104,10 @@ def draw_diagram(
             canvas.line(many, theme.ink, 1 / canvas.point, 0.7)
             canvas.line(few, theme.ink, 1.9)
             labels.prefer_to_avoid([part[:: 3 * (len(part) // 900) + 1] for part in (few, many)], 3)
-        for kind, color in (("equilibrium", theme.color(i)), ("cycle", theme.cycle)):
+        for kind, color in (
+            ("equilibrium", color_of(theme, sweep.model, i)),
+            ("cycle", theme.cycle),
+        ):
             for stability in ("unstable", *_other_stabilities(diagram), "stable"):
                 lines = [
                     plot.pixels(np.column_stack([branch.values, states[:, i]]))
@@ -167,7 +171,9 @@ def _annotate(canvas: Canvas, labels: Labels, layout: DiagramLayout, diagram: Di
         # Each kind is named at least once; after that, only where a label hides nothing.
         most = _MOST_INK if mark.name in {name for name, _ in named} else math.inf
         is_due = (mark.name, value) not in named and len(named) < _MOST_NAMED
-        if is_due and any(labels.put(x, y, option, leads=2, most_ink=most) for option in options):
+        if is_due and any(
+            labels.put(x, y, option, mark, leads=2, most_ink=most) for option in options
+        ):
             named.add((mark.name, value))
     spots = np.array([spot[1:] for spot in layout.marks]).reshape(-1, 2)
     diamonds(canvas, spots, theme.ink, 6 if len(spots) < 6 else 4)

@@ -15,8 +15,10 @@ from ...scene.text.summary import symbol_of
 from ...scene.views.box import BoxView
 from ...solve.arrays import Floats, floats
 from ...solve.runs import Axis, Run
-from ..canvas import ITALIC, Box, Canvas, joined, separate
+from ..canvas import ITALIC, PLAIN, Box, Canvas, joined, separate
 from ..chart import Chart, bare_chart
+from ..colors import color_of
+from ..labels import Labels, Line
 from ..marks import diamonds, symbol
 from ..overlays.runs import unselected_runs
 from ..plot import Plot
@@ -74,8 +76,9 @@ def _edge(k: int, place: Floats, shares: Floats) -> Floats:
     return points
 
 
-def _draw_box(canvas: Canvas, camera: Camera, scene: Scene) -> None:
+def _draw_box(labels: Labels, camera: Camera, scene: Scene) -> None:
     """The three walls at the back with their grids, and an axis on an outer edge for each."""
+    canvas = labels.canvas
     theme, em, back = canvas.theme, canvas.em, floats(camera.rotation[2] < 0)
     most = min(camera.plot.box.width, camera.plot.box.height) / (5.5 * em)
     marks = [ticks(axis, min(most, 6)) for axis in camera.space.axes]
@@ -99,27 +102,31 @@ def _draw_box(canvas: Canvas, camera: Camera, scene: Scene) -> None:
     sides = floats([[back[0], 1 - back[1], 0.5], [1 - back[0], back[1], 0.5]])
     places = [floats([0, 1 - back[1], back[2]]), floats([1 - back[0], 0, back[2]])]
     places.append(sides[camera.project(sides)[:, 0].argmin()])
-    taken: list[Box] = []
     for k, (axis, place) in enumerate(zip(camera.space.axes, places, strict=True)):
         first, center, last = camera.project(_edge(k, place, floats([0, 0.5, 1])))[:, :2]
-        color, along = theme.color(axis.source), last - first
+        color, along = color_of(theme, scene.model, axis.source), last - first
         canvas.line([first, last], color, 1.8)
         if np.hypot(*along) < 3 * em:  # it points at the eye
             continue
         outwards = along[::-1] * [1, -1] / np.hypot(*along)
         outwards *= 1 if outwards @ (center - middle) > 0 else -1
-        widest = 0.0
+        name, style = scene.model.variables[axis.source], ITALIC._replace(size=1.15, bold=True)
+        widest = max((canvas.width_of(text) for _, text in marks[k]), default=0)
+        at = center + outwards * (1.4 * em + floats([widest, em]))
+        _write(labels, at, (pretty(name), color, style), name)
         spots = camera.project(_edge(k, place, shares[k]))[:, :2]
         canvas.line(separate(spots, spots + 0.3 * em * outwards), color, 1.2)
         for spot, (_, text) in zip(spots, marks[k], strict=True):
             half = floats([canvas.width_of(text), em]) / 2
-            at, widest = spot + outwards * (0.5 * em + half), max(widest, half[0])
-            if not any(map((box := Box(*(at - half), *(at + half))).grown(2).meets, taken)):
-                taken.append(box)
-                canvas.text(at[0], at[1], text, theme.muted, align=0.5)
-        name = pretty(scene.model.variables[axis.source])
-        x, y = center + outwards * (1.4 * em + floats([2 * widest, em]))
-        canvas.text(x, y, name, color, ITALIC._replace(size=1.15, bold=True), 0.5)
+            _write(labels, spot + outwards * (0.5 * em + half), (text, theme.muted, PLAIN), name)
+
+
+def _write(labels: Labels, middle: Floats, line: Line, variable: str) -> None:
+    """Writes the name or a number of an axis, unless another is in the way."""
+    canvas, (x, y), (text, color, style) = labels.canvas, middle.tolist(), line
+    across, down = canvas.width_of(text, style) / 2 + 1, style.size * canvas.em / 2 + 1
+    if labels.reserve(Box(x - across, y - down, x + across, y + down), text, variable):
+        canvas.text(x, y, text, color, style, 0.5)
 
 
 def _inside(shares: Floats) -> Floats:
@@ -153,13 +160,13 @@ def _draw_drops(canvas: Canvas, camera: Camera, shares: Floats, color: str) -> N
     canvas.dots(feet, color, 4, 0.7)
 
 
-def draw_space(canvas: Canvas, chart: Chart, frame: Frame, view: BoxView) -> None:
+def draw_space(canvas: Canvas, chart: Chart, frame: Frame, view: BoxView) -> Labels:
     scene, theme, found = frame.scene, canvas.theme, frame.findings
     camera, is_map = camera_for(chart.plot, scene, view), scene.model.kind == "map"
     most = _MOST_DRAFT_POINTS if frame.is_draft else _MOST_POINTS
-    canvas.is_draft = frame.is_draft
+    labels, canvas.is_draft = Labels(canvas, chart.clip), frame.is_draft
     with canvas.clipping(chart.clip):
-        _draw_box(canvas, camera, scene)
+        _draw_box(labels, camera, scene)
         if frame.track and "trajectories" in scene.plane.layers:
             path, others = _path(camera, frame.track.run, most), unselected_runs(frame)[:_MOST_RUNS]
             if not is_map:
@@ -178,6 +185,7 @@ def draw_space(canvas: Canvas, chart: Chart, frame: Frame, view: BoxView) -> Non
                 _draw_drops(canvas, camera, shares, theme.muted)
                 x, y, nearness = camera.project(shares)[0].tolist()
                 symbol(canvas, x, y, symbol_of(point), size=0.8 + 0.3 * nearness)
+    return labels
 
 
 def draw_space_cursor(
@@ -202,8 +210,8 @@ class BoxChart(ViewChart[BoxView, Frame]):
     def lay_out(self, area: Box) -> Chart:
         return lay_out_space(area, self.look.em)
 
-    def draw(self, canvas: Canvas) -> None:
-        draw_space(canvas, self.chart, self.content, self.view)
+    def draw(self, canvas: Canvas) -> Labels:
+        return draw_space(canvas, self.chart, self.content, self.view)
 
     def draw_present(self, canvas: Canvas, plot: Plot, scene: Scene, time: float | None) -> None:
         if time is not None:

@@ -24,6 +24,7 @@ from ...solve.runs import Axis
 from ..arrow_routes import label_boxes, routes
 from ..canvas import Box, Canvas, Style, text_width
 from ..chart import Chart, bare_chart
+from ..colors import color_of
 from ..plot import Plot
 from .view_chart import Point, ViewChart
 
@@ -154,7 +155,8 @@ class CompartmentsChart(ViewChart[CompartmentsView, Frame]):
         )
 
     def _color(self, name: str) -> str:
-        return self.look.theme.color(self.scene.model.variables.index(name))
+        model = self.scene.model
+        return color_of(self.look.theme, model, model.variables.index(name))
 
     def _write(
         self, canvas: Canvas, box: Box, y: float, text: str, color: str, style: Style

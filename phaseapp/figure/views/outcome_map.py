@@ -46,8 +46,8 @@ _SHIFTS = sorted(((x, y) for x in range(-4, 5) for y in range(-3, 4)), key=lambd
 
 class MapLayout(NamedTuple):
     chart: Chart
-    texts: list[tuple[Box, str]]  # that fit inside their regions
-    letters: list[tuple[Floats, str]]  # for the other regions, which the note explains
+    texts: list[tuple[Box, str, Region]]  # that fit inside their regions
+    letters: list[tuple[Floats, str, Region]]  # for the other regions, which the note explains
     notes: list[str]
     dot: Box  # where the present parameters were, which the labels keep off
 
@@ -90,13 +90,13 @@ def _place_for(text: str, middle: Floats, rings: list[Floats], dot: Box, em: int
     return None
 
 
-def _texts(plot: Plot, region: Region, dot: Box, em: int) -> list[tuple[Box, str]]:
+def _texts(plot: Plot, region: Region, dot: Box, em: int) -> list[tuple[Box, str, Region]]:
     rings, found = [plot.pixels(ring[::2]) for ring in region.outlines], []
     for middle in plot.pixels(region.middles):
         options = (
             (_place_for(t, middle, rings, dot, em), t) for t in (region.label, region.attractors)
         )
-        found += [next(((box, text) for box, text in options if box), None)]
+        found += [next(((box, text, region) for box, text in options if box), None)]
     return list(filter(None, found))
 
 
@@ -120,7 +120,9 @@ def lay_out_map(
         if all(texts.values()):
             break
         small += [region for region, placed in texts.items() if not placed]
-    letters = [(chart.plot.pixels(region.middles[:1])[0], letter) for region, letter in keyed]
+    letters = [
+        (chart.plot.pixels(region.middles[:1])[0], letter, region) for region, letter in keyed
+    ]
     return MapLayout(
         chart, [text for placed in texts.values() for text in placed], letters, notes, dot
     )
@@ -151,7 +153,7 @@ def _fill(canvas: Canvas, plot: Plot, regions: Sequence[Region]) -> None:
         used[number] += 1
 
 
-def draw_map(canvas: Canvas, layout: MapLayout, found: OutcomeMap) -> None:
+def draw_map(canvas: Canvas, layout: MapLayout, found: OutcomeMap) -> Labels:
     plot, theme, em = layout.chart.plot, canvas.theme, canvas.em
     labels = Labels(canvas, layout.chart.clip)
     labels.obstacles.boxes.append(layout.dot)
@@ -163,26 +165,34 @@ def draw_map(canvas: Canvas, layout: MapLayout, found: OutcomeMap) -> None:
             style = (2.6, 1.0) if curve.is_border else (1.2, 0.35)
             canvas.line(line, _curve_color(theme, curve.type), *style)
     labels.prefer_to_avoid([line for curve, line in lines.items() if curve.is_border], 3)
-    for box, text in layout.texts:
-        canvas.paragraph(box, text, theme.ink, BOLD, Qt.AlignmentFlag.AlignHCenter)
-        labels.obstacles.boxes.append(box)
+    for box, text, region in layout.texts:
+        if labels.reserve(box, text, region):
+            canvas.paragraph(box, text, theme.ink, BOLD, Qt.AlignmentFlag.AlignHCenter)
+    # A name says what kind a border is, so borders of one kind are no rivals.
+    borders = sorted((c for c in lines if c.is_border), key=lambda curve: -length(lines[curve]))
+    for kind in {curve.type for curve in borders}:
+        labels.add_curve(kind, [lines[curve] for curve in borders if curve.type == kind])
     spots = plot.pixels(np.array([point.at for point in found.points]).reshape(-1, 2))
     diamonds(canvas, spots, theme.ink, 6)
     for x, y in spots.tolist():
         labels.avoid(x, y, 0.35)
-    for (x, y), letter in layout.letters:
+    for (x, y), _, _ in layout.letters:
         canvas.disc(x, y, 2.2, theme.ink)
-        labels.put(x, y, [(letter, theme.ink, BOLD)], leads=2, nearest=0.25)
+        labels.avoid(x, y, 0.15)
+    for (x, y), letter, region in layout.letters:
+        labels.put(x, y, [(letter, theme.ink, BOLD)], region, leads=2, nearest=0.25)
     for point, (x, y) in zip(found.points, spots.tolist(), strict=True):
-        labels.put(x, y, [(point.name, theme.ink, PLAIN)], leads=3)
+        labels.put(x, y, [(point.name, theme.ink, PLAIN)], point, leads=3)
     if len({curve.type for curve in lines}) > 1:  # so that color is not all that tells them apart
         named: set[str] = set()
-        for curve, line in sorted(lines.items(), key=lambda item: -length(item[1])):
-            name = [(curve.name, _curve_color(theme, curve.type), PLAIN)]
+        for curve in (curve for curve in borders if length(lines[curve]) > 4 * em):
+            name, line = [(curve.name, _curve_color(theme, curve.type), PLAIN)], lines[curve]
             places = line[(len(line) * np.array([0.5, 0.7, 0.3, 0.85, 0.15])).astype(int)]
-            is_due = curve.is_border and curve.type not in named and length(line) > 4 * em
-            if is_due and any(labels.put(x, y, name, most_ink=6, nearest=0.2) for x, y in places):
+            if curve.type not in named and labels.put_along(
+                curve.type, places, name, may_lead=False, most_ink=12
+            ):
                 named.add(curve.type)
+    return labels
 
 
 def _dot_box(plot: Plot, scene: Scene, view: OutcomeMapView, em: int) -> Box:
@@ -204,8 +214,8 @@ class OutcomeMapChart(ViewChart[OutcomeMapView, OutcomeMap]):
         self.notes = self.layout.notes
         return self.layout.chart
 
-    def draw(self, canvas: Canvas) -> None:
-        draw_map(canvas, self.layout, self.content)
+    def draw(self, canvas: Canvas) -> Labels:
+        return draw_map(canvas, self.layout, self.content)
 
     def draw_present(self, canvas: Canvas, plot: Plot, scene: Scene, time: float | None) -> None:
         box = _dot_box(plot, scene, self.view, canvas.em)

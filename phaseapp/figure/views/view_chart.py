@@ -8,6 +8,7 @@ from ...scene.views.registry import View, import_modules_of
 from ...solve.runs import Axis
 from ..canvas import Box, Canvas
 from ..chart import Chart
+from ..labels import Labels
 from ..plot import Plot
 from ..theme import Look
 
@@ -41,8 +42,8 @@ class ViewChart(Generic[V, C]):
         """Returns the plot with its axes, titles and legend."""
         raise NotImplementedError
 
-    def draw(self, canvas: Canvas) -> object:
-        """Draws the content."""
+    def draw(self, canvas: Canvas) -> Labels | None:
+        """Draws the content. Any text in it is placed by a `Labels`, which is returned."""
         raise NotImplementedError
 
     def draw_present(self, canvas: Canvas, plot: Plot, scene: Scene, time: float | None) -> None:

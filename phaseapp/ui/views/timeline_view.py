@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, QPointF, Signal
 
 from ...figure.backdrop import Backdrop
 from ...figure.canvas import Canvas
+from ...figure.labels import LabelPlaces
 from ...figure.pen import draw_growing_run
 from ...figure.series import Ranges
 from ...figure.ticks import Side
@@ -46,6 +47,7 @@ class TimelineView(FramePlotView):
         super().__init__("timeline", session, display, frames, left_drag_pans=False)
         self._clock = clock
         self._backdrop: Backdrop[None] = Backdrop()
+        self._label_places: LabelPlaces = {}
         self._ranges: tuple[Model | None, Ranges] = None, {}
         self._hovered_time: float | None = None
         self.cursor_line = UprightLine(self.view_box)
@@ -71,7 +73,13 @@ class TimelineView(FramePlotView):
         if self._ranges[0] is not frame.scene.model:
             self._ranges = frame.scene.model, {}
         timeline = lay_out_timeline(request.box, request.look, frame, self._ranges[1])
-        draw = partial(draw_timeline, timeline=timeline, frame=frame, backdrop=self._backdrop)
+        draw = partial(
+            draw_timeline,
+            timeline=timeline,
+            frame=frame,
+            backdrop=self._backdrop,
+            places=self._label_places,
+        )
         return request.paint_chart(timeline.chart, draw, timeline)
 
     def axes(self) -> tuple[Axis, Axis]:
@@ -190,7 +198,7 @@ class TimelineView(FramePlotView):
                 points = np.column_stack([growing[2], series.at(*growing)])
                 spots, color = (
                     timeline.plot_of(series).pixels(points),
-                    canvas.theme.color(series.number),
+                    series.color(canvas.theme),
                 )
                 draw_growing_run(canvas, timeline.chart.clip, spots, color)
         time = self._hovered_time
