@@ -16,7 +16,7 @@ from ..scene.frames.cache import FrameCache
 from ..scene.frames.frame import Frame, quick_frame
 from ..scene.frames.revising import Revision, revised
 from ..scene.state.data import showing_data, with_answer, with_table
-from ..scene.state.editing import Edited
+from ..scene.state.editing import Edited, named
 from ..scene.state.plane import Choice
 from ..scene.state.scene import UNSAVED, Scene
 from ..scene.state.trajectories import Trajectory
@@ -55,9 +55,9 @@ def showing_table(scene: Scene, table: DataTable) -> Scene:
     return with_rates_in_view(with_table(scene, table))
 
 
-def typed_scene(text: str, title: str) -> Scene:
+def typed_scene(text: str) -> Scene:
     """The first scene of a model that is given as text."""
-    return first_scene(parse_text(text, title))
+    return first_scene(named(parse_text(text, "")))
 
 
 def reloaded_scene(scene: Scene, path: Path, last: Revision | None) -> Revision:

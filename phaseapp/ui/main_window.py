@@ -18,7 +18,7 @@ from ..scene.files.open_file import OpenFile
 from ..scene.files.restoring import Opening, Restored, restore
 from ..scene.files.work_files import WorkSummary
 from ..scene.frames.building import first_scene, opening_source
-from ..scene.state.history import Lecture
+from ..scene.state.history import Work
 from ..solve.kernels.caching import expect_cache
 from .actions.appearance import Appearance
 from .actions.data_commands import DataCommands
@@ -61,7 +61,8 @@ class MainWindow(QMainWindow):
         """Compute processes that are given, as by tests, outlive the window."""
         super().__init__()
         source = opening_source()
-        self.session = session = Session(self, first_scene(load(source), source), processes)
+        self._first = first_scene(load(source), source)
+        self.session = session = Session(self, self._first, processes)
         self.display = display = Display(self)
         self.clock = clock = Clock(session)
         self.frames = frames = FramePipeline(session, session.jobs, session.scene)
@@ -94,7 +95,7 @@ class MainWindow(QMainWindow):
         for k, part in enumerate((self.model_panel, self.views, self.tabs)):
             self._splitter.addWidget(part)
             self._splitter.setStretchFactor(k, int(part is self.views))
-        self.failure_banner = Banner({"Save the lecture as…": self.files.save_as})
+        self.failure_banner = Banner({"Save as…": self.files.save_as})
         self.recovery_banner = Banner(
             {"Show it": self.offer_recovery, "Later": lambda: self.recovery_banner.hide()}
         )
@@ -120,12 +121,14 @@ class MainWindow(QMainWindow):
         for widget in self.views.charts.values():
             widget.edit_wanted.connect(self.model_panel.editor.answer)
         self.model_panel.picker.file_wanted.connect(self.files.ask_open)
-        self.model_panel.editor.toggled.connect(self._make_room_for_editor)
+        self.model_panel.editor.toggled.connect(self._arrange)
+        self.model_panel.editor.wanted.connect(partial(self.appearance.present, False))
+        self.lecture_panel.wanted.connect(partial(self._show_tab, self.lecture_panel))
         self.autosave.status_changed.connect(self._show_autosave_status)
         self.display.rearranged.connect(self._arrange)
         self.tabs.currentChanged.connect(self._arrange)
         self.session.changed.connect(self._follow)
-        self._slides = 0
+        self._slides = 1
         self._table: DataTable | None = None
         self._follow()
 
@@ -186,7 +189,11 @@ class MainWindow(QMainWindow):
                 self._end_compiling,
                 lambda share, _: self.views.show_progress(share),
             )
-        jobs.enqueue(self, Call(earlier_work if self._is_compiling else prepare), self._begin)
+        jobs.enqueue(
+            self,
+            Call(earlier_work if self._is_compiling else prepare),
+            partial(self._begin, opening),
+        )
 
     def _set_enabled(self, is_enabled: bool) -> None:
         for part in (
@@ -201,9 +208,11 @@ class MainWindow(QMainWindow):
         self.menus.is_live = is_enabled
         self.setAcceptDrops(is_enabled)
 
-    def _begin(self, restored: Restored) -> None:
+    def _begin(self, opening: Opening, restored: Restored) -> None:
         session = self.session
         self._resume(restored)
+        if isinstance(opening, Path) and self.display.is_presenting:
+            self.lecturing.go_to(0)
         self._has_begun = True
         self.frames.open(is_sketching=self._is_compiling)
 
@@ -220,15 +229,12 @@ class MainWindow(QMainWindow):
             self.frames.open()
 
     def _resume(self, restored: Restored) -> None:
-        session, saved, editor = self.session, restored.saved, self.model_panel.editor
+        session, saved = self.session, restored.saved
         session.remembered = dict(saved.remembered)
         session.begin_with(saved.work, saved.file)
-        session.change_work(restored.wanted)
         self._set_enabled(True)
         self.autosave.start()
         self.setFocus()
-        if saved.draft and restored.wanted is saved.work:
-            editor.resume(saved.draft)
         if restored.notes:
             session.warn(" ".join(restored.notes))
         if restored.has_conflict:
@@ -254,7 +260,6 @@ class MainWindow(QMainWindow):
         except ModelError as error:
             session.report(error)
             return
-        self.model_panel.editor.finish()
         self._set_enabled(False)
         session.jobs.enqueue(
             self, Call(partial(restore, self.autosave.path, session.scene)), self._resume
@@ -278,12 +283,6 @@ class MainWindow(QMainWindow):
         )
         return self.frames.is_resting and self.session.jobs.is_idle and not any(waiting)
 
-    def _make_room_for_editor(self) -> None:
-        if self.model_panel.editor.is_open and self.display.is_presenting:
-            self.appearance.present(False)
-        else:
-            self._arrange()
-
     def _arrange(self) -> None:
         self.frames.wants_summary = not self.display.is_presenting
         self.frames.repaint()
@@ -304,22 +303,22 @@ class MainWindow(QMainWindow):
 
     def _follow(self) -> None:
         session, work = self.session, self.session.work
-        name = Path(session.file.path).name or work.lecture.title or work.scene.model.title
-        self.setWindowTitle(f"{name.replace('[*]', '')}[*] – phaseapp")
+        self.setWindowTitle(f"{self.files.name.replace('[*]', '')}[*] – phaseapp")
         if self.isWindowModified() != session.is_modified:  # each call is a trip to the system
             self.setWindowModified(session.is_modified)
-        if len(work.lecture.slides) > self._slides:
+        count = len(work.lecture.slides)
+        if count > self._slides:
             self._show_tab(self.lecture_panel)
-        self._slides = len(work.lecture.slides)
+        elif count < self._slides and work.lecture.is_plain:
+            self._show_tab(self.inspector)
+        self._slides = count
+        is_wanted = not work.lecture.is_plain or self.tabs.currentWidget() is self.lecture_panel
+        self.tabs.setTabVisible(self.tabs.indexOf(self.lecture_panel), is_wanted)
         table = work.scene.data.table if work.scene.data else None
         if not table and self.tabs.currentWidget() is self.data_panel:
             self._show_tab(self.inspector)
         self.tabs.setTabVisible(self.tabs.indexOf(self.data_panel), table is not None)
-        if (
-            table
-            and table is not self._table
-            and not (work.slide and work.slide.scene is work.scene)
-        ):
+        if table and table is not self._table and work.scene is not session.arrival:
             self._show_tab(self.data_panel)
         self._table = table
 
@@ -328,6 +327,7 @@ class MainWindow(QMainWindow):
         if panel is not self.tabs.currentWidget():
             if (focused := self.focusWidget()) and self.tabs.isAncestorOf(focused):
                 self.setFocus()
+            self.tabs.setTabVisible(self.tabs.indexOf(panel), True)
             self.tabs.setCurrentWidget(panel)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -339,7 +339,7 @@ class MainWindow(QMainWindow):
         across = (key == Qt.Key.Key_Right) - (key == Qt.Key.Key_Left)
         up = (key == Qt.Key.Key_Up) - (key == Qt.Key.Key_Down)
         # Some remotes send only Left and Right.
-        is_remote = self.display.is_presenting and self.session.work.slide and size == 1
+        is_remote = self.display.is_presenting and self.session.work.has_steps and size == 1
         if across and is_remote:
             self.lecturing.step(across)
         elif across or (up and is_remote):
@@ -375,7 +375,7 @@ class MainWindow(QMainWindow):
         if (error := self.autosave.flush()) and not self._may_lose_work:
             event.ignore()
             answers = {
-                "Save as a lecture…": self._save_and_close,
+                "Save as…": partial(self.files.save_as, self._close_losing_work),
                 "Close anyway": self._close_losing_work,
             }
             ask_choice(
@@ -387,19 +387,15 @@ class MainWindow(QMainWindow):
         self.autosave.stop()
         self.has_stopped = self.session.jobs.close(0.3)
 
-    def _save_and_close(self) -> None:
-        work = self.session.work
-        if not (work.slide and work.slide.scene == work.scene):
-            self.lecture_panel.add()
-        self.files.save_as(self._close_losing_work)
-
     def _close_losing_work(self) -> None:
         self._may_lose_work = True
         self.close()
 
     def close_anyway(self) -> None:
-        """Changes to the lecture that were not saved do not come back."""
-        session = self.session
+        """Closes the window. Changes that were not saved do not come back."""
+        session, file = self.session, self.session.file
+        if session.is_modified and file.saved and file.saved.slides:
+            session.begin_with(Work.of(file.saved, session.work.position), file)
         if session.is_modified:
-            session.open_lecture(Lecture(), OpenFile())
+            session.begin_with(Work.alone(self._first), OpenFile())
         self.close()

@@ -3,13 +3,20 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+import tomli_w
 
 import phaseapp
-from phaseapp.scene.files.lecture_files import read_lecture, save_lecture, shipped_lectures
+from phaseapp.model.tables import parse_toml
+from phaseapp.scene.files.lecture_files import (
+    read_lecture,
+    read_lecture_as_left,
+    save_lecture,
+    shipped_lectures,
+)
 from phaseapp.scene.files.storage import Settings
 from phaseapp.scene.files.work_files import read_work
 from phaseapp.scene.frames.building import first_scene
-from phaseapp.scene.state.history import Lecture, Slide
+from phaseapp.scene.state.history import Draft, Lecture, Slide
 from phaseapp.scene.state.trajectories import Chance, FixedStep
 from phaseapp.scene.views.bifurcations import BifurcationView
 from phaseapp.scene.views.box import BoxView
@@ -155,8 +162,28 @@ def test_each_format_of_the_work_opens_whole(samples, version, digest):
     kept = read_work(samples / f"work-{version}.lecture-work", None)
     assert (kept.file.digest, kept.file.is_partial) == (digest, version == 2)
     assert (kept.work.position, kept.file.path, kept.is_modified) == (1, "week-1.lecture", True)
-    assert (list(kept.remembered), kept.draft) == (["seir"], ("x' = (", ""))
+    assert (list(kept.remembered), kept.work.slide.draft) == (["seir"], Draft("x' = ("))
     assert len(kept.work.lecture.slides) == 2
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_old_work_whose_screen_differs_opens_with_one_more_scene(samples, tmp_path, version):
+    old = parse_toml((samples / f"work-{version}.lecture-work").read_text())
+    old["work"] |= {"position": 1, "modified": False, "draft": []}
+    old["work"]["scene"]["span"] = 77.0
+    (path := tmp_path / "old.lecture-work").write_text(tomli_w.dumps(old))
+    kept = read_work(path, None)
+    assert [s.scene.span for s in kept.work.lecture.slides] == [350, 77, 25]
+    assert (kept.work.position, kept.is_modified, len(kept.file.saved.slides)) == (1, True, 2)
+
+
+def test_format_3_of_a_lecture_and_of_the_work_open_whole(samples):
+    kept = read_work(samples / "work-3.lecture-work", None)
+    for work in (read_lecture_as_left(samples / "lecture-3.lecture"), kept.work):
+        assert [slide.label for slide in work.lecture.slides] == ["Growth", "Model of x and y"]
+        assert (work.position, work.scene.values) == (1, {"a": 3})
+        assert work.slide.draft == Draft("x' = a - x\ny' = x - (y\na = 3", "span = ", "Chain")
+    assert (kept.file.path, kept.is_modified, [*kept.remembered]) == ("a.lecture", True, ["sir"])
 
 
 def test_format_1_of_the_settings_opens_whole(samples, home):

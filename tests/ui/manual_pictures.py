@@ -9,7 +9,7 @@ from PIL import Image
 
 from phaseapp.scene.files.lecture_files import lecture_path, read_lecture
 from phaseapp.scene.files.open_file import OpenFile
-from phaseapp.scene.state.history import Lecture
+from phaseapp.scene.state.history import Lecture, Work
 from phaseapp.scene.views.bifurcations import BifurcationView
 from phaseapp.scene.views.outcome_map import OutcomeMapView
 from phaseapp.solve.interventions import Intervention
@@ -83,7 +83,7 @@ def lecturing(app):
     slides = read_lecture(lecture_path("lecture-competition")).slides
     k = [slide.name for slide in slides].index("Whoever comes first")
     lecture = Lecture("", slides[k : k + 2])
-    app.session.open_lecture(lecture, OpenFile(saved=lecture))
+    app.session.begin_with(Work.of(lecture), OpenFile(saved=lecture))
     app.press("PgDown")
     take(app, "lecture")
     app.press("PgUp", "F5")

@@ -95,7 +95,7 @@ def test_a_model_that_was_not_saved_is_still_in_the_picker(app, editor):
     app.type("^2")
     app.settle()
     editor.save()
-    assert (len(my_models()), app.session.unsaved_models()) == (1, [])
+    assert (len(my_models()), [*app.session.remembered]) == (1, [my_models()[0].key])
 
 
 @pytest.fixture
@@ -179,7 +179,7 @@ def test_a_slider_an_axis_and_a_threshold_are_set_in_forms(app, editor, typed):
 def test_my_models_are_named_renamed_and_deleted(app, editor, typed, home):
     typed("x' = 1 - x")
     app.click(editor.save_button)
-    app.type("\r")
+    app.type(" \r")
     assert "needs a name" in app.dialog.problem.text()
     app.type("Yeast\r")
     app.click(editor.done)

@@ -137,7 +137,8 @@ def test_the_inspector_chooses(app):
     assert inspector.spectrum.image
 
 
-def test_the_picker_searches_and_each_model_keeps_its_state(app):
+def test_the_picker_gives_a_model_fresh_or_as_it_was_left(app):
+    seeds = app.scene.trajectories
     app.click(app.views.plane, *app.spot(3, 1.5))
     left = app.scene
     app.press("M")
@@ -145,6 +146,9 @@ def test_the_picker_searches_and_each_model_keeps_its_state(app):
     assert app.frame.scene.source == "lotka-volterra"
     app.press("M")
     app.type("enrichment\r")
+    assert (app.frame.scene.source, app.scene.trajectories) == (left.source, seeds)
+    app.press("M")
+    app.type("holling left\r")
     assert app.frame.scene == left
 
 

@@ -36,7 +36,7 @@ def test_three_exports_are_all_written(app, tmp_path):
 
 
 def test_a_table_that_is_opened_while_a_lecture_loads_cancels_nothing(app, tmp_path):
-    slides = open_lecture(LECTURE).lecture.slides
+    slides = open_lecture(LECTURE).work.lecture.slides
     (table := tmp_path / "counts.csv").write_text(
         f"t,{slides[0].scene.model.variables[0]}\n0,1\n1,2\n2,3\n"
     )

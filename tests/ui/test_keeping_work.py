@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from answering import answer
 from examples import examples
 from hypothesis import example, given
 from hypothesis import strategies as st
@@ -35,13 +36,7 @@ def write(path, *names):
 
 def names(source):
     lecture = read_lecture(source) if isinstance(source, Path) else source.session.work.lecture
-    return [slide.name for slide in lecture.slides]
-
-
-def answer(app, text):
-    (button,) = [b for b in app.dialog.buttons() if b.text().replace("&", "") == text]
-    app.click(button)
-    app.settle()
+    return [slide.name for slide in lecture.slides if slide.name]
 
 
 def kept(app):
@@ -126,7 +121,6 @@ def test_a_start_that_is_no_number_is_saved_as_its_formula(app, tmp_path):
     app.settle()
     app.window.model_panel.editor.finish()
     app.session.change(app.scene.with_added(Trajectory({"x": 2.0, "y": float("nan")})))
-    app.press("Ctrl+Return")
     app.window.files.save_to(tmp_path / "a.lecture")
     (slide,) = read_lecture(tmp_path / "a.lecture").slides
     assert (len(slide.scene.trajectories.items), slide.scene.trajectory.start) == (3, {"x": 2})
@@ -142,7 +136,7 @@ def test_a_scene_that_could_not_be_read_back_is_not_written(app, tmp_path):
     bad = good._replace(scene=replace(good.scene, span=float("inf")))
     app.session.change_work(app.session.work.with_slides([good, bad], 0))
     app.window.files.save_to(tmp_path / "a.lecture")
-    assert (len(names(tmp_path / "a.lecture")), app.session.is_modified) == (1, True)
+    assert (len(read_lecture(tmp_path / "a.lecture").slides), app.session.is_modified) == (1, True)
     assert "scene 2 is left out" in app.problems[0]
 
 
@@ -173,13 +167,16 @@ def test_one_bad_scene_in_the_saved_work_costs_that_scene_only(launch, week1):
     path = app.window.autosave.path
     path.write_text(path.read_text().replace("span = ", "span = nan #", 1))
     app = launch()
-    assert (len(names(app)), "scene 1 is left out" in app.problems[0]) == (2, True)
+    assert (len(app.session.work.lecture.slides), "scene 1 is left out" in app.problems[0]) == (
+        2,
+        True,
+    )
 
 
 def test_all_work_that_was_left_is_offered(launch, week1, tmp_path):
     windows = [launch(week1), launch(write(tmp_path / "week2.lecture", "c")), launch()]
     assert not windows[2].window.recovery_banner.isVisible()
-    windows[2].press("Ctrl+Return", "Ctrl+Return", "Ctrl+Return")
+    windows[2].press("Ctrl+Return", "Ctrl+Return")
     for window in windows:
         kill(window)
     Path(f"{windows[2].window.autosave.path}.lock").write_text("1\nphaseapp\nelsewhere\nother\n\n")
@@ -190,7 +187,7 @@ def test_all_work_that_was_left_is_offered(launch, week1, tmp_path):
         app.dialog.list.setCurrentRow(1)  # the older of the two
         app.click(app.dialog.open_button)
         app.settle()
-        seen.append(len(names(app)))
+        seen.append(len(app.session.work.lecture.slides))
         app.window.menus.by_id["file.recover"].trigger()
     app.click(app.dialog.aside_button)
     assert (sorted(seen), len(app.window.autosave.left_work())) == ([1, 2, 3], 1)
@@ -201,7 +198,7 @@ def test_a_sign_stays_up_while_saving_fails_and_closing_asks(app, monkeypatch):
         raise phaseapp.ModelError("cannot be saved: no space left on device")
 
     with monkeypatch.context() as disk:
-        disk.setattr(work_files, "write_atomically", full)
+        disk.setattr(autosave, "write_atomically", full)
         for _ in range(2):
             app.press("Right")
             kept(app)
@@ -219,6 +216,8 @@ def test_a_right_click_chooses_the_scene_that_is_then_deleted(launch, week1):
     panel = app.window.lecture_panel
     place = panel.list.visualItemRect(panel.list.item(1)).center().toTuple()
     app.click(panel.list.viewport(), *place, button=Qt.MouseButton.RightButton)
+    if menu := QApplication.activePopupWidget():
+        menu.close()
     app.click(panel.remove)
     assert names(app) == ["a"]
 
@@ -237,26 +236,6 @@ def test_undo_takes_back_the_last_change_and_not_the_caption(launch, week1, by_d
     assert app.scene != before
     app.press("Ctrl+Z")
     assert (app.scene, app.session.work.caption) == (before, "Cull")
-
-
-@pytest.mark.parametrize(
-    ("keys", "typed", "captions"),
-    [
-        (["Right"], "Then", ["First", "Then"]),
-        ([], "Another thought", ["First", "Another thought"]),
-        ([], "First!", ["First!", ""]),
-    ],
-)
-def test_a_caption_typed_before_add_goes_to_the_new_scene(launch, tmp_path, keys, typed, captions):
-    scene = first_scene(phaseapp.load("exponential"))
-    save_lecture(Lecture("", (Slide("a", "First", scene),)), tmp_path / "a.lecture")
-    app = launch(tmp_path / "a.lecture")
-    app.press(*keys)
-    app.click(app.window.lecture_panel.caption)
-    app.press("Ctrl+A")
-    app.type(typed)
-    app.click(app.window.lecture_panel.add_button)
-    assert [slide.caption for slide in app.session.work.lecture.slides] == captions
 
 
 def test_a_model_file_is_not_overwritten_after_undo_or_a_change_on_disk(app, home):

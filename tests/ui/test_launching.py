@@ -61,9 +61,9 @@ def test_a_file_from_the_finder_waits_for_the_earlier_work(app):
     app.window.menus.is_live = False
     open_when_ready(app.window, path)
     app.settle()
-    assert not app.session.work.lecture.slides
+    assert not app.session.work.has_steps
     app.window.menus.is_live = True
-    app.until(lambda: app.session.work.lecture.slides)
+    app.until(lambda: app.session.work.has_steps)
     assert app.session.work.lecture.title == title
 
 

@@ -5,19 +5,13 @@ from functools import partial
 from pathlib import Path
 
 import pytest
+from answering import answer_with
 from PySide6.QtGui import QGuiApplication, QImage
-from PySide6.QtWidgets import QLabel, QLineEdit, QMessageBox
+from PySide6.QtWidgets import QLabel, QMessageBox
 
 from phaseapp.figure.caption import caption_document
 from phaseapp.figure.theme import THEMES
 from phaseapp.scene.files.lecture_files import read_lecture, shipped_lectures
-
-
-def answer_with(app, path):
-    app.dialog.selectFile(str(path))
-    app.dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
-    app.dialog.accept()
-    app.settle()
 
 
 @pytest.mark.parametrize("path", shipped_lectures().values(), ids=lambda path: path.stem)
@@ -75,7 +69,7 @@ def test_the_question_mark_shows_the_keys(app):
 
 def test_a_lecture_is_built_and_saved(app, tmp_path):
     panel = app.window.lecture_panel
-    app.press("Ctrl+Return", "Right", "Ctrl+Return")
+    app.press("Ctrl+Return", "Right")
     app.click(panel.caption)
     app.type("<b>Faster</b> prey")
     app.press("Ctrl+PgUp")
@@ -156,7 +150,7 @@ def test_work_comes_back_after_a_kill(launch):
         process.kill()
     app = launch()
     assert repr((app.scene.values, app.scene.trajectory.start)) == said
-    assert (len(app.session.work.lecture.slides), app.session.is_modified) == (1, True)
+    assert (len(app.session.work.lecture.slides), app.session.is_modified) == (2, True)
     assert "oops (" in app.window.model_panel.editor.equations.toPlainText()
 
 

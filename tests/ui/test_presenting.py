@@ -144,13 +144,8 @@ def test_scenes_are_renamed_moved_and_pictured(lecture):
     assert scenes.item(0).text() == "1.  Euler"
 
 
-def test_leaving_a_changed_scene_says_so(lecture):
-    lecture.press("Right", "PgDown")
-    assert "were not taken" in lecture.views.notice.text()
-
-
 def test_a_step_is_added_and_its_scene_deleted(app):
-    app.press("Ctrl+Return", "H", "Ctrl+Shift+Return", "PgUp", "Ctrl+Return")
+    app.press("Ctrl+Shift+Return", "H", "PgUp", "Ctrl+Return")
     assert [s.is_step for s in app.session.work.lecture.slides] == [False, True, False]
     app.press("PgUp", "PgUp", "Ctrl+Del")
     assert len(app.session.work.lecture.scenes) == 2

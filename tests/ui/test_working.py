@@ -89,8 +89,7 @@ def test_a_named_total_keeps_its_name(app, tmp_path):
 
 def test_words_typed_for_a_scene_never_land_in_the_title(app):
     panel = app.window.lecture_panel
-    app.window.tabs.setCurrentWidget(panel)
-    app.click(panel.caption)
+    app.window.menus.by_id["scene.write"].trigger()
     app.type("Why?")
     assert [slide.caption for slide in app.session.work.lecture.slides] == ["Why?"]
     app.window.tabs.setCurrentWidget(app.window.working_panel)

@@ -236,7 +236,8 @@ class Walk:
         self.app.session.jobs.submit(self, Call(check))
 
     def lecture(self):
-        self.app.session.set_file(OpenFile(saved=self.app.session.work.lecture))
+        session = self.app.session
+        session.set_file(OpenFile(str(folder("") / "walk.lecture"), session.work.lecture))
         self.app.window.files.open(self.dice.choice(list(shipped_lectures().values())))
 
 

@@ -18,7 +18,7 @@ from ...model.model import Model
 from ...model.names import canonical
 from ...model.own_names import keeping_names
 from ...model.tables import Table, parse_toml
-from ..state.history import Lecture, Slide
+from ..state.history import Draft, Lecture, Slide, Work
 from ..state.scene import Scene
 from ..state.trajectories import MOST_TRAJECTORIES
 from .scene_tables import read_scene, scene_keys, scene_table
@@ -29,7 +29,7 @@ FORMAT = 3  # earlier formats have fewer keys, and are read as they are
 SUFFIX = ".lecture"
 _LARGEST_FILE = 100_000_000
 _EMPTY = Table({})
-_SLIDE_KEYS = ("name", "caption", "question", "answer", "step", "text_only")
+_SLIDE_KEYS = ("name", "caption", "question", "answer", "step", "text_only", "draft")
 
 
 Skip = Callable[[ModelError], None]  # is told of each part of a file that is left out
@@ -112,6 +112,7 @@ def _slide_table(slide: Slide, models: StoredModels) -> dict[str, Any]:
         "answer": slide.answer,
         "step": slide.is_step,
         "text_only": slide.is_text_only,
+        "draft": slide.draft and slide.draft._asdict(),
     }
     given = {key: value for key, value in optional.items() if value}
     return {"name": slide.name, "caption": slide.caption} | given | models.table(slide.scene)
@@ -153,6 +154,7 @@ def _read_slide(table: Table, models: StoredModels) -> Slide:
     if has_words and set(table.data) <= set(_SLIDE_KEYS):
         unseen = {"model": built_in_entries()[0].key, "text_only": True}
         table = Table(unseen | dict(table.data), table.path)
+    draft = table.table("draft", Draft._fields)
     return Slide(
         table.text("name"),
         table.text("caption"),
@@ -161,6 +163,7 @@ def _read_slide(table: Table, models: StoredModels) -> Slide:
         table.text("question"),
         table.text("answer"),
         table.get("text_only", bool, False),
+        Draft(*map(draft.text, Draft._fields)) if draft.data else None,
     )
 
 
@@ -183,10 +186,13 @@ def slides_from(top: Table, models: StoredModels, skip: Skip) -> dict[int, Slide
     return slides
 
 
-def save_lecture(lecture: Lecture, path: Path, skip: Skip = refuse) -> str:
-    """Writes only what it can read back, and gives the digest of that."""
+def save_lecture(lecture: Lecture, path: Path, skip: Skip = refuse, position: int = 0) -> str:
+    """Writes only what it can read back, and gives the digest of that.
+
+    The file will open at the slide with that position.
+    """
     models = StoredModels()
-    document = portable_document(lecture, models)
+    document = portable_document(lecture, models) | ({"current": position + 1} if position else {})
     with said_of(f"{path}: cannot be saved"):
         data = file_bytes(document, models)
         if len(data) > _LARGEST_FILE:
@@ -216,20 +222,31 @@ def lecture_table(path: Path, *other_keys: str, newest: int = FORMAT) -> Table:
     with said_of(str(path)):
         top = Table(parse_toml(read_text(path, _LARGEST_FILE)))
         top.check_format(newest)
-        top.allow(("format", "title", "scenes", "models", "tables", *other_keys))
+        top.allow(("format", "title", "current", "scenes", "models", "tables", *other_keys))
         return top
 
 
+def position_among(slides: Mapping[int, Slide], number: int) -> int | None:
+    """Where a file's slide of that number, counted from 1, is among those that could be read."""
+    return list(slides).index(number - 1) if number - 1 in slides else None
+
+
 def read_lecture(path: Path, skip: Skip = refuse) -> Lecture:
+    return read_lecture_as_left(path, skip).lecture
+
+
+def read_lecture_as_left(path: Path, skip: Skip = refuse) -> Work:
+    """A file's lecture, at the slide that was on screen when it was saved."""
     top, problems = lecture_table(path), list[ModelError]()
     with said_of(str(path)):
         slides = slides_from(top, StoredModels(top), problems.append)
         if not slides:
             raise problems[0] if problems else ModelError("this lecture has no scenes")
         lecture = Lecture(top.text("title"), tuple(slides.values()))
+        position = position_among(slides, top.get("current", int, 1))
     for problem in problems:
         skip(problem.within(path.name))
-    return lecture
+    return Work.of(lecture, position or 0)
 
 
 def shipped_lectures() -> dict[str, Path]:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from ...model.errors import ModelError
 from ...model.files import resource
-from ..state.history import Lecture
-from .lecture_files import digest_of, read_lecture
+from ..state.history import Lecture, Work
+from .lecture_files import digest_of, read_lecture_as_left
 
 _MOST_PROBLEMS = 3  # that a message spells out
 
@@ -23,7 +23,7 @@ class OpenFile(NamedTuple):
 
 
 class Opened(NamedTuple):
-    lecture: Lecture
+    work: Work
     file: OpenFile
     problem: str  # what was left out
 
@@ -42,6 +42,6 @@ def problems_text(problems: list[ModelError]) -> str:
 
 def open_lecture(path: Path) -> Opened:
     digest, problems = digest_of(path), list[ModelError]()  # first, so that no change slips between
-    lecture = read_lecture(path, problems.append)
-    file = OpenFile(own_path(path), lecture, digest, bool(problems))
-    return Opened(lecture, file, problems_text(problems))
+    work = read_lecture_as_left(path, problems.append)
+    file = OpenFile(own_path(path), work.lecture, digest, bool(problems))
+    return Opened(work, file, problems_text(problems))

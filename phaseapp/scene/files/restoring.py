@@ -2,15 +2,14 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from ...model.errors import ModelError
-from ..state.history import Work
+from ..state.history import Lecture, Work
 from ..state.scene import Scene
 from .lecture_files import SUFFIX, StoredModels, digest_of, portable_document, save_lecture
-from .open_file import Opened, open_lecture, own_path, problems_text
+from .open_file import Opened, OpenFile, open_lecture, own_path, problems_text
 from .storage import aside_path, copy_aside, set_aside
 from .work_files import SavedWork, read_work
 
@@ -19,27 +18,24 @@ Opening = Callable[[], Scene] | Path | None  # a model or a lecture from the com
 
 class Restored(NamedTuple):
     saved: SavedWork
-    wanted: Work  # to show; Undo leads from it to the saved work
     notes: list[str]
     has_conflict: bool  # the lecture has changes both here and on disk
 
 
 def restore(path: Path, first: Scene, opening: Opening = None) -> Restored:
+    """The work that is saved at a path, or what the command line asks for in its place."""
     notes: list[str] = []
     saved = _earlier_work(path, first, notes)
-    wanted = None
     try:
-        if isinstance(opening, Path) and not _has_changes_to(saved, opening):
-            saved = _with_lecture(saved, open_lecture(opening), notes)
-            wanted = saved.work.at(0)
+        if callable(opening):
+            saved = _replaced(saved, Opened(Work.alone(opening()), OpenFile(), ""), notes)
+        elif opening and not _has_changes_to(saved, opening):
+            saved = _replaced(saved, open_lecture(opening), notes)
         else:
             saved = _in_step_with_disk(saved, notes)
-        if callable(opening):
-            wanted = replace(saved.work, scene=opening())
     except ModelError as error:
         notes.append(str(error))
-    has_conflict = saved.is_modified and saved.file.is_changed_on_disk()
-    return Restored(saved, wanted or saved.work, notes, has_conflict)
+    return Restored(saved, notes, saved.is_modified and saved.file.is_changed_on_disk())
 
 
 def _has_changes_to(saved: SavedWork, path: Path) -> bool:
@@ -59,23 +55,31 @@ def _earlier_work(path: Path, first: Scene, notes: list[str]) -> SavedWork:
     except (ModelError, OSError) as error:
         cause = getattr(error, "cause", error)
         notes.append(f"Earlier work cannot be read ({cause}). It is kept as {set_aside(path)}")
-    return SavedWork(Work(first))
+    return SavedWork(Work.alone(first))
 
 
-def _with_lecture(saved: SavedWork, opened: Opened, notes: list[str]) -> SavedWork:
+def _replaced(saved: SavedWork, opened: Opened, notes: list[str]) -> SavedWork:
+    """Other work in place of the earlier, of which nothing unsaved is lost."""
+    work, remembered = saved.work, dict(saved.remembered)
     if saved.is_modified:
-        rescued = aside_path(saved.work.lecture.title, SUFFIX)
-        save_lecture(saved.work.lecture, rescued)
-        notes.append(f"Your unsaved lecture is kept as {rescued}")
+        name = Path(saved.file.path).stem or work.lecture.title or work.scene.model.title
+        rescued = aside_path(name, SUFFIX)
+        save_lecture(work.lecture, rescued, position=work.position)
+        notes.append(f"Your unsaved work is kept as {rescued}")
+    if work.lecture.is_plain and work.scene.source and not saved.file.path:
+        remembered[work.scene.source] = work.scene
     notes += filter(None, [opened.problem])
-    return saved._replace(work=Work(saved.work.scene, opened.lecture), file=opened.file)
+    return SavedWork(opened.work, opened.file, remembered)
+
+
+def _are_alike(one: Lecture, other: Lecture) -> bool:
+    return portable_document(one, StoredModels()) == portable_document(other, StoredModels())
 
 
 def _in_step_with_disk(saved: SavedWork, notes: list[str]) -> SavedWork:
     """A lecture with no changes here is read again if its file has changed."""
-    file, work = saved.file, saved.work
-    path = Path(file.path)
-    if not file.path or saved.is_modified or (file.digest and digest_of(path) == file.digest):
+    file, path = saved.file, Path(saved.file.path)
+    if not file.path or file.saved is None or (file.digest and digest_of(path) == file.digest):
         return saved
     try:
         opened = open_lecture(path)
@@ -84,9 +88,9 @@ def _in_step_with_disk(saved: SavedWork, notes: list[str]) -> SavedWork:
         return saved._replace(file=file._replace(saved=None))
     notes += filter(None, [opened.problem])
     # Work in format 1 has no digest, so that only the scenes can tell.
-    if portable_document(opened.lecture, StoredModels()) != portable_document(
-        work.lecture, StoredModels()
-    ):
-        notes.append(f"{path.name} has changed, and was read again.")
-        work = work.following(opened.lecture)
-    return saved._replace(work=work, file=opened.file._replace(saved=work.lecture))
+    if _are_alike(opened.work.lecture, file.saved):
+        return saved._replace(file=opened.file._replace(saved=file.saved))
+    if saved.is_modified:
+        return saved
+    notes.append(f"{path.name} has changed, and was read again.")
+    return saved._replace(work=Work.of(opened.work.lecture, saved.work.position), file=opened.file)

@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from ...model.errors import ModelError
 from ...model.files import write_atomically
-from ...model.tables import Table
-from ..state.history import Lecture, Work
+from ...model.tables import Table, parse_toml
+from ..state.editing import is_typed, own_details, with_values
+from ..state.history import Draft, Lecture, Slide, Work
 from ..state.scene import UNSAVED, Scene
 from .lecture_files import (
     SUFFIX,
@@ -17,13 +19,14 @@ from .lecture_files import (
     file_bytes,
     lecture_document,
     lecture_table,
+    position_among,
     refuse,
     slides_from,
 )
 from .open_file import OpenFile
 from .storage import folder
 
-WORK_FORMAT = 3  # earlier formats have fewer keys, and are read as they are
+WORK_FORMAT = 3  # earlier formats kept the screen and the editor apart from the scenes
 _SUFFIX = f"{SUFFIX}-work"
 
 
@@ -32,12 +35,15 @@ class SavedWork(NamedTuple):
 
     work: Work
     file: OpenFile = OpenFile()
-    remembered: Mapping[str, Scene] = {}  # the last scene of each model, by its source
-    draft: tuple[str, ...] = ()  # the texts in an open editor
+    remembered: Mapping[str, Scene] = {}  # models as they were left, by their sources
 
     @property
     def is_modified(self) -> bool:
-        return self.work.lecture != self.file.saved and bool(self.work.lecture.slides)
+        """Whether there is something to save. Exploring a model that is kept anyway is nothing."""
+        lecture, slide = self.work.lecture, self.work.slide
+        if self.file.path or not lecture.is_plain:
+            return lecture != self.file.saved
+        return bool(slide.draft or slide.scene.data or is_typed(slide.scene))
 
 
 class WorkSummary(NamedTuple):
@@ -73,8 +79,6 @@ def work_bytes(saved: SavedWork, is_closing: bool = False) -> bytes:
         "partial": saved.file.is_partial,
         "modified": saved.is_modified,
         "closed": is_closing,
-        "draft": saved.draft,
-        "scene": models.table(work.scene),
         "remembered": [models.table(scene) for scene in saved.remembered.values()],
     }
     return file_bytes(document, models)
@@ -85,7 +89,7 @@ def _work_table(path: Path) -> Table:
 
 
 def read_work(path: Path, fallback: Scene, skip: Skip = refuse) -> SavedWork:
-    """The fallback stands in for the scene on screen, if that cannot be read."""
+    """The work in a file. The fallback stands in if none of its scenes can be read."""
     top = _work_table(path)
     models, table = StoredModels(top), top.table("work")
     slides = slides_from(top, models, skip)
@@ -98,9 +102,11 @@ def read_work(path: Path, fallback: Scene, skip: Skip = refuse) -> SavedWork:
             skip(error.within(f"{what} is left out"))
             return None
 
-    place = table.get("position", int, 0) - 1
-    position = list(slides).index(place) if place in slides else -1
-    scene = scene_in(table.table("scene"), "the scene on screen") or fallback
+    position = position_among(slides, table.get("position", int, 0))
+    work = Work.of(lecture, position or 0) if slides else None
+    if "scene" in table.data and (screen := scene_in(table.table("scene"), "the scene on screen")):
+        work = _with_screen(work, screen, table.texts("draft"))
+    work = work or Work.alone(fallback)
     others = (scene_in(part, "an earlier model") for part in table.listed("remembered"))
     is_whole = len(slides) == len(top.get("scenes", list, []))
     file = OpenFile(
@@ -110,7 +116,35 @@ def read_work(path: Path, fallback: Scene, skip: Skip = refuse) -> SavedWork:
         table.get("partial", bool, False),
     )
     remembered = {other.source: other for other in others if other}
-    return SavedWork(Work(scene, lecture, position), file, remembered, table.texts("draft"))
+    return SavedWork(work, file, remembered)
+
+
+def _with_screen(work: Work | None, screen: Scene, texts: tuple[str, ...]) -> Work:
+    """Work of format 1 or 2 with its screen, which is one more scene if no scene shows it."""
+    models = StoredModels()
+
+    def is_on_screen(scene: Scene) -> bool:
+        return models.table(replace(scene, source=screen.source)) == models.table(screen)
+
+    if work is None:
+        work = Work.alone(screen)
+    elif not is_on_screen(work.scene):
+        same = (k for k, slide in enumerate(work.lecture.slides) if is_on_screen(slide.scene))
+        position = next(same, None)
+        added = Slide("Last on screen", "", screen)
+        work = work.adding(added) if position is None else work.at(position)
+    draft = _draft_in(screen, *texts[:2]) if texts else None
+    return work.with_slide(work.slide._replace(draft=draft)) if draft else work
+
+
+def _draft_in(scene: Scene, equations: str, details: str = "") -> Draft | None:
+    """What the texts of an open editor held that the scene's model did not."""
+    ours = {"title": "", "theme": "", "rank": 0}  # the editor changes these in a copy by itself
+    with suppress(ModelError):
+        if parse_toml(details) | ours == own_details(scene.model) | ours:
+            details = ""
+    is_read = equations == with_values(scene.model.document["equations"], scene.values)
+    return None if is_read and not details else Draft(equations, details)
 
 
 def summarize_work(path: Path) -> WorkSummary:
@@ -119,7 +153,9 @@ def summarize_work(path: Path) -> WorkSummary:
         summary = summary._replace(time=path.stat().st_mtime)
         top = _work_table(path)
         work = top.table("work")
-        scenes = [work.table("scene"), *work.listed("remembered")]
+        slides, place = top.listed("scenes"), work.get("position", int, 1)
+        shown = slides[place - 1 : place] if "scene" not in work.data else []
+        scenes = [*(shown or [work.table("scene")]), *work.listed("remembered")]
         model = top.table("models").table(scenes[0].text("model")).text("title", "A typed model")
         has_unsaved = (
             work.get("modified", bool, False)
@@ -128,7 +164,7 @@ def summarize_work(path: Path) -> WorkSummary:
         )
         summary = summary._replace(
             title=Path(work.text("path")).name or top.text("title") or model,
-            scenes=len(top.get("scenes", list, [])),
+            scenes=len(slides),
             is_urgent=has_unsaved or not work.get("closed", bool, False),
         )
     return summary

@@ -1,6 +1,6 @@
 """A model from the two texts of the editor: its equations, and its details in TOML."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from secrets import token_hex
@@ -12,6 +12,7 @@ from ...model.equations import parse_equations
 from ...model.errors import ModelError, said_of
 from ...model.files import read_text, resource
 from ...model.model import Model, Values
+from ...model.names import pretty
 from ...model.pasting.reading import translate_if_needed
 from ...model.printing import number_text, to_text
 from ...model.tables import parse_toml
@@ -38,6 +39,8 @@ _CLAIMS = (
 
 
 _NEED_OTHERS = ("log", "main_readouts", "interventions")  # they name parts of other details
+_MOST_NAMED = 4  # variables in a title
+_UNNAMED = ("", "My model")  # the second was the title of every typed model in releases 1 and 2
 
 
 class Edited(NamedTuple):
@@ -57,6 +60,46 @@ def original_of(model: Model) -> Model | None:
     """The built-in model that this is, but for its labels and ranges."""
     models = (load(entry.key) for entry in built_in_entries() if entry.title == model.title)
     return next((m for m in models if m.document["equations"] == model.document["equations"]), None)
+
+
+def is_typed(scene: Scene) -> bool:
+    """Whether the scene's equations are the user's own, and are in no model file."""
+    return scene.source.startswith(UNSAVED) and original_of(scene.model) is None
+
+
+def title_from(variables: Sequence[str]) -> str:
+    """A title for a model that was given none, such as "SEIR model" or "Model of x and y"."""
+    names = [pretty(name) for name in variables]
+    if 2 < len(names) <= 2 * _MOST_NAMED and all(len(n) == 1 and n.isupper() for n in names):
+        return f"{''.join(names)} model"
+    if len(names) > _MOST_NAMED:
+        names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
+    return "Model of " + " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def is_unnamed(model: Model) -> bool:
+    """Whether the model's title is one that the program gave it."""
+    return model.title in (*_UNNAMED, title_from(model.variables))
+
+
+def with_title(model: Model, title: str) -> Model:
+    return replace(model, title=title, document={**model.document, "title": title})
+
+
+def named(model: Model) -> Model:
+    """The model, with a title from its variables if it has none."""
+    has_title = model.document.get("title", "").strip()
+    return model if has_title else with_title(model, title_from(model.variables))
+
+
+def own_details(model: Model) -> dict[str, Any]:
+    """The model's details, less a title that the program gave it, which follows the variables."""
+    details = details_of(model.document)
+    return {k: v for k, v in details.items() if k != "title" or not is_unnamed(model)}
+
+
+def copy_title(original: Model) -> str:
+    return f"{original.title} (copy)"
 
 
 def examples() -> dict[str, str]:
@@ -117,7 +160,7 @@ def with_details(equations: str, details: str) -> Edited:
     equations = pasted.text if pasted else equations
     with said_of("Details"):
         document = parse_toml(details) | {"format": FORMAT, "equations": equations}
-        return Edited(build_model(document), [])
+        return Edited(named(build_model(document)), [])
 
 
 def with_equations(equations: str, details: Document, original: Model | None) -> Edited:
@@ -147,7 +190,10 @@ def with_equations(equations: str, details: Document, original: Model | None) ->
                 fits(key, document.get(key, {}) | {name: part})
             for part in value if isinstance(value, list) else ():
                 fits(key, [*document.get(key, []), part])
-    return Edited(build_model(document), left_out)
+    model = build_model(document)
+    if original and model.title == copy_title(original) and model.variables != original.variables:
+        model = with_title(model, "")  # it is another model by now
+    return Edited(named(model), left_out)
 
 
 def as_seen(scene: Scene) -> dict[str, Any]:

@@ -10,6 +10,14 @@ from .scene import Scene
 _MOST_STEPS = 500
 
 
+class Draft(NamedTuple):
+    """What was typed in the editor and is not the model yet, usually because of a mistake."""
+
+    equations: str
+    details: str = ""  # empty unless they were typed too
+    title: str = ""
+
+
 class Slide(NamedTuple):
     """A scene of a lecture, or a further step of the scene before."""
 
@@ -20,6 +28,18 @@ class Slide(NamedTuple):
     question: str = ""
     answer: str = ""  # shows on the next step
     is_text_only: bool = False  # its text fills the screen, and `scene` is not drawn
+    draft: Draft | None = None
+
+    @property
+    def label(self) -> str:
+        """Its name, or else that of what it shows."""
+        scene = self.scene
+        has_preset = scene.preset and scene.is_preset
+        return self.name or scene.model.title + (f": {scene.preset}" if has_preset else "")
+
+    @property
+    def has_text(self) -> bool:
+        return bool(self.name or self.caption or self.question or self.answer or self.is_text_only)
 
 
 class SlideText(NamedTuple):
@@ -41,6 +61,11 @@ class Lecture:
         """The places of each scene's slides."""
         firsts = [k for k, slide in enumerate(self.slides) if not (k and slide.is_step)]
         return [range(*ends) for ends in pairwise([*firsts, len(self.slides)])]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is a lone scene with no words, as that of someone who only explores."""
+        return len(self.slides) == 1 and not (self.title or self.slides[0].has_text)
 
     def scene_at(self, position: int) -> tuple[int, range]:
         """Its number, counted from 1, and its places."""
@@ -72,21 +97,42 @@ class Lecture:
 
 @dataclass(frozen=True)
 class Work:
+    """The open lecture, which has at least one slide, and what is on screen.
+
+    The screen is the current slide's scene. Only while presenting can it depart from that.
+    """
+
     scene: Scene
-    lecture: Lecture = Lecture()
-    position: int = -1  # the slide that the scene came from
+    lecture: Lecture
+    position: int  # of the current slide
     is_answered: bool = False  # the step that shows this slide's answer has been taken
 
+    @classmethod
+    def of(cls, lecture: Lecture, position: int = 0) -> "Work":
+        """The work that shows a lecture's slide, or its last if there are fewer."""
+        position = min(position, len(lecture.slides) - 1)
+        return cls(lecture.slides[position].scene, lecture, position)
+
+    @classmethod
+    def alone(cls, scene: Scene) -> "Work":
+        """The work that has just this scene."""
+        return cls.of(Lecture("", (Slide("", "", scene),)))
+
     @property
-    def slide(self) -> Slide | None:
-        return self.lecture.slides[self.position] if self.position >= 0 else None
+    def slide(self) -> Slide:
+        return self.lecture.slides[self.position]
+
+    @property
+    def has_steps(self) -> bool:
+        """Whether there is anything to step through."""
+        return len(self.lecture.slides) > 1 or bool(self.slide.answer)
 
     @property
     def caption(self) -> str:
         """Only while the model that it speaks of is on show."""
         slide = self.slide
-        is_shown = slide and slide.scene.model.equations.rates == self.scene.model.equations.rates
-        return slide.caption if slide and is_shown else ""
+        is_shown = slide.scene.model.equations.rates == self.scene.model.equations.rates
+        return slide.caption if is_shown else ""
 
     def at(self, position: int) -> "Work":
         scene = self.lecture.slides[position].scene
@@ -106,16 +152,44 @@ class Work:
         slides[place:place] = block
         return self.with_slides(slides, place)
 
-    def following(self, lecture: Lecture) -> "Work":
-        """With another version of the lecture. A scene that was changed on screen stays there."""
-        slide, position = self.slide, min(self.position, len(lecture.slides) - 1)
-        work = Work(self.scene, lecture, position)
-        is_untouched = slide and slide.scene == replace(self.scene, source=slide.scene.source)
-        return work.at(position) if is_untouched else work
-
     def with_slides(self, slides: list[Slide], position: int) -> "Work":
-        lecture = replace(self.lecture, slides=tuple(slides))
-        return replace(self, lecture=lecture, position=min(position, len(slides) - 1))
+        """The work with these slides, showing the one at that place."""
+        return Work.of(replace(self.lecture, slides=tuple(slides)), position)
+
+    def with_slide(self, slide: Slide) -> "Work":
+        """The work with another slide in place of the current one."""
+        slides = list(self.lecture.slides)
+        slides[self.position] = slide
+        return replace(self.with_slides(slides, self.position), is_answered=self.is_answered)
+
+    def kept(self) -> "Work":
+        """The work in which the current slide holds what is on screen."""
+        if self.slide.scene is self.scene:
+            return self
+        return self.with_slide(self.slide._replace(scene=self.scene))
+
+    def adding(self, *added: Slide) -> "Work":
+        """The work with a step after the current slide, or a scene after all of the current one."""
+        slides = list(self.lecture.slides)
+        after_scene = self.lecture.scene_at(self.position)[1].stop
+        place = self.position + 1 if added[0].is_step else after_scene
+        slides[place:place] = added
+        return self.with_slides(slides, place)
+
+    def duplicating(self) -> "Work":
+        """The work with a copy of the current step, or of the current scene with all its steps."""
+        own, slides = self.lecture.scene_at(self.position)[1], self.lecture.slides
+        if self.position != own.start:
+            return self.adding(self.slide)
+        return self.adding(self.slide._replace(is_step=False), *slides[own.start + 1 : own.stop])
+
+    def deleting(self) -> "Work":
+        """The work without the current slide. A lone slide stays, and loses its words."""
+        slides = list(self.lecture.slides)
+        gone = slides.pop(self.position)
+        if not gone.is_step and self.position < len(slides):  # its next step now begins the scene
+            slides[self.position] = slides[self.position]._replace(is_step=False)
+        return self.with_slides(slides or [Slide("", "", gone.scene)], self.position)
 
 
 class History:

@@ -125,6 +125,7 @@ class Appearance(QObject):
         if is_on == display.is_presenting:
             return
         display.is_presenting, display.has_drawer = is_on, False
+        self._session.present(is_on)
         if is_on:
             display.rearranged.emit()
             self._full_screen.fill()

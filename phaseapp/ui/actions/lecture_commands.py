@@ -33,14 +33,18 @@ class LectureCommands:
     def lecture(self) -> Menu:
         panel, lecturing, display = self.panel, self.lecturing, self.display
 
-        def has_slide() -> bool:
-            return self.session.work.slide is not None
+        session = self.session
+
+        def can_arrange() -> bool:
+            return len(session.work.lecture.slides) > 1 and not display.is_presenting
 
         return [
             Command(
                 "lecture.present",
                 "&Present",
-                lambda: self.appearance.present(not display.is_presenting),
+                lambda: session.after_typing(
+                    partial(self.appearance.present, not display.is_presenting)
+                ),
                 "F5 or Shift+F5",
                 about="Full screen, for the projector; Escape leaves",
                 words="full screen slideshow projector presentation",
@@ -85,54 +89,70 @@ class LectureCommands:
                 "&Restore the scene",
                 lecturing.restore,
                 "J",
-                applies=has_slide,
                 words="slide reset revert",
+                in_menu_bar=False,
             ),
             Command(
                 "scene.add",
-                "&Add as a scene",
+                "&Add a scene",
                 panel.add,
                 "Ctrl+Return or Ctrl+Enter",
                 words="new slide",
             ),
             Command(
                 "scene.add_step",
-                "Add as a &step",
+                "Add a &step",
                 partial(panel.add, as_step=True),
                 "Ctrl+Shift+Return or Ctrl+Shift+Enter",
-                applies=has_slide,
                 words="slide build",
             ),
             Command(
+                "scene.duplicate",
+                "D&uplicate the scene",
+                panel.duplicate,
+                "Ctrl+Shift+D",
+                words="slide copy",
+            ),
+            Command(
+                "scene.write",
+                "Write a &caption",
+                panel.write,
+                applies=lambda: not display.is_presenting,
+                words="slide text title notes question answer",
+            ),
+            Command(
                 "scene.update",
-                "&Update scene",
+                "Keep the changes in this scene",
                 panel.update_scene,
                 "Ctrl+U",
-                applies=has_slide,
-                words="slide",
+                applies=lambda: session.scene is not session.work.slide.scene,
+                words="slide update presenting",
+                in_menu_bar=False,
             ),
             Command(
                 "scene.earlier",
                 "Move scene &earlier",
                 partial(panel.shift, -1),
                 "Ctrl+PgUp",
-                applies=has_slide,
+                applies=can_arrange,
                 words="slide reorder up",
+                in_menu_bar=False,
             ),
             Command(
                 "scene.later",
                 "Move scene &later",
                 partial(panel.shift, 1),
                 "Ctrl+PgDown",
-                applies=has_slide,
+                applies=can_arrange,
                 words="slide reorder down",
+                in_menu_bar=False,
             ),
             Command(
                 "scene.delete",
                 "&Delete scene",
                 panel.delete,
                 "Ctrl+Backspace or Ctrl+Del",
-                applies=has_slide,
+                applies=can_arrange,
                 words="slide remove",
             ),
             Command("lecture.new", "Ne&w lecture", self.files.new_lecture, words="empty slides"),

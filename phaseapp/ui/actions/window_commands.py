@@ -75,18 +75,27 @@ class WindowCommands:
             Command(
                 "file.save",
                 "&Save",
-                lambda: editor.save() if editor.is_open else files.save(),
+                files.save,
                 _KEY.Save,
                 words="keep write store",
             ),
             Command(
                 "file.save_as",
-                "Save lecture &as…",
+                "Save &as…",
                 files.save_as,
                 "Ctrl+Shift+S",
                 words="copy rename",
             ),
-            Command("file.save_model", "Save mo&del as…", save_model, words="toml equations"),
+            Command(
+                "file.save_model", "Save the mo&del alone…", save_model, words="toml equations"
+            ),
+            Command(
+                "file.keep_model",
+                "Save to My models…",
+                editor.save,
+                words="keep library",
+                in_menu_bar=False,
+            ),
             None,
             Command(
                 "export.picture",
@@ -105,7 +114,7 @@ class WindowCommands:
                 "export.lecture",
                 "Export the lecture as &PDF…",
                 exporting.lecture,
-                applies=lambda: bool(session.work.lecture.slides),
+                applies=lambda: not session.work.lecture.is_plain,
                 words="slides handout print",
             ),
             Command(

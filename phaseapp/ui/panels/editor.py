@@ -18,6 +18,7 @@ from ...model.tables import parse_toml
 from ...scene.files.storage import check_title, unused_path
 from ...scene.frames.revising import Revision
 from ...scene.state import editing
+from ...scene.state.history import Draft
 from ...scene.state.scene import Scene
 from ...scene.text.summary import other_warnings, sentence
 from ..state.display import Display
@@ -35,17 +36,20 @@ from .controls import (
     show_text,
     tool_button,
 )
+from .dialogs import ask_choice
 from .forms import Form, text_field
 from .manual import Manual
 from .text_box import TextBox
 
 Outcome = tuple[Revision, list[str]] | ModelError
 _MOST_SHARE = 0.4  # of the window's height, so that the sliders stay in view
-_NEW_TITLE = "My model"
 
 
 class Editor(QWidget):
+    """Each key goes into the slide as its draft, which stays until the text has become a model."""
+
     toggled = Signal()
+    wanted = Signal()  # before it opens
 
     def __init__(self, session: Session, display: Display) -> None:
         super().__init__()
@@ -86,6 +90,11 @@ class Editor(QWidget):
         self._kept: editing.Document = {}  # the details, with those that do not fit just now
         self._agreed = ""  # the text, when it last agreed with the model and the sliders
         self._paste_notes: list[str] = []
+        self._draft: Draft | None = None  # the slide's, as far as the editor knows
+        self._is_resumed = False  # the draft came with the slide, and nothing was typed since
+        self._is_reading = False
+        self._waiting: list[Callable[[], object]] = []  # for the text to be read
+        session.after_typing = self._after_typing
         self._details_are_typed, self._gesture = False, object()
         self._session.changed.connect(self._follow)
         self.tabs.currentChanged.connect(self._fit)
@@ -103,43 +112,68 @@ class Editor(QWidget):
         self.tabs.setFixedHeight(self.tabs.tabBar().sizeHint().height() + min(wanted, most))
 
     def new(self, text: str = "") -> None:
-        def show(scene: Scene) -> None:
-            self._session.change(scene)
+        def edit() -> None:
             self.edit()
             self.equations.selectAll()
 
-        text = text or next(iter(editing.examples().values()))
-        self._session.run_command(partial(typed_scene, text, _NEW_TITLE), show)
+        self.wanted.emit()
+        session, text = self._session, text or next(iter(editing.examples().values()))
+        show = partial(session.show_model, then=edit)
+        self._after_typing(partial(session.run_command, partial(typed_scene, text), show))
 
     def edit(self) -> None:
-        self._load()
+        self.wanted.emit()
+        if not self.is_open:
+            self._load()
         self._set_open(True)
         self.tabs.setCurrentIndex(0)
         self.equations.setFocus()
 
-    def resume(self, draft: tuple[str, ...]) -> None:
-        self.edit()
-        for text, kept in zip((self.equations, self.details), draft, strict=False):
-            text.rewrite(kept)
-
     def finish(self) -> None:
-        if self._pause.isActive():
-            self._pause.stop()
-            self._read()
-        self._set_open(False)
-        self.window().setFocus()
+        """Closes the editor, but asks first if the text has a mistake."""
+
+        def discard() -> None:
+            self._set_draft(None, None)
+            self._load()
+            close()
+
+        def close() -> None:
+            if self._draft:
+                answers = {"Go on typing": self.edit, "Discard what I typed": discard}
+                ask_choice(self, "The text has a mistake.", self.problem.text(), answers)
+            else:
+                self._set_open(False)
+                self.window().setFocus()
+
+        self._after_typing(close)
 
     def _set_open(self, is_open: bool) -> None:
-        self.is_open = is_open
+        self.is_open = self._session.is_editing = is_open
         self.setVisible(is_open)
         self._fit()
-        self._keep_draft()
         self.toggled.emit()
 
     def _keep_draft(self) -> None:
-        self._session.keep_draft(
-            (self.equations.toPlainText(), self.details.toPlainText()) if self.is_open else ()
-        )
+        details = self.details.toPlainText() if self._details_are_typed else ""
+        draft = Draft(self.equations.toPlainText(), details, str(self._kept.get("title", "")))
+        self._is_resumed = False
+        self._pause.start()
+        self._set_draft(draft, self._gesture)
+
+    def _set_draft(self, draft: Draft | None, gesture: object) -> None:
+        work, self._draft = self._session.work, draft
+        self._session.change_work(work.with_slide(work.slide._replace(draft=draft)), gesture)
+
+    def _after_typing(self, then: Callable[[], object]) -> None:
+        """Calls a function once the text has been read, which is at once unless it is new."""
+        self._waiting.append(then)
+        self._go_on()
+
+    def _go_on(self) -> None:
+        if self._waiting and self._pause.isActive():
+            self._read()
+        while self._waiting and not self._is_reading:
+            self._waiting.pop(0)()
 
     def _text_of_scene(self) -> str:
         scene = self._session.scene
@@ -151,37 +185,59 @@ class Editor(QWidget):
         self._session.jobs.cancel(self)
         self._model, self._gesture, self._details_are_typed = scene.model, object(), False
         self._original, self._paste_notes = editing.original_of(scene.model), []
-        self._kept = editing.details_of(scene.model.document)
+        self._kept, self._draft = editing.own_details(scene.model), self._session.work.slide.draft
+        self._is_reading, self._is_resumed = False, True
         if self._original:
             self._kept = {k: v for k, v in self._kept.items() if k not in ("theme", "rank")} | {
-                "title": f"{scene.model.title} (copy)"
+                "title": editing.copy_title(self._original)
             }
         if self.equations.toPlainText() != self._text_of_scene():
             self.equations.put(self._text_of_scene())
         self._agreed = self.equations.toPlainText()
         self._show_details(self._kept)
         self._show_outcome(None, [])
+        if draft := self._draft:
+            self._resume(draft)
+        self._go_on()
+
+    def _resume(self, draft: Draft) -> None:
+        self.equations.rewrite(draft.equations, is_typing=False)
+        if draft.title:
+            self._kept = {**self._kept, "title": draft.title}
+            self._show_details(self._kept)
+        if draft.details:
+            self.details.rewrite(draft.details, is_typing=False)
+            self._details_are_typed = True
+        self._pause.start()
 
     def _show_details(self, details: editing.Document) -> None:
         self.details.rewrite(editing.details_text(details), is_typing=False)
         if not self.title.hasFocus():
             self.title.setText(details.get("title", ""))
+        self.title.setPlaceholderText(editing.title_from(self._session.scene.model.variables))
 
     def _follow(self) -> None:
-        model, before = self._session.scene.model, self._model
-        if not self.is_open:
-            return
-        if model is not before:  # Undo, a form or another model has replaced what the texts say
+        session, before = self._session, self._model
+        model, draft = session.scene.model, session.work.slide.draft
+        if session.is_presenting:  # a draft waits in its slide
+            if self.is_open or self._draft:
+                self._pause.stop()
+                session.jobs.cancel(self)
+                self._draft, self._is_reading = None, False
+                self._set_open(False)
+                self._go_on()
+        elif draft != self._draft or (model is not before and (self.is_open or draft)):
+            # Undo, a form, another scene or another model has replaced what the texts say.
             self._load()
-            self._set_open(not self._original or bool(before and before.title == model.title))
-        elif self.equations.toPlainText() == self._agreed:
+            is_same = before and before.title == model.title
+            self._set_open(bool(draft or (self.is_open and (not self._original or is_same))))
+        elif self.is_open and not draft and self.equations.toPlainText() == self._agreed:
             self.equations.rewrite(self._text_of_scene(), is_typing=False)
             self._agreed = self.equations.toPlainText()
 
     def _typed(self, is_in_details: bool) -> None:
         self._details_are_typed |= is_in_details
         self._keep_draft()
-        self._pause.start()
 
     def _tidy(self, paste: str) -> None:
         """A paste in another language becomes ours. If it cannot, reading the text says why."""
@@ -221,7 +277,7 @@ class Editor(QWidget):
             self._show_outcome(error.within("Details"), [])
             return
         self._details_are_typed = False
-        self._pause.start()
+        self._keep_draft()
 
     def _retitle(self, title: str) -> None:
         self._change_details(lambda details: {**details, "title": title})
@@ -253,6 +309,8 @@ class Editor(QWidget):
 
     def _read(self) -> None:
         session, equations = self._session, self.equations.toPlainText()
+        self._pause.stop()
+        self._is_reading = True
         details = self.details.toPlainText() if self._details_are_typed else None
         read = (
             partial(editing.with_equations, equations, self._kept, self._original)
@@ -260,29 +318,41 @@ class Editor(QWidget):
             else partial(editing.with_details, equations, details)
         )
         job = command(partial(edited_scene, session.scene, read, session.revision))
-        session.jobs.submit(self, job, partial(self._take, session.scene, details))
+        then = partial(self._have_read, session.scene, details)
+        session.jobs.submit(self, job, then, on_failure=then)
 
-    def _take(self, before: Scene, details: str | None, outcome: Outcome) -> None:
+    def _have_read(self, before: Scene, details: str | None, outcome: Outcome | Exception) -> None:
+        self._is_reading = False
         if isinstance(outcome, ModelError):
             self._show_outcome(outcome, [])
-            return
-        if self._session.scene.model is not self._model:
-            return
-        if self._session.scene != before:  # a click or a slider meanwhile must not be undone
+            if not self.is_open:
+                self._set_open(True)
+        elif isinstance(outcome, Exception):
+            self._session.jobs.failed.emit(outcome)
+        elif self._session.scene != before:  # a click or a slider meanwhile must not be undone
             self._read()
-            return
-        self._session.revision, left_out = outcome
-        scene = self._session.revision.scene
+        else:
+            self._take(details, *outcome)
+        self._go_on()
+
+    def _take(self, details: str | None, revision: Revision, left_out: list[str]) -> None:
+        session, scene = self._session, revision.scene
+        session.revision = revision
         self._model, self._agreed = scene.model, scene.model.document["equations"]
+        if not self._pause.isActive():  # or else more has been typed
+            self._draft = None
+        scene = replace(scene, source=editing.unsaved_source(scene))
+        work = session.work.with_slide(session.work.slide._replace(scene=scene, draft=self._draft))
+        if self._is_resumed:  # as a step it would come again after each Undo
+            session.amend(work)
+        else:
+            session.change_work(work, self._gesture)
+        own = editing.own_details(scene.model)
         if details is None and not self._details_are_typed:
-            self._show_details(scene.model.document)
+            self._show_details(own)
         elif details == self.details.toPlainText():
-            self._kept, self._details_are_typed = (
-                editing.details_of(scene.model.document),
-                self.details.hasFocus(),
-            )
-            self.title.setText(scene.model.title)
-        self._session.change(replace(scene, source=editing.unsaved_source(scene)), self._gesture)
+            self._kept, self._details_are_typed = own, self.details.hasFocus()
+            self.title.setText(own.get("title", ""))
         self._show_outcome(None, left_out)
 
     def _show_outcome(self, error: ModelError | None, left_out: list[str]) -> None:
@@ -303,16 +373,26 @@ class Editor(QWidget):
             is_here = (text is self.details) == is_in_details
             text.underline(error if is_here else None, self._display.look.theme.warning)
 
+    def _unless_mistaken(self, save: Callable[[], object]) -> None:
+        """A model file holds only a model, so a text with a mistake cannot go into one."""
+
+        def go_on() -> None:
+            if self._session.work.slide.draft:
+                self._session.warn("The model was not saved: its text has a mistake.")
+            else:
+                save()
+
+        self._after_typing(go_on)
+
     def save(self) -> None:
-        """A model that is not yet one of My models is given a name first."""
+        """Saves to My models. A model that is not yet one of them is given a name first."""
+        self._unless_mistaken(self._save)
+
+    def _save(self) -> None:
         if own := own_file(self._session):
-            self.save_as(own, has_changed_on_disk(self._session, own))
+            self._save_as(own, has_changed_on_disk(self._session, own))
             return
-        title = self.title.text() if self.is_open else self._session.scene.model.title
-        form, name = (
-            Form(self, "Save to My models"),
-            text_field("Name", title * (title != _NEW_TITLE)),
-        )
+        form, name = Form(self, "Save to My models"), text_field("Name", self._title)
         form.add("Name", name)
 
         def apply() -> None:
@@ -330,9 +410,17 @@ class Editor(QWidget):
         document = editing.as_seen(replace(scene, values=scene.model.parameters))
         return document | {"title": title, "equations": self._text_of_scene()}
 
-    def save_as(self, path: Path, keep_copy: bool = False) -> None:
-        title = self.title.text() if self.is_open else self._session.scene.model.title
+    @property
+    def _title(self) -> str:
+        return (self.is_open and self.title.text().strip()) or self._session.scene.model.title
+
+    def save_as(self, path: Path) -> None:
+        self._unless_mistaken(partial(self._save_as, path, False))
+
+    def _save_as(self, path: Path, keep_copy: bool) -> None:
+        takes_name = editing.is_unnamed(self._session.scene.model) and not own_file(self._session)
         try:
-            save_model(self._session, self._document(title or _NEW_TITLE), path, keep_copy)
+            document = self._document(path.stem if takes_name else self._title)
+            save_model(self._session, document, path, keep_copy)
         except ModelError as error:
             self._session.report(error)

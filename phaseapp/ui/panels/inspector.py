@@ -108,7 +108,9 @@ class Inspector(QWidget):
         show_text(self.outcome, _marked(summary.outcome, of_portrait))
         show_text(self.totals, _marked(summary.totals, of_portrait))
         # The editor, while it is open, shows the model's own warnings.
-        skipped = len(other_warnings(scene.model)[:MOST_WARNINGS]) if self._session.draft else 0
+        skipped = (
+            len(other_warnings(scene.model)[:MOST_WARNINGS]) if self._session.is_editing else 0
+        )
         show_text(self.notes, "\n".join(summary.notes[skipped:]))
         self.readouts.show_facts(readouts)
         self.facts.show_facts([*summary.headlines, *summary.facts])

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 
 from ...model.catalog import Entry, built_in_entries
 from ...scene.files.storage import MY_MODELS, check_title, my_models
+from ...scene.state.scene import UNSAVED, Scene
 from ..state.display import Display
 from ..state.model_saving import delete_model, rename_model
 from ..state.session import Session
@@ -25,11 +26,19 @@ from .controls import button, column, label, row
 from .forms import Form, text_field
 
 _ENTRY = Qt.ItemDataRole.UserRole
+_NOT_SAVED, _AS_LEFT = "Not saved", "As you left them"
 _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 
 
 def _plain(text: str) -> str:
     return unicodedata.normalize("NFKD", text.replace("–", "-")).casefold()
+
+
+def _entry_as_left(scene: Scene) -> Entry:
+    model, theme = scene.model, _NOT_SAVED if scene.source.startswith(UNSAVED) else _AS_LEFT
+    about = "With the values, starts and views that you last gave it."
+    text = model.document["equations"] if theme == _NOT_SAVED else about
+    return Entry(0, scene.source, model.title, theme, text)
 
 
 class Picker(QFrame):
@@ -70,7 +79,9 @@ class Picker(QFrame):
 
     def open_at(self, corner: QPoint, window: QWidget) -> None:
         em = self._display.look.em
-        self._entries = [*self._session.unsaved_models(), *my_models(), *built_in_entries()]
+        left = [*map(_entry_as_left, reversed(self._session.remembered.values()))]
+        unsaved, visited = ([e for e in left if e.theme == t] for t in (_NOT_SAVED, _AS_LEFT))
+        self._entries = [*unsaved, *my_models(), *built_in_entries(), *visited]
         self.search.clear()
         self._fill()
         self._about.setFixedHeight(round(6.2 * em))
@@ -136,7 +147,7 @@ class Picker(QFrame):
     def _choose(self, item: QListWidgetItem | None) -> None:
         if entry := self._entry(item):
             self.close()
-            self._session.open_model(entry.key)
+            self._session.open_model(entry.key, as_left=entry.theme in (_NOT_SAVED, _AS_LEFT))
 
     def _choose_by_mouse(self, item: QListWidgetItem) -> None:
         if QApplication.mouseButtons() & Qt.MouseButton.LeftButton:

@@ -61,8 +61,8 @@ class PresenterBar(QWidget):
         self.pen.setChecked(bool(display.tool))
         self.drawer.setChecked(display.has_drawer)
         for part in (self.previous, self.next, self.number, self.steps, self.restore):
-            part.setVisible(work.slide is not None)
-        if work.slide:
+            part.setVisible(work.has_steps)
+        if work.has_steps:
             number, own = work.lecture.scene_at(work.position)
             is_last = work.position == len(work.lecture.slides) - 1
             dots = "".join("●" if k <= work.position else "○" for k in own) * (len(own) > 1)

@@ -14,8 +14,8 @@ from .controls import button, column, label, row
 def _described(summary: WorkSummary) -> str:
     moment = QDateTime.fromSecsSinceEpoch(int(summary.time))
     parts = [QLocale().toString(moment, QLocale.FormatType.ShortFormat)]
-    if summary.scenes:
-        parts.append("1 scene" if summary.scenes == 1 else f"{summary.scenes} scenes")
+    if summary.scenes > 1:
+        parts.append(f"{summary.scenes} scenes")
     return f"{summary.title}\n{', '.join(parts)}"
 
 

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QPoint, QSize, Qt, Signal
+from PySide6.QtCore import QPoint, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QIcon, QImage, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QStyledItemDelegate, QWidget
 
@@ -11,7 +11,6 @@ from ...compute.job import Call
 from ...figure.thumbnail import thumbnail
 from ...jobs.background import ThumbnailJob
 from ...scene.frames.frame import Frame
-from ...scene.state.history import Lecture
 from ...scene.state.scene import Scene
 from ..jobs.frames import FramePipeline
 from ..state.display import Display
@@ -41,7 +40,7 @@ class SceneList(QListWidget):
         super().__init__()
         self._session, self._display, self._frames = session, display, frames
         self._icons: dict[int, tuple[Scene, QIcon]] = {}  # by the identity of the scene
-        self._listed: Lecture | None = None
+        self._listed: object = None  # what the rows say, and which is current
         self._target = -1  # of the present drag
         editor = _NameEditor(self)
         self.renamed = editor.renamed
@@ -65,12 +64,16 @@ class SceneList(QListWidget):
     def _follow(self) -> None:
         work = self._session.work
         self._session.jobs.cancel(self)
-        if work.lecture is not self._listed:
-            self._listed = work.lecture
-            self._fill(work.lecture)
+        # A slider changes the lecture with every frame, and the list only once it rests.
+        listed = [(slide.label, slide.is_step) for slide in work.lecture.slides], work.position
+        if listed != self._listed:
+            self._listed = listed
+            self._fill()
         self.setCurrentRow(work.position)
+        QTimer.singleShot(0, self, self._paint_next)  # in case no frame follows, as after a caption
 
-    def _fill(self, lecture: Lecture) -> None:
+    def _fill(self) -> None:
+        lecture, position = self._session.work.lecture, self._session.work.position
         while self.count() > len(lecture.slides):
             self.takeItem(self.count() - 1)
         empty = QPixmap(self.iconSize().expandedTo(QSize(1, 1)))
@@ -79,9 +82,12 @@ class SceneList(QListWidget):
             for k in own:
                 slide, item = lecture.slides[k], self.item(k) or QListWidgetItem(self)
                 item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
-                item.setData(_NAME, slide.name)
-                item.setText(f"{number}.  {slide.name}" if k == own.start else f"↳ {slide.name}")
-                item.setIcon(self._icons.get(id(slide.scene), (None, QIcon(empty)))[1])
+                item.setData(_NAME, slide.label)
+                item.setText(f"{number}.  {slide.label}" if k == own.start else f"↳ {slide.label}")
+                if known := self._icons.get(id(slide.scene)):
+                    item.setIcon(known[1])
+                elif not (k == position == self.currentRow()):  # its last picture stays meanwhile
+                    item.setIcon(QIcon(empty))
         used = {id(slide.scene) for slide in lecture.slides}
         self._icons = {key: known for key, known in self._icons.items() if key in used}
 
@@ -93,8 +99,10 @@ class SceneList(QListWidget):
         """One at a time, and only while the views have nothing to do."""
         scenes = (slide.scene for slide in self._session.work.lecture.slides)
         scene = next((scene for scene in scenes if id(scene) not in self._icons), None)
-        if scene and self.isVisible() and self._frames.is_resting:
-            self._session.jobs.submit(self, ThumbnailJob(scene), partial(self._paint, scene))
+        if self.isVisible() and self._frames.is_resting:
+            self._fill()
+            if scene:
+                self._session.jobs.submit(self, ThumbnailJob(scene), partial(self._paint, scene))
 
     def _paint(self, scene: Scene, frame: Frame) -> None:
         size, theme = self.iconSize() * self.devicePixelRatioF(), self._display.look.theme
@@ -105,7 +113,6 @@ class SceneList(QListWidget):
         icon = QIcon(QPixmap.fromImage(image))
         icon.addPixmap(QPixmap.fromImage(image), QIcon.Mode.Selected)
         self._icons[id(scene)] = scene, icon
-        self._fill(self._session.work.lecture)
         self._paint_next()
 
     def _row_at(self, event: QMouseEvent) -> int:

@@ -74,7 +74,6 @@ class Autosave(QObject):
         for timer in (self._soon, self._latest):
             timer.timeout.connect(self._save)
         session.changed.connect(self._schedule)
-        session.drafted.connect(self._schedule)
 
     @property
     def is_waiting(self) -> bool:

@@ -14,13 +14,14 @@ from ...compute.job import Call
 from ...compute.processes import Processes
 from ...compute.service import OnFailure, Ticket
 from ...jobs.commands import command, model_scene, preset_scene
-from ...model.catalog import Entry, is_built_in_id
+from ...model.catalog import is_built_in_id
 from ...model.errors import ModelError
 from ...scene.files.open_file import OpenFile
 from ...scene.files.storage import Settings
 from ...scene.files.work_files import SavedWork
 from ...scene.frames.revising import Revision
-from ...scene.state.history import History, Lecture, Work
+from ...scene.state.editing import is_typed, unsaved_source
+from ...scene.state.history import History, Slide, Work
 from ...scene.state.scene import UNSAVED, Scene
 from ..jobs.service import WindowService
 
@@ -32,16 +33,21 @@ T = TypeVar("T")
 
 class Session(QObject):
     changed = Signal()
-    drafted = Signal()
+    place_wanted = Signal(object, object)  # for a new model's scene, and what is to follow
     said = Signal(str, bool)  # and whether it is a problem
 
     def __init__(self, parent: QObject, first: Scene, processes: Processes | None = None) -> None:
         super().__init__(parent)
         self.settings = Settings.read()
-        self.history = History(Work(first))
+        self.history = History(Work.alone(first))
         self.file = OpenFile()
-        self.remembered: dict[str, Scene] = {}
-        self.draft: tuple[str, ...] = ()
+        self.remembered: dict[str, Scene] = {}  # models as they were left, by their sources
+        self.arrival = first  # the current scene, as it was when the user came to it
+        self.is_editing = False
+        # Calls a function once all that was typed has been read. The editor puts its own here.
+        self.after_typing: Callable[[Callable[[], object]], object] = lambda then: then()
+        self._fresh = first  # as a model was last opened, which is not worth remembering
+        self._prepared: History | None = None  # set aside while presenting
         self.revision: Revision | None = None  # the last edit of the model
         self.jobs = WindowService(self, processes)
         self.jobs.failed.connect(self.report)
@@ -62,8 +68,17 @@ class Session(QObject):
     def is_modified(self) -> bool:
         return SavedWork(self.work, self.file).is_modified
 
+    @property
+    def is_presenting(self) -> bool:
+        return self._prepared is not None
+
+    @property
+    def is_exploring(self) -> bool:
+        """Whether the work is one scene with no words, no file and no unread typing."""
+        return self.work.lecture.is_plain and not (self.file.path or self.work.slide.draft)
+
     def snapshot(self) -> SavedWork:
-        return SavedWork(self.work, self.file, dict(self.remembered), self.draft)
+        return SavedWork(self.work.at(self.work.position), self.file, dict(self.remembered))
 
     def change(self, scene: Scene, gesture: Hashable = None) -> None:
         self.change_work(replace(self.work, scene=scene), gesture)
@@ -73,22 +88,47 @@ class Session(QObject):
         return lambda: self.change(edit(self.scene))
 
     def change_work(self, work: Work, gesture: Hashable = None) -> None:
-        if work != self.work:
-            self._remember()
-            self.history.record(work, gesture)
-            self.changed.emit()
+        """Records a step to undo. What is on screen goes into the slide, unless presenting."""
+        before = self.work
+        if work != before:
+            self.history.record(work if self.is_presenting else work.kept(), gesture)
+            self._announce(before)
+
+    def _announce(self, before: Work) -> None:
+        work, source = self.work, before.scene.source
+        is_another = work.scene is not before.scene and any(
+            slide.scene is work.scene for slide in before.lecture.slides
+        )
+        if is_another or work.position != before.position:
+            self.arrival = work.scene
+        if work.scene.source == UNSAVED + source:  # to tell later if its file has changed meanwhile
+            self._remember(before.scene)
+        self.changed.emit()
 
     def begin_with(self, work: Work, file: OpenFile) -> None:
         """With a new history, since Undo must not bring one file's scenes into another."""
         self.cancel_changes()
-        self.history, self.file = History(work), file
+        self.history, self.file, self.arrival = History(work), file, work.scene
+        if self.is_presenting:
+            self._prepared = History(work)
         self.changed.emit()
 
-    def open_lecture(self, lecture: Lecture, file: OpenFile) -> None:
-        """Undo brings back only the scene that was on screen."""
-        self.begin_with(Work(self.scene, lecture), file)
-        if lecture.slides:
-            self.change_work(self.work.at(0))
+    def present(self, is_on: bool) -> None:
+        """A presentation has a history of its own, so that it leaves the lecture as it was."""
+        self.cancel_changes()
+        shown = self.work
+        if is_on and self._prepared is None:
+            self._prepared, self.history = self.history, History(shown)
+        elif not is_on and self._prepared:
+            self.history, self._prepared = self._prepared, None
+            if (prepared := shown.at(shown.position)) != self.work:
+                self.history.record(prepared)
+            if shown.scene != prepared.scene:
+                self.history.record(shown.kept())
+                self.history.move(-1)
+                self.say("The scene is as you prepared it. Redo brings back your changes.")
+        self.arrival = self.scene
+        self.changed.emit()
 
     def set_file(self, file: OpenFile) -> None:
         self.file = file
@@ -96,7 +136,7 @@ class Session(QObject):
 
     def amend(self, work: Work) -> None:
         """Not a step to undo."""
-        self.history.amend(work)
+        self.history.amend(work if self.is_presenting else work.kept())
         self.changed.emit()
 
     def burst(self, name: str) -> Hashable:
@@ -110,13 +150,9 @@ class Session(QObject):
     def step(self, steps: int) -> None:
         """Undoes or redoes."""
         self.cancel_changes()
-        self._remember()
+        before = self.work
         self.history.move(steps)
-        self.changed.emit()
-
-    def keep_draft(self, texts: tuple[str, ...]) -> None:
-        self.draft = texts
-        self.drafted.emit()
+        self._announce(before)
 
     def run_command(
         self,
@@ -166,48 +202,69 @@ class Session(QObject):
         for ticket in self._changes:
             self.jobs.withdraw(ticket)
 
-    def open_model(self, source: str, then: Callable[[], object] = lambda: None) -> None:
-        """Opens a model as it was left, if it has been open and has not changed since."""
+    def open_model(
+        self, source: str, then: Callable[[], object] = lambda: None, as_left: bool = False
+    ) -> None:
+        """Opens a model fresh, or else as it was left if it has not changed since."""
+        known = self.remembered.get(source) if as_left else None
+        self.run_command(partial(model_scene, source, known), partial(self.show_model, then=then))
 
-        def job() -> Call[Scene]:
-            self._remember()
-            return command(partial(model_scene, source, self.remembered.get(source)))
-
-        def done(scene: Scene) -> None:
+    def show_model(self, scene: Scene, then: Callable[[], object] = lambda: None) -> None:
+        """Puts a new model's scene on screen. If that would cost something, the user is asked."""
+        work, slide = self.work, self.work.slide
+        others = [other for k, other in enumerate(work.lecture.slides) if k != work.position]
+        twins = [other for other in others if other.scene is slide.scene]
+        if self.is_presenting:
             self.change(scene)
-            then()
+        elif self.is_exploring:
+            self.leave_model()
+            self.change(scene)
+        elif twins and not slide.draft:  # just added, so that its picture is in another scene too
+            is_copy = slide in twins
+            self.change_work(
+                work.with_slide(Slide("", "", scene, slide.is_step))
+                if is_copy
+                else replace(work, scene=scene)
+            )
+        else:
+            self.place_wanted.emit(scene, then)
+            return
+        self._fresh = self.arrival = scene
+        then()
 
-        self.jobs.enqueue(_COMMANDS, job, done)
+    def leave_model(self) -> None:
+        """Keeps the model that is being explored in the picker, as it is now."""
+        if self.is_exploring and (scene := self.work.slide.scene) is not self._fresh:
+            self._remember(replace(scene, source=scene.source or unsaved_source(scene)))
+            if is_typed(scene):
+                self.say(f"{scene.model.title} stays in the list of models, under Not saved.")
 
     def choose_preset(self, name: str) -> None:
         self.compute_change(partial(preset_scene, name=name))
 
-    def _remember(self) -> None:
-        if source := self.scene.source:
+    def _remember(self, scene: Scene) -> None:
+        if source := scene.source:
             self.remembered.pop(source, None)
-            self.remembered[source] = self.scene
-            if len(self.remembered) > _MOST_REMEMBERED:
-                del self.remembered[next(iter(self.remembered))]
+            self.remembered[source] = scene
+            kept_elsewhere = [key for key in self.remembered if not key.startswith(UNSAVED)]
+            for key in kept_elsewhere[:-_MOST_REMEMBERED]:
+                del self.remembered[key]
 
     def move_model(self, old: str, new: str) -> None:
         """After Save as, so that Undo and then Save cannot write to the file that was left."""
         left = old.removeprefix(UNSAVED)
 
         def moved(work: Work) -> Work:
-            if work.scene.source.removeprefix(UNSAVED) != left:
-                return work
-            return replace(work, scene=replace(work.scene, source=UNSAVED + new))
+            slides = [
+                slide._replace(scene=replace(slide.scene, source=UNSAVED + new))
+                if slide.scene.source.removeprefix(UNSAVED) == left
+                else slide
+                for slide in work.lecture.slides
+            ]
+            return work.with_slides(slides, work.position)
 
         if left != new and Path(left).is_absolute():
             self.history.rewrite(moved)
-
-    def unsaved_models(self) -> list[Entry]:
-        self._remember()
-        return [
-            Entry(0, source, scene.model.title, "Not saved", scene.model.document["equations"])
-            for source, scene in reversed(self.remembered.items())
-            if source.startswith(UNSAVED)
-        ]
 
     @property
     def model_file(self) -> Path | None:

@@ -68,8 +68,8 @@ class SweepScheduler(SceneResult[Sweep, Diagram]):
 
     def _is_new(self, scene: Scene, view: BifurcationView) -> bool:
         """Whether the diagram has just been opened, or given another variable or preset."""
-        seen, slide = self._seen, self._session.work.slide
-        if slide and slide.scene is scene:
+        seen = self._seen
+        if scene is self._session.arrival:
             return False
         before = BifurcationView.of(seen) if seen and seen.model is scene.model else None
         if seen and before and before.subject == view.subject:
