@@ -21,6 +21,7 @@ from ..scene.frames.building import first_scene, opening_source
 from ..scene.state.history import Work
 from ..solve.kernels.caching import expect_cache
 from .actions.appearance import Appearance
+from .actions.context_menus import attach_menus
 from .actions.data_commands import DataCommands
 from .actions.export_commands import Exporting
 from .actions.files import Files
@@ -40,6 +41,7 @@ from .panels.lecture_panel import LecturePanel
 from .panels.model_panel import ModelPanel
 from .panels.presenting import BlankScreen
 from .panels.recovery import RecoveryDialog
+from .panels.side_widths import ALGEBRA, DRAWER, EDITOR, MODEL, RESULTS, has_room, side_widths
 from .panels.view_area import ViewArea
 from .panels.working_panel import WorkingPanel
 from .state.autosave import Autosave
@@ -52,8 +54,6 @@ from .state.model_watcher import ModelWatcher
 from .state.parameters import ParameterControl
 from .state.session import Session
 from .state.sweeps import SweepScheduler
-
-_LEFT, _LEFT_EDITING, _DRAWER, _RIGHT, _RIGHT_WORKING = 22, 31, 18, 20, 29  # in ems
 
 
 class MainWindow(QMainWindow):
@@ -81,9 +81,9 @@ class MainWindow(QMainWindow):
         self.inspector = Inspector(session, display, clock, frames)
         self.lecture_panel = LecturePanel(session, display, frames, lecturing)
         self.tabs = QTabWidget(documentMode=True)
-        self.tabs.addTab(self.inspector, "Portrait")
+        self.tabs.addTab(self.inspector, "Results")
         self.working_panel = WorkingPanel(session, display, frames, Deriving(session, frames))
-        self.tabs.addTab(self.working_panel, "Working")
+        self.tabs.addTab(self.working_panel, "Algebra")
         self.tabs.addTab(self.lecture_panel, "Lecture")
         self.data_panel = DataPanel(session, display, frames, self.fitting)
         self.tabs.addTab(self.data_panel, "Data")
@@ -105,7 +105,8 @@ class MainWindow(QMainWindow):
         self.blank_screen = BlankScreen(self)
         self.exporting = Exporting(session, display, clock, self)
         self.menus = self._make_menus()
-        self.model_panel.switches.offer(self.menus.drawer_actions)
+        attach_menus(self.menus, self.views, self.model_panel)
+        self.menus.results_button.toggled.connect(self._share_width)
         self.setFocusProxy(self.views.grid)
         self.setAcceptDrops(True)
         self.setMinimumSize(640, 480)
@@ -141,13 +142,13 @@ class MainWindow(QMainWindow):
             self.files,
             self.exporting,
             self.model_panel,
-            partial(self.tabs.setCurrentWidget, self.working_panel),
+            partial(self._open_tab, self.working_panel),
             self.offer_recovery,
         )
         of_scene = SceneCommands(
             session, clock, self.parameters, self.frames, self.sweeps, self.views
         )
-        of_views = ViewCommands(session, self.sweeps, self.views, self.parameters)
+        of_views = ViewCommands(session, self.sweeps, self.views)
         of_lecture = LectureCommands(
             session,
             display,
@@ -157,9 +158,7 @@ class MainWindow(QMainWindow):
             self.lecture_panel,
             self.blank_screen.cover,
         )
-        menus = Menus(
-            self, display, of_window, of_scene, of_views, of_lecture, self.data_commands, self.views
-        )
+        menus = Menus(self, display, of_window, of_scene, of_views, of_lecture, self.data_commands)
         for signal in (
             session.changed,
             self.parameters.switched,
@@ -289,17 +288,29 @@ class MainWindow(QMainWindow):
         if self.display.is_presenting:
             self.recovery_banner.hide()
         display = self.display
-        for part in (self.tabs, self.menuBar(), self.menus.tools):
+        for part in (self.menuBar(), self.menus.tools):
             part.setVisible(not display.is_presenting)
         self.model_panel.setVisible(display.has_drawer or not display.is_presenting)
         self.parameters.only_pinned = display.is_presenting and not display.has_drawer
-        left = _LEFT_EDITING if self.model_panel.editor.is_open else _LEFT
-        right = _RIGHT_WORKING if self.tabs.currentWidget() is self.working_panel else _RIGHT
-        left, right = (
-            ems * display.look.em
-            for ems in ((_DRAWER, 0) if display.is_presenting else (left, right))
+        self._share_width()
+
+    def resizeEvent(self, event: object) -> None:
+        self._share_width()
+
+    def _share_width(self) -> None:
+        """The side panels narrow before the plots do, and then the right one folds away."""
+        display, button, em = self.display, self.menus.results_button, self.display.look.em
+        ems, left = self.width() / em, EDITOR if self.model_panel.editor.is_open else MODEL
+        right = ALGEBRA if self.tabs.currentWidget() is self.working_panel else RESULTS
+        is_narrow = not has_room(ems, left, RESULTS)
+        self.menus.show_results_button(is_narrow)
+        has_right = not display.is_presenting and (button.isChecked() or not is_narrow)
+        self.tabs.setVisible(has_right)
+        widths = side_widths(
+            ems, DRAWER if display.is_presenting else left, right if has_right else None
         )
-        self._splitter.setSizes([left, max(self.width() - left - right, 1), right])
+        sizes = [round(width * em) for width in widths]
+        self._splitter.setSizes([sizes[0], max(self.width() - sum(sizes), 1), sizes[1]])
 
     def _follow(self) -> None:
         session, work = self.session, self.session.work
@@ -319,8 +330,14 @@ class MainWindow(QMainWindow):
             self._show_tab(self.inspector)
         self.tabs.setTabVisible(self.tabs.indexOf(self.data_panel), table is not None)
         if table and table is not self._table and work.scene is not session.arrival:
-            self._show_tab(self.data_panel)
+            self._open_tab(self.data_panel)
         self._table = table
+
+    def _open_tab(self, panel: QWidget) -> None:
+        """Shows a tab that the user has asked for, even if its panel had given way."""
+        self._show_tab(panel)
+        if not self.menus.results_button.isHidden():
+            self.menus.results_button.setChecked(True)
 
     def _show_tab(self, panel: QWidget) -> None:
         """Qt would hand the keys to the new tab's first box, where the user is not looking."""

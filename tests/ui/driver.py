@@ -170,3 +170,17 @@ class Driver:
         slider = sliders.row_of(name).slider
         places = [(slider.place(slider.state.share_of(v)), 8) for v in (slider.state.value, value)]
         self.drag(slider, *places, **options)
+
+    def click_on_slider(self, name, button):
+        """Clicks one of the buttons that a slider shows under the mouse."""
+        row = self.window.model_panel.sliders.row_of(name)
+        self.hover(row, 2, 2)
+        wait(1)
+        self.click(getattr(row, button))
+
+    def pick(self, text):
+        """Clicks the item of the open menu that begins with a text."""
+        menu = QApplication.activePopupWidget()
+        item = next(a for a in menu.actions() if a.text().replace("&", "").startswith(text))
+        self.click(menu, *menu.actionGeometry(item).center().toTuple())
+        self.settle()

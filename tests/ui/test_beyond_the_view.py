@@ -54,7 +54,7 @@ def test_a_click_keeps_the_total(typed):
 @pytest.mark.slider_ticks
 def test_the_diagram_and_the_ticks_are_those_at_the_total(typed):
     app = typed("S' = -b S I/N + R/9; I' = b S I/N - I/3; R' = I/3 - R/9; b = 1; N = 500")
-    app.click(app.window.model_panel.sliders.row_of("b").fork)
+    app.click_on_slider("b", "fork")
     app.settle()
     for diagram in (app.window.sweeps.result, app.window.sweeps.marks("b")):
         (mark,) = diagram.bifurcations

@@ -11,7 +11,7 @@ def opened(app, tmp_path):
         path = tmp_path / "model.toml"
         path.write_text(f'format = 1\nequations = """\n{equations}\n"""\n{ranges}')
         app.open(str(path))
-        app.click(app.window.model_panel.sliders.row_of("a").fork)
+        app.click_on_slider("a", "fork")
         app.settle()
         return app.views.diagram
 

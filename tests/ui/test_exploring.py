@@ -109,7 +109,7 @@ def test_exact_values_and_keys(app):
     assert app.problems == ['The value of K (prey): "three" is not a number']
     app.press("Right", "Right", "Shift+Left")
     assert app.scene.values["K"] == 3.19
-    app.click(row.reset)
+    app.click_on_slider("K", "reset")
     assert app.scene.values["K"] == 4
 
 
@@ -156,7 +156,7 @@ def test_the_picker_gives_a_model_fresh_or_as_it_was_left(app):
 def test_the_diagram_sets_the_parameter_and_sliders_get_ticks(app):
     row, view = app.window.model_panel.sliders.row_of("K"), app.views.diagram
     assert [mark.type for mark in row.slider.marks] == ["transcritical", "hopf"]
-    app.click(row.fork)
+    app.click_on_slider("K", "fork")
     app.settle()
     _, x, y = view.diagram_layout.marks[1]
     app.click(view, x + 2, y)

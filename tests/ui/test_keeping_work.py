@@ -232,7 +232,7 @@ def test_undo_takes_back_the_last_change_and_not_the_caption(launch, week1, by_d
     if by_drag:
         app.drag(app.views.timeline, app.moment(2), app.moment(4))
     else:
-        app.click(app.window.model_panel.sliders.row_of("r").pin)
+        app.click_on_slider("r", "pin")
     assert app.scene != before
     app.press("Ctrl+Z")
     assert (app.scene, app.session.work.caption) == (before, "Cull")

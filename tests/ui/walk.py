@@ -99,6 +99,7 @@ class Walk:
             self.table: 1,
             self.panel: 3,
             self.reopen: 1,
+            self.choose_view: 1,
         }
         self.moves, self.weights = list(weights), list(weights.values())
 
@@ -197,10 +198,10 @@ class Walk:
         self.app.press("Ctrl+V")
 
     def panel(self):
-        """Any tick, button or choice of the data, the working, the map, the slice or the box."""
+        """Any tick, button or choice of the data, the algebra, the slice or the open view."""
         window, left = self.app.window, self.app.window.model_panel
         panel = self.dice.choice(
-            [window.data_panel, window.working_panel, left.slice, *left.view_settings.values()]
+            [window.data_panel, window.working_panel, left.slice, window.views.transport.settings]
         )
         if window.tabs.isTabVisible(k := window.tabs.indexOf(panel)) and k >= 0:
             window.tabs.setCurrentIndex(k)
@@ -210,6 +211,10 @@ class Walk:
             control.activated.emit(self.dice.randrange(control.count()))
         elif isinstance(control, QAbstractButton):
             control.click()
+
+    def choose_view(self):
+        views = self.app.views
+        views.chooser.choose(self.dice.choice([None, *(c.kind for c in views.charts.values())]))
 
     def reopen(self):
         """What is saved opens again, and is the same. It is done on a thread, as autosave is."""

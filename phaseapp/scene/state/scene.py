@@ -189,6 +189,14 @@ class Scene(Basis):
         items = (*old[:k], *filter(None, [trajectory]), *old[k + 1 :])
         return self.with_trajectories(items=items, selected=max(min(k, len(items) - 1), 0))
 
+    def with_start_entries(self, entries: Mapping[str, float]) -> "Scene":
+        """The scene with some numbers of the selected start set, and so no longer assumed."""
+        if (old := self.trajectory) is None:
+            return self
+        assumed = tuple(name for name in old.assumed if name not in entries)
+        new = replace(old, start={**old.start, **entries}, assumed=assumed)
+        return self.selecting(self.trajectories.selected).with_selected(new)
+
     def with_intervention(self, index: int | None, item: Intervention | None) -> "Scene":
         """The scene with an intervention added to the selected trajectory, replaced or removed."""
         if self.trajectory is None:

@@ -38,6 +38,7 @@ class BifurcationView(View):
 
     name, title, keys, rank = "bifurcations", "Bifurcation diagram", "B or Shift+B", 10
     about = "How the equilibria and cycles change with one parameter"
+    short_title, words = "Bifurcations", "Hopf fold tipping point threshold continuation sweep"
     needs = "a parameter to vary"
 
     @classmethod

@@ -19,6 +19,7 @@ class BoxView(View):
     tilt: float = 22.0
 
     name, title, keys, rank, is_square = "space", "Three variables in a box", "Shift+V", 30, True
+    short_title, words = "3-D", "3d dimensional space attractor"
     about = "Three variables in a box that turns when dragged"
 
     @classmethod

@@ -45,6 +45,7 @@ class OutcomeMapView(View):
 
     name, title, keys, rank, is_square = "regions", "Outcome map", "Shift+M", 20, True
     about = "What attracts where, over two parameters"
+    words = "regions parameter space plane stability"
     needs = "two parameters to vary"
 
     @classmethod

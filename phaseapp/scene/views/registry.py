@@ -37,6 +37,8 @@ class View(ViewPart):
 
     title: ClassVar[str]
     about: ClassVar[str] = ""  # what it shows, in a few words
+    short_title: ClassVar[str] = ""  # for a button
+    words: ClassVar[str] = ""  # what users might search for, besides its title
     keys: ClassVar[str] = ""  # its shortcut
     needs: ClassVar[str] = ""  # what `render --view` must be given, if the view cannot open unasked
     rank: ClassVar[int] = 100  # its place among the views

@@ -30,14 +30,14 @@ class DataCommands:
         return [
             Command(
                 "data.open",
-                "&Open a table…",
+                "&Open a table of data…",
                 self._ask_open,
                 "Ctrl+D",
                 words="data import csv Excel observations measurements",
             ),
             Command(
                 "data.paste",
-                "&Paste a table",
+                "&Paste a table of data",
                 self._paste,
                 QKeySequence.StandardKey.Paste,
                 words="data clipboard spreadsheet",
@@ -48,22 +48,22 @@ class DataCommands:
                 lambda: self._show(self._last) if self._last else None,
                 applies=lambda: self._last is not None and not has_data(),
                 words="data again",
+                in_menu_bar=False,
             ),
-            None,
             Command(
                 "data.start",
                 "&Start at the first row",
                 lambda: session.compute_change(started_at_first_row),
                 applies=has_data,
                 words="data initial condition",
+                in_menu_bar=False,
             ),
             Command(
                 "data.fit",
-                "&Fit to the data",
+                "&Fit to data",
                 self._fitting.toggle,
                 "Ctrl+F",
                 applies=has_data,
-                short="Fit data",
                 words="estimate calibrate least squares parameters",
             ),
             Command(

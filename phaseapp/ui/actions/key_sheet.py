@@ -1,49 +1,52 @@
-"""What the keys and the mouse do. The keys are read from the menus, so the two cannot differ."""
+"""What the keys and the mouse do. The keys are read from the commands, so the two cannot differ."""
 
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QDialog, QGridLayout, QMenu, QWidget
+from PySide6.QtWidgets import QDialog, QGridLayout, QWidget
 
-from ..panels.controls import column, key_name, label, row, scrolling
+from ..panels.controls import column, label, row, scrolling
 from ..state.display import Display
+from .commands import Listed, name_and_key
 
 _MOUSE = [
     ("Click", "Start a trajectory"),
+    ("Click ●", "Choose an equilibrium or cycle"),
+    ("Shift+click", "Start a trajectory there too"),
+    ("Click legend", "Hide or show that curve"),
     ("Drag ◆", "Move a start"),
     ("Drag", "Pan; on the timeline, scrub"),
     ("Wheel", "Zoom; on the timeline, the span"),
-    ("Right click", "A short menu"),
+    ("Right click", "The menu of a view, start or slider"),
 ]
 _PRESENTING = [
     ("Left, Right", "Step through the lecture"),
     ("Up, Down", "Turn the marked slider"),
     ("Shift+Up", "Mark another slider"),
     ("B or .", "Blank the screen"),
-    ("Click ●", "Show its eigenvalues"),
     ("Esc", "Leave"),
 ]
 
 
-def _keys_of(menu: QMenu) -> list[tuple[str, str]]:
-    found = []
-    for action in menu.actions():
-        text, _, key = action.text().replace("&", "").partition("\t")
-        if key := key or key_name(action.shortcut()):
-            found.append((key, text.removesuffix("…")))
-    return found
+def _keys_by_group(listed: Sequence[Listed]) -> dict[str, list[tuple[str, str]]]:
+    groups: dict[str, list[tuple[str, str]]] = {}
+    for group, _, action in listed:
+        name, key = name_and_key(action)
+        if key:
+            groups.setdefault(group, []).append((key, name.removesuffix("…")))
+    return groups
 
 
 class KeySheet(QDialog):
-    def __init__(self, window: QWidget, display: Display, menus: Sequence[QMenu]) -> None:
+    def __init__(self, window: QWidget, display: Display, listed: Sequence[Listed]) -> None:
         super().__init__(window)
         self.setWindowTitle("Keys and mouse")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         groups = [
             ("Mouse", _MOUSE),
             ("While presenting", _PRESENTING),
-            *((menu.title().replace("&", ""), _keys_of(menu)) for menu in menus),
+            *_keys_by_group(listed).items(),
         ]
         em = min(display.look.em, max(13, window.height() // 60))
         self.setStyleSheet(f"QLabel {{ font-size: {em}px; }}")

@@ -57,9 +57,10 @@ class LectureCommands:
             ),
             Submenu(
                 "lecture.text",
-                "&Text on the wall",
+                "Lines of the text panel",
                 self.offer_lines,
                 words="presentation panel equations results",
+                in_menu_bar=False,
             ),
             Command(
                 "lecture.blank",
@@ -68,6 +69,7 @@ class LectureCommands:
                 applies=lambda: display.is_presenting,
                 keys_presenting="B or .",
                 words="black pause",
+                in_menu_bar=False,
             ),
             None,
             Command(
@@ -182,6 +184,7 @@ class LectureCommands:
                 lambda: display.tool == tool,
                 about=about.split(" (")[0],
                 words="draw annotate marks",
+                in_menu_bar=tool == "pen",
             )
 
         return [

@@ -1,57 +1,26 @@
-"""The menu bar, the tool bar and the views' own menus, made from the commands."""
+"""The menu bar, with the two buttons at its end, and the groups of commands behind it."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
-
-from PySide6.QtCore import QPoint, Qt, SignalInstance
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMainWindow, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QMainWindow, QMenuBar, QToolBar, QToolButton, QWidget
 
-from ..panels.view_area import ViewArea
+from ..panels.controls import button, holder, key_name, row
 from ..state.display import Display
-from .commands import Command, Commands, Menu
+from .command_search import SEARCH_KEY, CommandSearch
+from .commands import Command, Commands
 from .data_commands import DataCommands
 from .key_sheet import KeySheet
 from .keyboard import Keyboard
 from .lecture_commands import LectureCommands
-from .scene_commands import LAYER_NAMES, SceneCommands
+from .scene_commands import SceneCommands
 from .view_commands import ViewCommands
 from .window_commands import WindowCommands
 
-_ON_A_START = ("start.remove", "start.edit", "start.backward", "start.intervene")
-_IN_THE_PLANE = (
-    "start.add",
-    "start.add_many",
-    "start.clear",
-    "view.fit",
-    "view.first",
-    "view.ranges",
-)
-_ON_THE_TIMELINE = ("timeline.fit", "timeline.ranges", "start.intervene", "data.fit")
-_ON_ANY_VIEW = ("layout.only", "layout.swap", "tool.pen")
-_LEFT_TOOLS = (
-    *(f"layer.{layer}" for layer in LAYER_NAMES),
-    "view.per_capita",
-    "compare.chance",
-    "open.space",
-    "open.regions",
-)
-_RIGHT_TOOLS = (
-    "start.add_many",
-    "start.clear",
-    "view.fit",
-    "compare.ghost",
-    "tool.pen",
-    "lecture.present",
-)
-_IN_THE_DRAWER = (*_LEFT_TOOLS, *_RIGHT_TOOLS[:-2])
-
-
-def _on_view(name: str) -> tuple[str, ...]:
-    return f"{name}.fit", f"{name}.ranges", f"open.{name}"
+_TITLES = ("&File", "&Edit", "&View", "&Model", "&Lecture", "&Help")
 
 
 class Menus(Commands):
+    """All commands. A group with no menu here is offered where it acts: see `context_menus`."""
+
     def __init__(
         self,
         window: QMainWindow,
@@ -61,92 +30,70 @@ class Menus(Commands):
         of_views: ViewCommands,
         of_lecture: LectureCommands,
         of_data: DataCommands,
-        views: ViewArea,
     ) -> None:
         super().__init__(window)
-        self._main, self.menus = window, list[QMenu]()
-        keys = Command(
-            "help.keys",
-            "&Keys and mouse",
-            lambda: KeySheet(window, display, self.menus).open(),
-            "? or F1",
-            words="shortcuts keyboard",
-        )
-        self._add_menu("&File", of_window.file())
-        self._add_menu("&Edit", [*of_window.edit(), None, *of_lecture.pen()])
-        self._add_menu("&View", [*of_views.menu(), None, *of_window.look()])
-        layers = self._add_menu("L&ayers", of_scene.layers())
-        self._add_menu("&Parameter", of_scene.parameters())
-        self._add_menu("T&rajectory", [*of_scene.runs(), None, *of_scene.comparisons()])
-        self._add_menu("&Time", of_scene.time())
-        self._add_menu("&Data", of_data.menu())
-        self._add_menu("&Lecture", of_lecture.lecture())
-        self._add_menu("&Help", [keys, None, *of_window.help()])
-        Keyboard(window, {action.shortcut().toString(): action for action in layers.actions()})
-        self.by_id["file.quit"].setMenuRole(QAction.MenuRole.QuitRole)
-        self._optional: dict[QAction, QAction] = {}
-        self.tools = self._make_tool_bar()
-        on_views: list[tuple[SignalInstance, Sequence[Sequence[str]]]] = [
-            (views.plane.menu_wanted, [_IN_THE_PLANE, _ON_A_START]),
-            (views.plane.start_menu_wanted, [_ON_A_START, ["view.fit"]]),
-            (views.timeline.menu_wanted, [_ON_THE_TIMELINE]),
-            *(
-                (widget.menu_wanted, [_on_view(widget.kind.name)])
-                for widget in views.charts.values()
+        self.search = CommandSearch(self, display, window)
+        file, edit, view, model, lecture, help_menu = map(window.menuBar().addMenu, _TITLES)
+        finding = [
+            Command("help.search", "&Search commands…", self.search.open, SEARCH_KEY, words="find"),
+            Command(
+                "help.keys",
+                "&Keys and mouse",
+                lambda: KeySheet(window, display, self.listed).open(),
+                "? or F1",
+                words="shortcuts keyboard",
             ),
         ]
-        for signal, groups in on_views:
-            signal.connect(partial(self._pop_up, [*groups, _ON_ANY_VIEW]))
-        views.board.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        views.board.customContextMenuRequested.connect(
-            lambda place: self._pop_up([], views.board.mapToGlobal(place), of_lecture.offer_lines)
-        )
+        self.add("File", of_window.file(), file)
+        self.add("Edit", of_window.edit(), edit)
+        self.add("Pen", of_lecture.pen(), edit)
+        self.add("Plane", of_views.plane(), view)
+        self.add("Views", [*of_views.layout(), of_window.algebra()], view)
+        self.add("Appearance", of_window.look(), view)
+        self.add("Model", of_window.model(), model)
+        self.add("Starts", of_scene.starts(), model)
+        self.add("Sliders", of_scene.parameters(), model)
+        self.add("Comparing", of_scene.comparisons(), model)
+        self.add("Data", of_data.menu(), model)
+        self.add("Lecture", of_lecture.lecture(), lecture)
+        self.add("Help", [*finding, *of_window.help()], help_menu)
+        self.add("Layers", of_scene.layers())
+        self.add("Algebra", of_scene.algebra())
+        self.add("Timeline", [*of_scene.time(), *of_views.timeline()])
+        layers = (self.by_id[name] for name in self.ids_of("Layers"))
+        Keyboard(window, {action.shortcut().toString(): action for action in layers})
+        self.by_id["file.quit"].setMenuRole(QAction.MenuRole.QuitRole)
+        self.tools = self._make_buttons(window)
         display.rearranged.connect(lambda: self.use_keys(display.is_presenting))
         self.refresh()
 
-    def _add_menu(self, title: str, entries: Menu) -> QMenu:
-        menu = self._main.menuBar().addMenu(title)
-        self.menus.append(menu)
-        self.add(menu, entries)
-        return menu
+    def show_results_button(self, is_shown: bool) -> None:
+        self.results_button.setVisible(is_shown)
+        if isinstance(bar := self.tools.parentWidget(), QMenuBar):
+            self.tools.adjustSize()
+            bar.setCornerWidget(self.tools)  # or the bar keeps the room that it first gave
 
-    def _make_tool_bar(self) -> QToolBar:
-        bar, gap = QToolBar("Tools", movable=False), QWidget()
-        bar.setObjectName("tools")
-        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+    def _make_buttons(self, window: QMainWindow) -> QWidget:
+        """Returns what holds the buttons that stand at the end of the menu bar."""
+        search = button(
+            f"Search commands ({key_name(SEARCH_KEY)})",
+            "Find anything that phaseapp can do",
+            self.search.open,
+        )
+        search.setObjectName("search")
+        present, self.results_button = QToolButton(), QToolButton()
+        present.setDefaultAction(self.by_id["lecture.present"])
+        present.setObjectName("primary")
+        self.results_button.setText("Results")
+        self.results_button.setToolTip("Show the right panel, which has given way to the plots")
+        self.results_button.setCheckable(True)
+        buttons = holder(row(None, search, self.results_button, present, margin=3))
+        self.results_button.hide()
+        if not window.menuBar().isNativeMenuBar():
+            window.menuBar().setCornerWidget(buttons)
+            return buttons
+        bar = QToolBar(movable=False)  # the menu bar of macOS cannot hold a widget
         bar.toggleViewAction().setVisible(False)
-        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        for name in _LEFT_TOOLS:
-            button = QToolButton()
-            button.setDefaultAction(self.by_id[name])
-            self._optional[self.by_id[name]] = bar.addWidget(button)
-        bar.addWidget(gap)
-        bar.addActions([self.by_id[name] for name in _RIGHT_TOOLS])
-        bar.widgetForAction(self.by_id["lecture.present"]).setObjectName("primary")
-        self._main.addToolBar(bar)
+        bar.addWidget(buttons)
+        window.addToolBar(bar)
         return bar
-
-    @property
-    def drawer_actions(self) -> list[QAction]:
-        return [self.by_id[name] for name in _IN_THE_DRAWER]
-
-    def refresh(self) -> None:
-        """The tool bar leaves out what this model cannot have."""
-        super().refresh()
-        for action, place in self._optional.items():
-            place.setVisible(action.isEnabled())
-
-    def _pop_up(
-        self,
-        groups: Sequence[Sequence[str]],
-        place: QPoint,
-        fill: Callable[[QMenu], None] | None = None,
-    ) -> None:
-        menu = QMenu(self._main)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        for names in groups:
-            menu.addActions([self.by_id[name] for name in names])
-            menu.addSeparator()
-        if fill:
-            fill(menu)
-        menu.popup(place)

@@ -1,4 +1,4 @@
-"""The commands for layers, runs, parameters and time."""
+"""The commands for layers, starts, parameters and time."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,9 +13,11 @@ from ...scene.state.plane import Choice, layers_of
 from ...scene.state.scene import Scene
 from ...scene.state.trajectories import Chance, FixedStep, has_chance
 from ...scene.text.algebra import steps_of
+from ...scene.views.bifurcations import BifurcationView
 from ..jobs.frames import FramePipeline
 from ..panels.controls import RESET_KEY
 from ..panels.forms import ask_intervention, ask_start
+from ..panels.model_forms import ask_slider
 from ..panels.view_area import ViewArea
 from ..state.clock import Clock
 from ..state.parameters import STEP, ParameterControl, slider_state
@@ -34,7 +36,17 @@ LAYER_NAMES = {
     "basins": ("Basins", "Where each start ends up"),
     "levels": ("Levels", "Level curves of the conserved quantity"),
     "thresholds": ("Thresholds", "Threshold lines, and the feasible region"),
-    "trajectories": ("Trajectories", "The runs that you started"),
+    "trajectories": ("Trajectories", "Your starts, and their trajectories"),
+}
+_LAYER_WORDS = {
+    "field": "vector direction slope arrows flow",
+    "nullclines": "isoclines zero growth curves",
+    "equilibria": "equilibrium fixed points steady states",
+    "separatrices": "separatrix stable unstable manifolds",
+    "cycles": "oscillations",
+    "basins": "attraction bistability",
+    "levels": "contours energy",
+    "trajectories": "solutions orbits runs",
 }
 
 
@@ -75,32 +87,36 @@ class SceneCommands:
                 is_on=lambda: layer in self._scene.plane.layers,
                 applies=lambda: layer in layers_of(self._scene.model),
                 about=LAYER_NAMES[layer][1],
+                words=f"show hide layer {_LAYER_WORDS.get(layer, '')}",
             )
 
         return [
             *map(switch, LAYERS, DIGITS),
             None,
             Command(
-                "layer.hide_all",
+                "layers.hide_all",
                 "&Hide all layers",
                 self._session.changing(lambda s: s.with_plane(layers=frozenset())),
                 "H",
                 words="blank empty clear picture",
             ),
             Command(
-                "layer.reveal", "&Reveal the next layer", self._reveal, "R", words="show build up"
+                "layers.reveal", "&Reveal the next layer", self._reveal, "R", words="show build up"
             ),
-            None,
+        ]
+
+    def algebra(self) -> Menu:
+        return [
             Command(
                 "algebra.reveal",
-                "Reveal the next step of the &working",
+                "Reveal the next step of the algebra",
                 self._reveal_step,
                 "Shift+R",
                 words="show derivation working proof",
             ),
             Command(
                 "algebra.hide",
-                "Take the working off the wall",
+                "Take the algebra out of the presentation",
                 self._session.changing(lambda s: s.with_algebra(steps=())),
                 "Shift+H",
                 applies=lambda: bool(self._scene.algebra.steps),
@@ -123,7 +139,7 @@ class SceneCommands:
         for key in [key for key in keys if ALGEBRA_STEPS.index(key) > last][:1]:
             self._session.change(scene.toggling_step(key))
 
-    def runs(self) -> Menu:
+    def starts(self) -> Menu:
         has_trajectory = self._has_trajectory
         return [
             Command(
@@ -140,25 +156,27 @@ class SceneCommands:
                 "Shift+X",
                 applies=has_trajectory,
                 words="change initial condition values trajectory",
+                in_menu_bar=False,
             ),
             Command(
                 "start.add_many",
-                "&Fill the window",
+                "Add man&y starts",
                 lambda: self._session.compute_change(filled),
                 "S",
-                short="Fill",
+                short="Many starts",
                 about="Add a well-spread set of trajectories",
                 words="fill window portrait trajectories initial conditions",
             ),
             Command(
                 "start.next",
-                "Select the nex&t",
+                "Select the next start",
                 self._session.changing(
                     lambda s: s.selecting((s.trajectories.selected + 1) % len(s.trajectories.items))
                 ),
                 "N",
                 applies=has_trajectory,
                 words="choose trajectory run",
+                in_menu_bar=False,
             ),
             Command(
                 "start.backward",
@@ -172,6 +190,7 @@ class SceneCommands:
                 lambda: bool(self._scene.trajectory and self._scene.trajectory.backward),
                 lambda: has_trajectory() and self._is_flow() and self._scene.plane_kind == "plane",
                 words="reverse past trajectory",
+                in_menu_bar=False,
             ),
             Command(
                 "start.intervene",
@@ -183,29 +202,30 @@ class SceneCommands:
             ),
             Command(
                 "start.remove",
-                "&Remove",
+                "&Remove this start",
                 self._session.changing(lambda s: s.with_selected(None)),
                 "Backspace or Del",
                 applies=has_trajectory,
                 words="delete trajectory run",
+                in_menu_bar=False,
             ),
             Command(
                 "start.clear",
-                "&Clear all",
+                "&Remove all starts",
                 self._session.changing(lambda s: s.with_trajectories(items=(), selected=0)),
                 "C",
                 applies=has_trajectory,
-                short="Clear",
+                short="No starts",
                 about="Remove all trajectories",
-                words="delete erase trajectories runs",
+                words="clear delete erase trajectories runs",
             ),
-            None,
             Command(
                 "plane.choose_next",
                 "Choose the next e&quilibrium or cycle",
                 self._choose_next,
                 "E",
                 words="fixed point steady state stability eigenvalues eigenvectors Jacobian",
+                in_menu_bar=False,
             ),
         ]
 
@@ -237,7 +257,7 @@ class SceneCommands:
             ),
             Command(
                 "compare.chance",
-                "Chance runs (&Dice)",
+                "&Chance runs",
                 self._session.changing(
                     lambda s: s.with_trajectories(
                         chance=None if s.trajectories.chance else Chance()
@@ -272,55 +292,83 @@ class SceneCommands:
         def has_one() -> bool:
             return bool(parameters.current)
 
+        def is_parameter() -> bool:
+            return parameters.current in self._scene.values
+
+        def is_varied() -> bool:
+            view = BifurcationView.of(self._scene)
+            return view is not None and view.parameter == parameters.current
+
         return [
             Command(
                 "parameter.next",
-                "Choose the next\tDown",
+                "Choose the next slider\tDown",
                 partial(parameters.choose_next, 1),
                 applies=has_one,
-                words="slider select",
+                words="parameter select",
+                in_menu_bar=False,
             ),
             Command(
                 "parameter.previous",
-                "Choose the one before\tUp",
+                "Choose the slider before\tUp",
                 partial(parameters.choose_next, -1),
                 applies=has_one,
-                words="slider select",
+                words="parameter select",
+                in_menu_bar=False,
             ),
             Command(
                 "parameter.raise",
-                "Raise (Shift: a little)\tRight",
+                "Raise it (Shift: a little)\tRight",
                 partial(parameters.nudge, 1),
                 applies=has_one,
-                words="slider increase more",
+                words="parameter increase more",
+                in_menu_bar=False,
             ),
             Command(
                 "parameter.lower",
-                "Lower (Shift: a little)\tLeft",
+                "Lower it (Shift: a little)\tLeft",
                 partial(parameters.nudge, -1),
                 applies=has_one,
-                words="slider decrease less",
+                words="parameter decrease less",
+                in_menu_bar=False,
             ),
             Command(
                 "parameter.reset",
-                "&Reset",
+                "&Reset this slider",
                 lambda: parameters.turn(
                     parameters.current, slider_state(self._scene, parameters.current).usual
                 ),
                 RESET_KEY,
                 applies=has_one,
-                words="slider default value",
+                words="parameter default value",
+                in_menu_bar=False,
             ),
             Command(
                 "parameter.reset_all",
-                "Reset a&ll",
+                "Reset a&ll sliders",
                 self._session.changing(
                     lambda s: replace(s, values=s.model.values(preset=s.preset))
                 ),
                 "Ctrl+Shift+R",
-                words="sliders default values",
+                words="parameters default values",
             ),
-            None,
+            Command(
+                "parameter.diagram",
+                "&Bifurcation diagram along this slider",
+                of_parameter(lambda s, name: BifurcationView.toggled(s, [name])),
+                is_on=is_varied,
+                applies=is_parameter,
+                words="parameter",
+                in_menu_bar=False,
+            ),
+            Command(
+                "parameter.describe",
+                "Range, meaning and &unit of this slider…",
+                lambda: ask_slider(self._session, self._views, parameters.current),
+                applies=is_parameter,
+                words="parameter limits minimum maximum logarithmic rename",
+                in_menu_bar=False,
+            ),
             Command(
                 "parameter.play",
                 "Pl&ay back and forth",
@@ -328,7 +376,8 @@ class SceneCommands:
                 "A",
                 lambda: bool(parameters.playing),
                 has_one,
-                words="slider animate sweep",
+                words="parameter animate sweep",
+                in_menu_bar=False,
             ),
             Command(
                 "parameter.pin",
@@ -337,7 +386,8 @@ class SceneCommands:
                 "P",
                 lambda: parameters.current in self._scene.presentation.pinned,
                 has_one,
-                words="slider presentation",
+                words="parameter presentation",
+                in_menu_bar=False,
             ),
         ]
 
@@ -351,27 +401,37 @@ class SceneCommands:
                 words="animate run stop movie",
             ),
             Command(
-                "time.rewind", "Back to &0", clock.rewind, "Home", words="rewind restart beginning"
+                "time.rewind",
+                "Back to time &0",
+                clock.rewind,
+                "Home",
+                words="rewind restart beginning",
             ),
             Command(
                 "time.step_on",
-                "Step on",
+                "Step on in time",
                 partial(clock.nudge, 1),
                 ".",
                 keys_presenting="",
                 words="forward advance",
             ),
-            Command("time.step_back", "Step back", partial(clock.nudge, -1), ",", words="backward"),
+            Command(
+                "time.step_back",
+                "Step back in time",
+                partial(clock.nudge, -1),
+                ",",
+                words="backward",
+            ),
             Command(
                 "time.faster",
-                "&Faster",
+                "Play &faster",
                 lambda: clock.set_speed(2 * clock.speed),
                 "]",
                 words="speed animation",
             ),
             Command(
                 "time.slower",
-                "&Slower",
+                "Play &slower",
                 lambda: clock.set_speed(clock.speed / 2),
                 "[",
                 words="speed animation",
@@ -379,14 +439,14 @@ class SceneCommands:
             None,
             Command(
                 "time.longer",
-                "&Longer span",
+                "&Longer time span",
                 partial(stretch, 2),
                 ">",
                 words="duration end time more days years",
             ),
             Command(
                 "time.shorter",
-                "S&horter span",
+                "S&horter time span",
                 partial(stretch, 0.5),
                 "<",
                 words="duration end time fewer days years",

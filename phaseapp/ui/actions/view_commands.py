@@ -1,19 +1,22 @@
 """The commands that change what the views show: ranges, axes and layout."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from PySide6.QtWidgets import QMenu
+
 from ...jobs.commands import first_view, toggling_per_capita
+from ...model.model import Quantity, Variable
+from ...model.names import pretty
 from ...scene.frames.building import fitted
-from ...scene.state.scene import Scene
-from ...scene.views.registry import likeliest_first
+from ..panels.controls import add_switch, literal
 from ..panels.range_forms import ask_ranges, ask_timeline_ranges, ask_view_ranges
 from ..panels.view_area import ViewArea
-from ..state.parameters import ParameterControl
 from ..state.session import Session
 from ..state.sweeps import SweepScheduler
 from ..views.chart_views import ChartView
-from .commands import Command, Menu
+from .commands import Command, Menu, Submenu
 
 
 @dataclass(eq=False)
@@ -21,29 +24,41 @@ class ViewCommands:
     session: Session
     sweeps: SweepScheduler
     views: ViewArea
-    parameters: ParameterControl
 
-    def menu(self) -> Menu:
-        session, views = self.session, self.views
-
-        plane, timeline = views.plane.view_box, views.timeline
+    def plane(self) -> Menu:
+        session, views, box = self.session, self.views, self.views.plane.view_box
         ways = {"Left": (-0.1, 0.0), "Right": (0.1, 0.0), "Up": (0.0, 0.1), "Down": (0.0, -0.1)}
         return [
             Command(
                 "view.fit",
-                "&Fit view",
+                "Zoom to &fit",
                 self._fit,
                 "F",
-                short="Fit",
                 about="Fit the view to what has been found",
-                words="fit view autoscale everything",
+                words="autoscale everything",
             ),
             Command(
                 "view.first",
                 "First &view",
                 lambda: session.compute_change(first_view),
                 "Shift+F",
-                words="home reset original",
+                words="home reset original zoom",
+            ),
+            Command(
+                "view.zoom_in",
+                "Zoom in",
+                partial(box.zoom, 1 / 1.4),
+                "Z",
+                words="closer magnify",
+                in_menu_bar=False,
+            ),
+            Command(
+                "view.zoom_out",
+                "Zoom out",
+                partial(box.zoom, 1.4),
+                "Shift+Z",
+                words="further wider",
+                in_menu_bar=False,
             ),
             Command(
                 "view.ranges",
@@ -54,11 +69,11 @@ class ViewCommands:
             ),
             Command(
                 "view.log",
-                "&Logarithmic upright axis",
+                "&Logarithmic vertical axis",
                 self._log,
                 "L",
                 lambda: session.scene.plane.axes[-1] in session.scene.plane.log,
-                words="scale semilog y",
+                words="log scale semilog y",
             ),
             Command(
                 "view.per_capita",
@@ -69,11 +84,36 @@ class ViewCommands:
                 lambda: session.scene.plane_kind == "phase line",
                 "Per capita",
                 "Draw the growth of each individual, and not that of the whole population",
-                words="individual rate",
+                words="rate",
+                in_menu_bar=False,
             ),
-            None,
+            *(
+                Command(
+                    f"view.pan_{way.lower()}",
+                    f"Pan {way.lower()}",
+                    partial(box.pan, *shift),
+                    f"Alt+{way}",
+                    words="move scroll",
+                    in_menu_bar=False,
+                )
+                for way, shift in ways.items()
+            ),
+        ]
+
+    def timeline(self) -> Menu:
+        session, timeline = self.session, self.views.timeline
+        return [
+            Submenu(
+                "timeline.curves",
+                "Curves",
+                self._offer_curves,
+                "show hide plot variable time series",
+            ),
             Command(
-                "timeline.fit", "Fit the timeline", timeline.fit, words="autoscale time series"
+                "timeline.fit",
+                "Zoom the timeline to fit",
+                timeline.fit,
+                words="autoscale time series",
             ),
             Command(
                 "timeline.ranges",
@@ -81,9 +121,18 @@ class ViewCommands:
                 lambda: ask_timeline_ranges(session, timeline),
                 words="limits axis span duration time series",
             ),
-            None,
+        ]
+
+    def layout(self) -> Menu:
+        session, views = self.session, self.views
+        return [
+            Command(
+                "view.choose",
+                "&Choose a view…",
+                views.chooser.open_menu,
+                words="lower chart plot graph timeline",
+            ),
             *(command for widget in views.charts.values() for command in self._of_view(widget)),
-            None,
             Command(
                 "layout.only",
                 "&Only this view",
@@ -104,28 +153,24 @@ class ViewCommands:
                 lambda: session.scene.presentation.main_view == "timeline",
                 words="swap time series big",
             ),
-            None,
-            Command(
-                "view.zoom_in", "Zoom in", partial(plane.zoom, 1 / 1.4), "Z", words="closer magnify"
-            ),
-            Command(
-                "view.zoom_out",
-                "Zoom out",
-                partial(plane.zoom, 1.4),
-                "Shift+Z",
-                words="further wider",
-            ),
-            *(
-                Command(
-                    f"view.pan_{way.lower()}",
-                    f"Pan {way.lower()}",
-                    partial(plane.pan, *shift),
-                    f"Alt+{way}",
-                    words="move scroll",
-                )
-                for way, shift in ways.items()
-            ),
         ]
+
+    def _offer_curves(self, menu: QMenu) -> None:
+        session, model = self.session, self.session.scene.model
+        shown, other = session.scene.timeline.series, session.scene.timeline.other_axis
+        items: list[Variable | Quantity] = [*model.variable_info.values(), *model.derived]
+
+        def change(**changes: frozenset[str]) -> Callable[[], None]:
+            return session.changing(lambda s: s.with_timeline(**changes))
+
+        for item in items:
+            text = literal(f"{item.label} {pretty(item.name)}".strip())
+            add_switch(menu, text, item.name in shown, change(series=shown ^ {item.name}))
+        menu.addSeparator()
+        for name in [item.name for item in items if item.name in shown][1:]:
+            menu.addAction(
+                f"Move {pretty(name)} to the other axis", change(other_axis=other ^ {name})
+            )
 
     def _of_view(self, widget: ChartView) -> list[Command]:
         """The commands that open a registered view, and that set its ranges."""
@@ -134,30 +179,38 @@ class ViewCommands:
         def is_open() -> bool:
             return kind.of(session.scene) is not None
 
-        def toggled(scene: Scene) -> Scene:
-            ticks = ((name, self.sweeps.marks(name)) for name in scene.values)
-            bifurcating = [name for name, diagram in ticks if diagram and diagram.bifurcations]
-            return kind.toggled(scene, likeliest_first(scene, self.parameters.current, bifurcating))
+        def has_ranges() -> bool:
+            view = kind.of(session.scene)
+            return bool(view and view.ranges(session.scene))
 
-        return [
+        commands = [
             Command(
                 f"open.{kind.name}",
                 kind.title,
-                session.changing(toggled),
+                partial(self.views.chooser.toggle, kind),
                 kind.keys,
                 is_open,
                 lambda: kind.applies(session.scene),
+                short=kind.short_title,
                 about=kind.about,
                 keys_presenting=kind.keys.removeprefix("B or "),  # a remote sends B
+                words=kind.words,
             ),
-            Command(f"{kind.name}.fit", f"Fit the {noun}", widget.fit, applies=is_open),
+            Command(
+                f"{kind.name}.fit",
+                f"Reset the view of the {noun}",
+                widget.fit,
+                applies=is_open,
+                words="zoom fit",
+            ),
             Command(
                 f"{kind.name}.ranges",
                 f"Ranges of the {noun}…",
                 partial(ask_view_ranges, session, widget, kind),
-                applies=is_open,
+                applies=has_ranges,
             ),
         ]
+        return [command._replace(in_menu_bar=False) for command in commands]
 
     def _fit(self) -> None:
         gesture = object()

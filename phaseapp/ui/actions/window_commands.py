@@ -52,16 +52,6 @@ class WindowCommands:
 
         return [
             Command(
-                "model.choose",
-                "Choose a &model…",
-                self.model_panel.pick,
-                "M",
-                words="examples catalog library gallery pick",
-            ),
-            Command(
-                "model.new", "&New model", editor.new, _KEY.New, words="type own equations blank"
-            ),
-            Command(
                 "file.open", "&Open…", files.ask_open, _KEY.Open, words="load import lecture model"
             ),
             Submenu("file.recent", "Open &recent", self._offer_recent, words="last history"),
@@ -162,6 +152,21 @@ class WindowCommands:
                 _KEY.Copy,
                 words="clipboard image figure",
             ),
+        ]
+
+    def model(self) -> Menu:
+        editor = self.model_panel.editor
+        return [
+            Command(
+                "model.choose",
+                "Choose a &model…",
+                self.model_panel.pick,
+                "M",
+                words="examples catalog library gallery pick epidemic predator prey SIR logistic",
+            ),
+            Command(
+                "model.new", "&New model", editor.new, _KEY.New, words="type own equations blank"
+            ),
             Command(
                 "model.edit",
                 "Edit the &equations",
@@ -169,14 +174,13 @@ class WindowCommands:
                 "Ctrl+E",
                 words="type change formula",
             ),
-            Command(
-                "algebra.show",
-                "Show the &working",
-                self.show_working,
-                "Shift+W",
-                words="working derivation steps Jacobian by hand symbolic",
-            ),
         ]
+
+    def algebra(self) -> Command:
+        words = "working derivation steps Jacobian by hand symbolic stability conditions R0"
+        return Command(
+            "algebra.show", "Show the &algebra", self.show_working, "Shift+W", words=words
+        )
 
     def look(self) -> Menu:
         appearance, settings = self.appearance, self.session.settings
@@ -221,6 +225,7 @@ class WindowCommands:
                 appearance.next_theme,
                 "T",
                 words="colors dark light appearance",
+                in_menu_bar=False,
             ),
         ]
 

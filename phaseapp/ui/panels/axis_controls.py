@@ -1,9 +1,10 @@
-"""The choice of what the axes show: of the plane and its slice, of the box, and of the map."""
+"""The choice of what the axes show: of the plane and its slice, and of a registered view."""
 
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QWidget
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QMenu, QWidget
 
 from ...model.names import pretty
 from ...scene.frames.frame import Frame
@@ -12,7 +13,9 @@ from ...scene.views.registry import View
 from ..jobs.frames import FramePipeline
 from ..state.display import Display
 from ..state.session import Session
-from .controls import Chooser, NumberBox, column, emptied, holder, label, row
+from .controls import Chooser, NumberBox, add_switch, column, emptied, label, literal, row
+
+_LONGEST_OPTION = 6  # letters that a chooser makes room for
 
 
 def _chooser_row(texts: Sequence[str], choosers: Sequence[Chooser]) -> QHBoxLayout:
@@ -31,13 +34,17 @@ class SliceControls(QWidget):
     def __init__(self, session: Session, display: Display, frames: FramePipeline) -> None:
         super().__init__()
         self._session, self._display, self._frames = session, display, frames
-        self.axes = Chooser("Variable across"), Chooser("Variable upwards")
-        self.follows = QCheckBox("The slice follows the selected run")
-        self.follows.setToolTip("So that the field agrees with the run at the time cursor")
+        self.axes = Chooser("Horizontal axis"), Chooser("Vertical axis")
+        self.follows = QCheckBox("Slice follows the trajectory")
+        self.follows.setToolTip(
+            "So that the field agrees with the selected trajectory at the time cursor"
+        )
         self.follows.clicked.connect(lambda is_on: self._hold({}, is_on))
         self.boxes: dict[str, NumberBox] = {}
         self._form = QFormLayout()
-        self.setLayout(column(_chooser_row(("Across", "up"), self.axes), self.follows, self._form))
+        heading = label("Axes of the plane", "section", False)
+        choosers = _chooser_row(("", "against"), self.axes[::-1])
+        self.setLayout(column(heading, choosers, self.follows, self._form))
         for k, chooser in enumerate(self.axes):
             chooser.chosen.connect(
                 lambda name, k=k: session.change(session.scene.with_axis(k, name))
@@ -69,7 +76,7 @@ class SliceControls(QWidget):
             for name in names
         }
         for name, box in self.boxes.items():
-            self._form.addRow(label(f"Slice and clicks at {pretty(name)} =", "muted", False), box)
+            self._form.addRow(label(f"Slice at {pretty(name)} =", "muted", False), box)
             box.entered.connect(lambda value, name=name: self._hold({name: value}))
 
     def _show_place(self, frame: Frame) -> None:
@@ -85,34 +92,55 @@ class SliceControls(QWidget):
         self._session.change(scene.with_plane(slice=hidden, slice_follows=follows))
 
 
+def _choose(session: Session, kind: type[View], k: int, value: str) -> None:
+    if view := kind.of(scene := session.scene):
+        session.change(scene.with_view(view.choosing(scene, k, value)))
+
+
+def offer_settings(session: Session, kind: type[View], menu: QMenu) -> None:
+    """Adds a submenu for each setting of an open view."""
+    view = kind.of(session.scene)
+    for k, setting in enumerate(view.settings(session.scene) if view else ()):
+        submenu = menu.addMenu(
+            literal(f"{setting.label} {setting.options.get(setting.chosen, '')}")
+        )
+        for value, text in setting.options.items():
+            choose = partial(_choose, session, kind, k, value)
+            add_switch(submenu, literal(text), value == setting.chosen, choose)
+
+
 class ViewSettings(QWidget):
-    """A row with a chooser for each setting of a view. It is hidden while the view is closed."""
+    """A row with a chooser for each setting of the view that was opened last."""
 
-    def __init__(self, session: Session, kind: type[View]) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session, self._kind = session, kind
+        self._session = session
         self.choosers: list[Chooser] = []
-        self._labels: list[str] = []
-        self._rows = column()
-        self.setLayout(self._rows)
-        session.changed.connect(self._follow)
-        self._follow()
+        self.labels: list[QWidget] = []
+        self._shown: object = None
+        self._row = row()
+        self.setLayout(self._row)
 
-    def _follow(self) -> None:
+    def follow(self) -> None:
         scene = self._session.scene
-        view = self._kind.of(scene)
+        view = next((v for v in reversed([*scene.views.values()]) if isinstance(v, View)), None)
         settings = view.settings(scene) if view else []
-        self.setVisible(bool(settings))
-        if settings and (labels := [setting.label for setting in settings]) != self._labels:
-            self._labels = labels
-            self.choosers = [Chooser(f"{self._kind.title}: {text}") for text in labels]
-            for k, chooser in enumerate(self.choosers):
-                chooser.chosen.connect(partial(self._choose, k))
-            emptied(self._rows)
-            self._rows.addWidget(holder(_chooser_row(labels, self.choosers)))
-        for chooser, setting in zip(self.choosers, settings, strict=False):
+        if (shown := (type(view), [setting.label for setting in settings])) != self._shown:
+            self._shown, self.choosers, self.labels = shown, [], []
+            emptied(self._row)
+            for k, setting in enumerate(settings):
+                assert view
+                self._add(type(view), k, setting.label)
+        for chooser, setting in zip(self.choosers, settings, strict=True):
             chooser.offer(setting.options, setting.chosen)
+            longest = max(map(len, setting.options.values()), default=1)
+            chooser.setMinimumContentsLength(min(longest, _LONGEST_OPTION))
 
-    def _choose(self, k: int, value: str) -> None:
-        if view := self._kind.of(scene := self._session.scene):
-            self._session.change(scene.with_view(view.choosing(scene, k, value)))
+    def _add(self, kind: type[View], k: int, text: str) -> None:
+        self.labels.append(label(text, "muted", False))
+        self.choosers.append(Chooser(f"{kind.title}: {text}"))
+        self.choosers[-1].chosen.connect(partial(_choose, self._session, kind, k))
+        self.choosers[-1].setIconSize(QSize(0, 0))  # or it keeps room for an icon
+        for part in (self.labels[-1], self.choosers[-1]):
+            self._row.addWidget(part)
+            part.show()

@@ -7,8 +7,8 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QWheelEvent
+from PySide6.QtCore import QPoint, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QAction, QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
     QMenu,
     QPushButton,
     QScrollArea,
+    QSizePolicy,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -91,6 +92,23 @@ def menu_button(
     menu.aboutToShow.connect(menu.clear)
     menu.aboutToShow.connect(fill)
     return result
+
+
+def pop_up(parent: QWidget, fill: Callable[[QMenu], object], place: QPoint) -> None:
+    """Opens a new menu at a place on the screen."""
+    menu = QMenu(parent.window())
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    fill(menu)
+    menu.popup(place)
+
+
+def add_switch(menu: QMenu, text: str, is_on: bool, action: Callable[[], object]) -> QAction:
+    """Adds an item with a tick to a menu."""
+    item = menu.addAction(text)
+    item.setCheckable(True)
+    item.setChecked(is_on)
+    item.triggered.connect(lambda: action())
+    return item
 
 
 def _filled(
@@ -176,6 +194,22 @@ class ClickableLabel(QLabel):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
             self.clicked.emit()
+
+
+class ElidedLabel(ClickableLabel):
+    """A label of one line, which ends in … where it has no room."""
+
+    def __init__(self, role: str) -> None:
+        super().__init__(role, wraps=False)
+        self._whole = ""
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def show_text(self, text: str) -> None:
+        self._whole = text
+        self.setText(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width()))
+
+    def resizeEvent(self, event: object) -> None:
+        self.show_text(self._whole)
 
 
 class IconButton(QToolButton):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -87,12 +86,10 @@ def ask_start(session: Session, parent: QWidget, is_new: bool) -> None:
 
     def apply() -> None:
         start = {name: number_in(box) for name, box in boxes.items()}
-        changed = (
-            scene.with_added(Trajectory(start))
-            if is_new
-            else scene.with_selected(replace(old, start=start, assumed=()))
-        )
-        session.change(changed)
+        before = dict(zip(names, scene.state(old), strict=True))
+        retyped = {name: value for name, value in start.items() if value != before[name]}
+        added = Trajectory(start)
+        session.change(scene.with_added(added) if is_new else scene.with_start_entries(retyped))
 
     form.ask(apply)
 
@@ -100,10 +97,10 @@ def ask_start(session: Session, parent: QWidget, is_new: bool) -> None:
 def ask_intervention(
     session: Session, clock: Clock, parent: QWidget, index: int | None = None
 ) -> None:
-    """For the selected run: a new one at the time cursor, or one that it has."""
+    """Opens the form for a new intervention in the selected trajectory, or for one it has."""
     scene, model = session.scene, session.scene.model
     if scene.trajectory is None:
-        session.say("Click in the plane first: an intervention changes a run.")
+        session.say("Click in the plane first: an intervention changes a trajectory.")
         return
     time = scene.rounded_time(clock.time or scene.span / 4)
     first = model.interventions[0].variable if model.interventions else model.variables[0]

@@ -55,7 +55,7 @@ class Inspector(QWidget):
         self._curves = Inset(display, frames, "Derived quantities", draw_curves)
         self._headings = {
             name: label(name, "heading")
-            for name in ("Equilibria", "Cycles", "Selected run", "Trajectories")
+            for name in ("Equilibria", "Cycles", "Selected trajectory", "Trajectories")
         }
         first, second, third, fourth = self._headings.values()
         parts = (

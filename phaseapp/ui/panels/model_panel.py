@@ -1,4 +1,4 @@
-"""The left panel: the model, its equations, its sliders, and the controls that its kind needs."""
+"""The left panel: the model, its equations, its sliders, and the selected start."""
 
 from functools import partial
 from textwrap import shorten
@@ -14,7 +14,6 @@ from ...scene.frames.frame import Frame
 from ...scene.state.data import data_assumptions
 from ...scene.state.trajectories import MOST_CHANCE_RUNS, Chance
 from ...scene.text.summary import Summary
-from ...scene.views.registry import registered_views
 from ...solve.fixed_step import Method
 from ..jobs.frames import FramePipeline
 from ..state.display import Display
@@ -23,7 +22,7 @@ from ..state.session import Session
 from ..state.sweeps import SweepScheduler
 from ..views.small_views import EquationsView
 from .assumption_list import AssumptionList
-from .axis_controls import SliceControls, ViewSettings
+from .axis_controls import SliceControls
 from .controls import (
     Chooser,
     NumberBox,
@@ -40,6 +39,7 @@ from .editor import Editor
 from .picker import Picker
 from .presenting import Switches
 from .sliders import Sliders
+from .start_numbers import StartNumbers
 
 
 class ModelPanel(QWidget):
@@ -70,9 +70,7 @@ class ModelPanel(QWidget):
             SliceControls(session, display, frames),
             ChanceControls(session, display),
         )
-        self.view_settings = {
-            name: ViewSettings(session, kind) for name, kind in registered_views().items()
-        }
+        self.start = StartNumbers(session, display)
         self._method = Chooser("Method of the fixed step")
         self._method.chosen.connect(self._set_method)
         choices = row(self.presets, self.edit)
@@ -89,10 +87,10 @@ class ModelPanel(QWidget):
             self._assumed,
             self.switches,
             self.chance,
-            self.slice,
-            *self.view_settings.values(),
             self.sliders,
             self._method,
+            self.start,
+            self.slice,
             self._about,
         )
         body = column(*parts, None, margin=10, spacing=10)
@@ -110,7 +108,7 @@ class ModelPanel(QWidget):
         self._follow()
 
     def _become_drawer(self, is_drawer: bool) -> None:
-        """While presenting there is no tool bar, and the board has the equations."""
+        """While presenting there are no menus, and the text panel has the equations."""
         self.switches.setVisible(is_drawer)
         for part in (self._equations, self._assumed, self._about):
             part.setVisible(not is_drawer)

@@ -1,4 +1,4 @@
-"""The controls that are on the wall: the presenter's bar, the pen's tools, and the blank screen."""
+"""The controls of the presentation: the presenter's bar, the pen's tools, and the blank screen."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -17,7 +17,7 @@ TOOLS: dict[Tool, tuple[str, str]] = {
     "pen": ("Pen", "Draw on any view (Q)"),
     "eraser": ("Eraser", "Rub out what was drawn or written"),
     "text": ("Label", "Click, and type a label for that point"),
-    "predict": ("Predict", "Sketch a run; the true one is then played over it (Y)"),
+    "predict": ("Predict", "Sketch a trajectory; the true one is then played over it (Y)"),
 }
 
 
@@ -74,7 +74,7 @@ class PresenterBar(QWidget):
 
 
 class Switches(QWidget):
-    """The buttons of the tool bar, in two columns."""
+    """Buttons in two columns, for the commands that the presentation has no menu for."""
 
     def offer(self, actions: Sequence[QAction]) -> None:
         grid = QGridLayout(self)

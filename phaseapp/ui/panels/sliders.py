@@ -1,7 +1,15 @@
 """A slider for each parameter, with ticks where the behavior changes."""
 
-from PySide6.QtCore import QEvent, QSize, Qt, QTimer
-from PySide6.QtGui import QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QPoint, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import (
+    QContextMenuEvent,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QBoxLayout, QSlider, QToolTip, QWidget
 
 from ...analysis.bifurcations.diagram import Bifurcation
@@ -15,6 +23,7 @@ from ..state.sweeps import SweepScheduler
 from .controls import (
     RESET_KEY,
     ClickableLabel,
+    ElidedLabel,
     IconButton,
     NumberBox,
     column,
@@ -125,6 +134,10 @@ class Slider(QSlider):
 
 
 class ParameterRow(QWidget):
+    """A slider with its name and value. Its buttons show while it is chosen or under the mouse."""
+
+    menu_wanted = Signal(QPoint)
+
     def __init__(
         self,
         session: Session,
@@ -136,7 +149,7 @@ class ParameterRow(QWidget):
         super().__init__()
         self._session, self._parameters, self._sweeps = session, parameters, sweeps
         self.name = ""
-        self._symbol, self._meaning = ClickableLabel("symbol", False), ClickableLabel("muted", True)
+        self._symbol, self._meaning = ClickableLabel("symbol", False), ElidedLabel("muted")
         for part in () if is_slim else (self._symbol, self._meaning):
             part.clicked.connect(self._describe)
         self.slider = Slider(display, parameters)
@@ -146,15 +159,45 @@ class ParameterRow(QWidget):
         self.play = IconButton(display, "play", "", lambda: parameters.toggle_play(self.name))
         self.pin = IconButton(display, "pin", "", self._pin)
         self.reset = IconButton(display, "reset", "", self._reset)
+        self.more = IconButton(display, "more", "", self._ask_for_menu)
         for switch in (self.fork, self.play, self.pin):
             switch.setCheckable(True)
-        self._has_switches = not is_slim
-        switches = () if is_slim else (self.fork, self.play, self.pin)
-        upper = row(self._symbol, self._meaning, *switches, spacing=2)
+        self._has_switches, self._is_hovered = not is_slim, False
+        switches = () if is_slim else (self.reset, self.fork, self.play, self.pin, self.more)
+        upper = row(self._symbol, self._meaning, *switches, spacing=0)
         upper.insertSpacing(1, 6)
         upper.setStretchFactor(self._meaning, 1)
-        lower = row(self.slider, self.box, self.play if is_slim else self.reset, spacing=2)
+        lower = row(self.slider, self.box, *[self.play] * is_slim, spacing=2)
         self.setLayout(column(upper, lower, spacing=0))
+        display.restyled.connect(self._keep_height)
+        self._keep_height()
+
+    def _keep_height(self) -> None:
+        """Makes room for the buttons while they are hidden too, so that no row ever moves."""
+        if self._has_switches:
+            self._symbol.setMinimumHeight(self.more.sizeHint().height())
+
+    def _show_buttons(self) -> None:
+        if self._has_switches and (shown := self.slider.state):
+            is_active = self._is_hovered or self._parameters.current == self.name
+            self.reset.setVisible(is_active and shown.value != shown.usual)
+            for part in (self.play, self.more):
+                part.setVisible(is_active)
+            for part in (self.fork, self.pin):
+                part.setVisible(is_active and self.name != STEP)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Enter, QEvent.Type.Leave):
+            self._is_hovered = event.type() == QEvent.Type.Enter
+            self._show_buttons()
+        return super().event(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self._ask_for_menu(event.globalPos())
+
+    def _ask_for_menu(self, place: QPoint | None = None) -> None:
+        self._parameters.choose(self.name)
+        self.menu_wanted.emit(place or self.more.mapToGlobal(self.more.rect().bottomLeft()))
 
     def follow(self, name: str) -> None:
         scene, parameters = self._session.scene, self._parameters
@@ -165,7 +208,7 @@ class ParameterRow(QWidget):
         self.name = name
         self.slider.show_state(shown, diagram.bifurcations if diagram else ())
         self.box.show_value(shown.value)
-        self.reset.setEnabled(shown.value != shown.usual)
+        self._show_buttons()
         self.fork.setChecked(bool((view := BifurcationView.of(scene)) and view.parameter == name))
         self.pin.setChecked(name in scene.presentation.pinned)
         self.play.setChecked(parameters.playing == name)
@@ -174,7 +217,7 @@ class ParameterRow(QWidget):
     def _introduce(self, shown: SliderState) -> None:
         symbol, unit = shown.symbol, f" ({shown.unit})" if shown.unit else ""
         self._symbol.setText(symbol)
-        self._meaning.setText(shown.meaning or "describe…" * self._has_switches)
+        self._meaning.show_text(shown.meaning or "describe…" * self._has_switches)
         for part in (self._symbol, self._meaning):
             part.setToolTip(
                 tip(f"{shown.meaning}{unit}\nClick to set its meaning, unit and range".strip())
@@ -185,8 +228,7 @@ class ParameterRow(QWidget):
         self.play.explain(f"Play {symbol} back and forth (A)")
         self.pin.explain(f"Keep {symbol} on screen when presenting (P)")
         self.reset.explain(f"Reset {symbol} ({key_name(RESET_KEY)})")
-        for switch in (self.fork, self.pin) if self._has_switches else ():
-            switch.setVisible(shown.name != STEP)
+        self.more.explain(f"More for {symbol}")
 
     def _describe(self) -> None:
         if self.name != STEP:
@@ -206,6 +248,8 @@ class ParameterRow(QWidget):
 class Sliders(QWidget):
     """All of them in a column, or the pinned ones in a strip."""
 
+    menu_wanted = Signal(QPoint)  # for the chosen slider
+
     def __init__(
         self,
         session: Session,
@@ -219,7 +263,7 @@ class Sliders(QWidget):
         self._sweeps = sweeps
         self._is_strip = is_strip
         self._rows: list[ParameterRow] = []
-        self._layout: QBoxLayout = row(spacing=20) if is_strip else column(spacing=7)
+        self._layout: QBoxLayout = row(spacing=20) if is_strip else column(spacing=4)
         self._layout.setContentsMargins(14 * is_strip, 0, 14 * is_strip, 0)
         self.setLayout(self._layout)
         for signal in (session.changed, parameters.switched, sweeps.ticked):
@@ -248,6 +292,7 @@ class Sliders(QWidget):
                     self._session, self._display, self._parameters, self._sweeps, self._is_strip
                 )
             )
+            self._rows[-1].menu_wanted.connect(self.menu_wanted)
             self._layout.addWidget(self._rows[-1], int(self._is_strip))
         if len(self._rows) < len(names):
             QTimer.singleShot(0, self, self._follow)

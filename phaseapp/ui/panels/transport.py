@@ -1,57 +1,52 @@
-"""The bar above the timeline: playing, the time span, and what it shows."""
+"""The bar under the main view: the chooser of views, the open view's settings, and time."""
 
 from dataclasses import replace
-from functools import partial
 
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QWidget
 
-from ...model.model import Quantity, Variable
-from ...model.names import pretty
 from ...scene.state.part import is_showable
-from ...scene.views.bifurcations import BifurcationView
 from ..state.clock import SPEEDS, Clock
 from ..state.display import Display
 from ..state.session import Session
-from .controls import Chooser, IconButton, NumberBox, button, label, literal, menu_button, row
+from .axis_controls import ViewSettings
+from .controls import Chooser, IconButton, NumberBox, button, holder, label, row
 from .forms import ask_intervention
+from .view_chooser import ViewChooser
+
+_SPACING = 6  # pixels
 
 
 class Transport(QWidget):
-    def __init__(self, session: Session, display: Display, clock: Clock) -> None:
+    """Where it is narrow, it leaves out what the views' own menus also have."""
+
+    def __init__(
+        self, session: Session, display: Display, clock: Clock, chooser: ViewChooser
+    ) -> None:
         super().__init__()
-        self._session, self._clock = session, clock
-        rewind = IconButton(display, "rewind", "Back to time 0 (Home)", clock.rewind)
+        self._session, self._clock, self._chooser = session, clock, chooser
+        self._fitted: object = None
+        self.settings = ViewSettings(session)
+        self.rewind = IconButton(display, "rewind", "Back to time 0 (Home)", clock.rewind)
         self.play = IconButton(display, "play", "Play or pause (Space)", clock.toggle_play)
         self.speed = Chooser("Speed of playing ([ and ])")
         self.speed.chosen.connect(clock.set_speed)
-        self.span = NumberBox(session, display, "The time span")
+        self.span = NumberBox(session, display, "The time span", 4.2)
         self.span.entered.connect(self._set_span)
-        self.series = QMenu(self)
-        shows = menu_button("Curves", "What the timeline shows", self.series, self._offer_series)
+        self._span = holder(row(label("up to", "muted", False), self.span))
         self.intervene = button(
             "Intervene…",
             "Vaccinate, cull or change a parameter at the time cursor (I)",
             lambda: ask_intervention(session, clock, self),
         )
-        self.close_diagram = IconButton(
-            display,
-            "close",
-            "Close the bifurcation diagram (B)",
-            lambda: session.change(session.scene.without_view(BifurcationView.name)),
-        )
-        parts = (
-            rewind,
-            self.play,
-            self.speed,
-            label("up to", "muted", False),
-            self.span,
-            shows,
-            self.intervene,
-        )
-        self.setLayout(row(*parts, None, self.close_diagram, margin=4))
+        time = self.speed, self.rewind, self.play, self._span, self.intervene
+        self._row = row(chooser, self.settings, None, *time, spacing=_SPACING)
+        self._row.setContentsMargins(4, 2, 4, 2)
+        self.setLayout(self._row)
         self.setAutoFillBackground(True)
-        session.changed.connect(self._follow)
-        clock.switched.connect(self._follow)
+        for signal in (session.changed, clock.switched):
+            signal.connect(self._follow)
+        for signal in (clock.moved, display.rearranged):
+            signal.connect(self._fit)
         self._follow()
 
     def _follow(self) -> None:
@@ -62,33 +57,47 @@ class Transport(QWidget):
             clock.speed,
         )
         self.span.show_value(scene.span)
-        self.close_diagram.setVisible(BifurcationView.of(scene) is not None)
+        self._chooser.follow()
+        self.settings.follow()
+        self._fit()
+
+    def resizeEvent(self, event: object) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        """Shows the optional parts that are of use now and have room, the most useful first."""
+        clock, scene = self._clock, self._session.scene
+        has_run, has_speed = (
+            clock.is_playing or clock.time > 0,
+            clock.is_playing or clock.speed != 1,
+        )
+        state = self.width(), self.font(), has_run, has_speed, scene.model, tuple(scene.views)
+        if state == self._fitted:
+            return
+        self._fitted = state
+        optional: list[tuple[list[QWidget], bool]] = [
+            (self.settings.labels, True),
+            ([self._span], True),
+            ([self.intervene], True),
+            ([self.rewind], has_run),
+            ([self.speed], has_speed),
+        ]
+
+        def width(parts: list[QWidget]) -> int:
+            return sum(part.sizeHint().width() + _SPACING for part in parts)
+
+        self._row.invalidate()
+        room = (
+            self.width() - 2 * _SPACING - width([self._chooser, self.play, *self.settings.choosers])
+        )
+        for parts, is_wanted in optional:
+            is_shown = is_wanted and width(parts) <= room
+            room -= width(parts) * is_shown
+            for part in parts:
+                part.setVisible(is_shown)
 
     def _set_span(self, span: float) -> None:
         if is_showable(0, span):
             self._session.change(replace(self._session.scene, span=span))
         else:
             self._session.said.emit("The time span must be above 0.", True)
-
-    def _offer_series(self) -> None:
-        scene, model = self._session.scene, self._session.scene.model
-        items: list[Variable | Quantity] = [*model.variable_info.values(), *model.derived]
-        for item in items:
-            action = self.series.addAction(literal(f"{item.label} {pretty(item.name)}".strip()))
-            action.setCheckable(True)
-            action.setChecked(item.name in scene.timeline.series)
-            action.triggered.connect(partial(self._switch, item.name))
-        shown = [item.name for item in items if item.name in scene.timeline.series]
-        self.series.addSeparator()
-        for name in shown[1:]:
-            self.series.addAction(
-                f"Move {pretty(name)} to the other axis", partial(self._move, name)
-            )
-
-    def _move(self, name: str) -> None:
-        scene = self._session.scene
-        self._session.change(scene.with_timeline(other_axis=scene.timeline.other_axis ^ {name}))
-
-    def _switch(self, name: str, _: bool = False) -> None:
-        scene = self._session.scene
-        self._session.change(scene.with_timeline(series=scene.timeline.series ^ {name}))

@@ -31,6 +31,7 @@ from .model_forms import ask_axis_label, ask_time_unit
 from .presenting import PenTools, PresenterBar
 from .sliders import Sliders
 from .transport import Transport
+from .view_chooser import ViewChooser
 from .view_grid import ViewGrid
 
 _PREPARING = (
@@ -72,7 +73,8 @@ class ViewArea(QWidget):
         self.working = Inset(
             display, frames, titles["working"], draw_working, presented_steps, is_on_panel=False
         )
-        self.transport = Transport(session, display, clock)
+        self.chooser = ViewChooser(session, parameters, sweeps)
+        self.transport = Transport(session, display, clock, self.chooser)
         self.strip = Sliders(session, display, parameters, sweeps, is_strip=True)
         self.bar = PresenterBar(session, display, lecturing, self.strip)
         self.caption = CaptionBar(session, display)

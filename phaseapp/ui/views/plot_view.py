@@ -1,7 +1,7 @@
 """A pyqtgraph plot whose content a thread paints."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, Any, get_args
 
 import pyqtgraph as pg
@@ -17,7 +17,14 @@ from PySide6.QtGui import (
     QResizeEvent,
     QShowEvent,
 )
-from PySide6.QtWidgets import QApplication, QGestureEvent, QGraphicsView, QPinchGesture
+from PySide6.QtWidgets import (
+    QApplication,
+    QGestureEvent,
+    QGraphicsView,
+    QMenu,
+    QPinchGesture,
+    QToolButton,
+)
 
 from ...figure.canvas import Box, Canvas
 from ...figure.chart import Chart
@@ -46,6 +53,7 @@ else:
     GraphicsView = pg.GraphicsView
 
 pg.setConfigOption("mouseRateLimit", 0)  # or else a quick drag counts as a click
+_BUTTONS_WIDTH = 7  # ems, for the menu button and the one that enlarges a view
 
 
 def draw_progress(canvas: Canvas, share: float) -> None:
@@ -71,6 +79,7 @@ class PlotView(GraphicsView):
         self.picture: ChartPicture | None = None
         self.gesture: Hashable = None  # of the present drag
         self.view_box, self.right_box = ViewBox(left_drag_pans), ViewBox()
+        self.menu_button: QToolButton | None = None
         self._content, self._rings = PictureItem(), ClickRings(self.viewport())
         self._rulers = {
             side: RulerItem(side, self.right_box if side == "right" else self.view_box)
@@ -145,6 +154,31 @@ class PlotView(GraphicsView):
         box, across, up = self.picture.chart.plot
         x, y = self.view_box.ranges()
         return Plot(box, across._replace(low=x[0], high=x[1]), up._replace(low=y[0], high=y[1]))
+
+    def add_menu_button(self, text: str, explanation: str, fill: Callable[[QMenu], object]) -> None:
+        """Puts a button with a menu at the end of the legend. The presentation leaves it out."""
+        menu = QMenu(self)
+        menu.aboutToShow.connect(menu.clear)
+        menu.aboutToShow.connect(lambda: fill(menu))
+        button = QToolButton(self, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        button.setText(f"{text} ▾")
+        button.setToolTip(explanation)
+        button.setMenu(menu)
+        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.menu_button = button
+        self.display.rearranged.connect(self._place_menu_button)
+
+    def _place_menu_button(self) -> None:
+        if button := self.menu_button:
+            em = self.look.em
+            button.setVisible(not self.display.is_presenting)
+            button.adjustSize()
+            button.move(self.width() - 2 * em - button.width(), em - button.height() // 2)
+
+    @property
+    def legend_gap(self) -> float:
+        """The width at the end of the legend that the buttons take."""
+        return 0 if self.display.is_presenting else _BUTTONS_WIDTH * self.look.em
 
     def request(self) -> PaintRequest | None:
         if not self.isVisible():
@@ -237,6 +271,7 @@ class PlotView(GraphicsView):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         if event is not None:  # as pyqtgraph calls it, while the view is being made
+            self._place_menu_button()
             self.refresh()
 
     def showEvent(self, event: QShowEvent) -> None:
