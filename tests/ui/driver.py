@@ -56,15 +56,17 @@ class Driver:
     def dialog(self):
         return [d for d in self.window.findChildren(QDialog) if d.isVisible()][-1]
 
-    def until(self, condition):
-        deadline = time.monotonic() + 200
+    def until(self, condition, longest_pause=10):
+        """Each look costs most of a millisecond, so the pauses grow to a tenth of the wait."""
+        began = time.monotonic()
         while not condition():
-            assert time.monotonic() < deadline, "the window hangs"
-            wait(5)
+            waited = time.monotonic() - began
+            assert waited < 200, "the window hangs"
+            wait(min(5 + round(100 * waited), longest_pause))
 
     def settle(self):
         wait(1)
-        self.until(lambda: self.window.is_settled)
+        self.until(lambda: self.window.is_settled, longest_pause=100)
 
     def close(self):
         self.window.close_anyway()
