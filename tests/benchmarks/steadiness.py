@@ -17,7 +17,7 @@ from common import use_screen
 from display import wait, x_display, xdotool
 from PySide6.QtCore import Qt, QTimer
 
-from phaseapp.scene.files.lecture_files import shipped_lectures
+from phaseapp.model.files import resource
 from phaseapp.ui.app import open_window, prepare
 
 STALL = 0.1  # seconds
@@ -49,7 +49,7 @@ def settle(window):
 
 
 def lecture():
-    """Real keys step briskly through each shipped lecture, and open diagrams and maps."""
+    """Real keys step briskly through two shipped lectures, and open diagrams and maps."""
     with x_display(1920, 1080, 1):
         application, gaps, peak = prepare(), [], 0
         window = open_window(None)
@@ -64,7 +64,7 @@ def lecture():
         timer = QTimer(interval=5, timerType=Qt.TimerType.PreciseTimer)
         timer.timeout.connect(beat)
         timer.start()
-        for path in list(shipped_lectures().values())[:2]:
+        for path in sorted(resource("lectures").glob("*.lecture"))[:2]:
             window.files.open(path)
             window.appearance.present(True)
             words = [word for key in KEYS.split() for word in ("key", key, "sleep", KEY_EVERY)]
