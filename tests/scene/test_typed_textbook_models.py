@@ -81,7 +81,9 @@ def test_a_list_of_periodic_orbits_says_where_it_ends():
 
 def test_a_map_of_a_population_has_no_negative_orbits():
     summary = said("x[n+1] = 20 x[n]/(1 + x[n])^4")
-    assert len(summary.equilibria) == 2
+    *listed, aside = summary.equilibria
+    assert len(listed) == 2
+    assert (aside.title, aside.lines) == ("", ("at negative values: unstable at x = −3.115",))
     assert [entry.title for entry in summary.cycles if entry.title] == ["stable, period 2"]
 
 
@@ -117,7 +119,6 @@ def test_a_slider_ends_on_a_round_number():
 @pytest.mark.parametrize(
     ("text", "ends", "labels", "warning"),
     [
-        ("x[n+1] = a min(x[n], 1 - x[n]); a = 1.5", (0, 5), [], "whole curve"),
         ("V' = V^(2/3) - a V; a = 0.2", (0, 0.5), [], "infinity at a = 0,"),
         ("V' = a V^(2/3) - V/5; a = 1", (0, 3), [], ""),
         ("x' = y; y' = -x - a sign(y); a = 0.3", (0, 1), [], "cycles are not followed"),
@@ -128,3 +129,12 @@ def test_sweeps(text, ends, labels, warning):
     diagram = phaseapp.sweep(phaseapp.parse(text), "a", *ends)
     assert [mark.label for mark in diagram.bifurcations] == labels
     assert warning in diagram.warnings[0] if warning else not diagram.warnings
+
+
+def test_the_tent_map_has_a_half_line_of_fixed_points():
+    """Beyond a = 2 its orbits fall below 0, so negative states count."""
+    diagram = phaseapp.sweep(phaseapp.parse("x[n+1] = a min(x[n], 1 - x[n]); a = 1.5"), "a", 0, 5)
+    unbounded, whole = diagram.warnings
+    assert not diagram.bifurcations
+    assert "infinity at a = 1," in unbounded
+    assert "at a = 1, where the equilibria form a whole curve" in whole
