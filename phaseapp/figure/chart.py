@@ -78,13 +78,16 @@ def lay_out_chart(
     right: tuple[Axis, Title] | None = None,
     legend: Sequence[LegendEntry] = (),
     legend_rows: int = 0,
+    legend_gap: float = 0,
     note: str = "",
     room_beside: float = 0,
     room_below: float = 0,
     calendar: Calendar | None = None,
 ) -> Chart:
     """The two rooms lie between the plot and its right and lower axes, and are content too."""
-    legend_box = area._replace(bottom=area.top + legend_height(legend_rows, em))
+    legend_box = area._replace(
+        right=area.right - legend_gap, bottom=area.top + legend_height(legend_rows, em)
+    )
     note_box = Box(area.left + 0.6 * em, area.bottom, area.right - 0.3 * em, area.bottom)
     if note:
         note_box = note_box._replace(

@@ -1,14 +1,16 @@
 """The legend above a plot."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from ..scene.state.switches import Switch
 from .canvas import Box, Canvas, text_width
 from .marks import crosses, symbol
 
 _ROW = 1.45  # ems
+_FADED = 0.55  # of the paper, laid over the entry of a hidden curve
 
 
 class LegendEntry(NamedTuple):
@@ -18,6 +20,8 @@ class LegendEntry(NamedTuple):
     width: float = 2.2
     dash: float = 0.0
     opacity: float = 1.0
+    switch: Switch | None = None  # what a click on it shows or hides
+    is_off: bool = False
 
     @property
     def indent(self) -> float:
@@ -33,17 +37,28 @@ def legend_height(rows: int, em: int) -> float:
     return (0.55 + _ROW * rows) * em if rows else 0
 
 
-def draw_legend(canvas: Canvas, box: Box, entries: Sequence[LegendEntry]) -> None:
-    """What has no room is left out from the end."""
-    em, left = canvas.em, box.left + 0.6 * canvas.em
+def placed_entries(
+    box: Box, entries: Sequence[LegendEntry], em: int
+) -> Iterator[tuple[LegendEntry, Box]]:
+    """Each entry with its place. What has no room is left out from the end."""
+    left = box.left + 0.6 * em
     x, y = left, box.top + em
     for entry in entries:
-        indent, color = entry.indent * em, entry.color
-        text = canvas.elided(entry.text, box.right - left - indent)
-        if x + indent + canvas.width_of(text) > box.right and x > left:
+        width = min(entry.indent * em + text_width(entry.text, em), box.right - left)
+        if x + width > box.right and x > left:
             if y + _ROW * em > box.bottom:
                 continue
             x, y = left, y + _ROW * em
+        yield entry, Box(x, y - _ROW * em / 2, x + width, y + _ROW * em / 2)
+        x += width + em
+
+
+def draw_legend(canvas: Canvas, box: Box, entries: Sequence[LegendEntry]) -> None:
+    """The entry of a hidden curve is faded and struck out."""
+    em = canvas.em
+    for entry, place in placed_entries(box, entries, em):
+        x, y = place.left, (place.top + place.bottom) / 2
+        indent, color = entry.indent * em, entry.color
         if entry.sample == "line":
             ends = [[x, y], [x + 1.45 * em, y]]
             canvas.line(ends, color, entry.width, entry.opacity, entry.dash * 0.72)
@@ -57,4 +72,8 @@ def draw_legend(canvas: Canvas, box: Box, entries: Sequence[LegendEntry]) -> Non
             crosses(canvas, np.array([[x + em / 2, y]]), color)
         elif entry.sample != "none":
             symbol(canvas, x + em / 2, y, entry.sample, color, 0.85)
-        x += indent + canvas.text(x + indent, y, text, canvas.theme.muted) + em
+        text = canvas.elided(entry.text, place.width - indent)
+        canvas.text(x + indent, y, text, canvas.theme.muted)
+        if entry.is_off:
+            canvas.line([[x + indent, y], [place.right, y]], canvas.theme.muted, 1.2)
+            canvas.plate(place._replace(left=x - 0.2 * em), canvas.theme.paper, _FADED, 0)

@@ -1,24 +1,28 @@
 """The main picture: a phase plane, a phase line, a cobweb, or a variable against its past."""
 
 import math
+from collections.abc import Iterator, Set
 from dataclasses import dataclass, field
 
 from ..analysis.results import Cycle
 from ..scene.frames.frame import Frame
+from ..scene.state.plane import layers_of
 from ..scene.state.scene import Scene
+from ..scene.state.switches import DATA
 from ..solve.arrays import floats
 from ..solve.runs import Run
 from .backdrop import Backdrop
 from .canvas import Box, Canvas
 from .chart import Chart, draw_zero_lines, lay_out_chart
 from .labels import LabelPlaces, Labels
+from .legend import LegendEntry
 from .obstacles import Obstacles
 from .overlays import ABOVE_RUNS, BELOW_RUNS, IN_LEGEND_ORDER
 from .overlays.data_path import draw_data_cursor
 from .overlays.overlay import Painting
 from .overlays.runs import draw_unselected, unselected_runs
 from .projection import Projection, plane_axes, plane_titles
-from .theme import Look
+from .theme import Look, Theme
 
 _PHASE_LINE_ROOM = 3.6  # ems
 _MOST_LEGEND_ROWS = 3
@@ -41,18 +45,42 @@ def legend_rows(scene: Scene, width: float, em: int) -> int:
     return min(max(math.ceil(needed / max(width / em - 1, 1)), 1), _MOST_LEGEND_ROWS)
 
 
-def lay_out_plane(area: Box, look: Look, frame: Frame, least_rows: int = 1) -> Chart:
-    """With at least so many rows for the legend, the plot can keep its place through a lecture."""
+def _legend(frame: Frame, theme: Theme, whole: Scene, kept: Set[str]) -> Iterator[LegendEntry]:
+    """The entries for `whole`, which is the frame's scene with the kept layers on."""
+    scene = frame.scene
+    for overlay in IN_LEGEND_ORDER:
+        for entry in overlay.legend(frame, theme) if overlay.applies(whole) else ():
+            switch = entry.switch or overlay.switch
+            if switch and not switch.is_on(scene):
+                if switch.name in kept or switch.layer in kept:
+                    yield entry._replace(switch=switch, is_off=True)
+            elif overlay.applies(scene):
+                yield entry._replace(switch=switch)
+
+
+def lay_out_plane(
+    area: Box,
+    look: Look,
+    frame: Frame,
+    least_rows: int = 1,
+    kept: Set[str] = frozenset(),
+    gap: float = 0,
+) -> Chart:
+    """With at least so many rows for the legend, the plot can keep its place through a lecture.
+
+    The legend ends a `gap` early, and lists the `kept` layers and curves even if they are hidden.
+    """
     scene, (theme, em) = frame.scene, look
-    shown = [overlay for overlay in IN_LEGEND_ORDER if overlay.applies(scene)]
+    whole = scene.with_plane(layers=scene.plane.layers | (kept & set(layers_of(scene.model))))
     across, up = zip(plane_axes(scene), plane_titles(scene, theme), strict=True)
     return lay_out_chart(
         area,
         em,
         across,
         up,
-        legend=[entry for overlay in shown for entry in overlay.legend(frame, theme)],
-        legend_rows=max(legend_rows(scene, area.width, em), least_rows),
+        legend=list(_legend(frame, theme, whole, kept)),
+        legend_rows=max(legend_rows(whole, area.width - gap, em), least_rows),
+        legend_gap=gap,
         room_below=_PHASE_LINE_ROOM * em if scene.plane_kind == "phase line" else 0,
     )
 
@@ -69,7 +97,7 @@ def draw_plane(
     canvas.is_draft = frame.is_draft
     labels = Labels(canvas, chart.clip, cache.places, frame.is_draft)
     painting = Painting(canvas, Projection.of(chart, scene, canvas.em), frame, labels)
-    below, above = ([o for o in group if o.applies(scene)] for group in (BELOW_RUNS, ABOVE_RUNS))
+    below, above = ([o for o in group if o.is_drawn(scene)] for group in (BELOW_RUNS, ABOVE_RUNS))
 
     def draw_below() -> Obstacles:
         draw_zero_lines(canvas, chart.plot)
@@ -97,7 +125,8 @@ def draw_plane(
 def draw_time_cursor(canvas: Canvas, where: Projection, frame: Frame, time: float) -> None:
     """A dot on each run."""
     moment = floats([time])
-    draw_data_cursor(canvas, where, frame.scene, time)
+    if DATA.is_on(frame.scene):
+        draw_data_cursor(canvas, where, frame.scene, time)
     others = [
         t.run
         for t in frame.tracks[:100]

@@ -13,6 +13,7 @@ from ..model.names import pretty
 from ..scene.frames.frame import ChanceRuns, Frame
 from ..scene.state.part import is_showable
 from ..scene.state.scene import Scene
+from ..scene.state.switches import series_curve
 from ..solve.arrays import Floats, floats
 from ..solve.derived import quantities_along
 from ..solve.runs import Axis, Run
@@ -168,7 +169,7 @@ def series_of(frame: Frame, before: Ranges) -> tuple[list[Series], list[Series]]
     ]
     for i, item in enumerate(model.derived, frame.system.n):
         # Where the removed belong is shown as soon as there are some.
-        is_implied = any(
+        is_implied = series_curve(item.name) not in scene.plane.hidden_curves and any(
             n.belongs_in == item.name and n.counted_in in scene.timeline.series
             for n in model.interventions
         )

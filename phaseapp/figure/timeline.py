@@ -1,6 +1,6 @@
 """The runs against time."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from functools import partial
 from typing import NamedTuple
 
@@ -10,13 +10,13 @@ from ..analysis.window import Window
 from ..model.names import pretty
 from ..model.typeset import figure
 from ..scene.frames.frame import ChanceRuns, Frame
+from ..scene.state.switches import BAND, CHANCE, DATA, FIXED_STEP, GHOST, UNTOUCHED
 from ..solve.arrays import Floats, floats
 from ..solve.runs import Axis, Run
 from .backdrop import Backdrop
 from .canvas import ITALIC, Box, Canvas, joined, separate, text_width
 from .chart import Chart, Title, draw_zero_lines, lay_out_chart
 from .labels import COLUMN_GAP, LabelPlaces, Labels
-from .legend import LegendEntry, legend_width
 from .marks import crosses, unit_vectors
 from .observations import draw_band, draw_observed, time_title
 from .overlays.chance import MOST_CHANCE_DRAWN
@@ -26,6 +26,7 @@ from .plot import Plot
 from .series import Ranges, Series, series_of
 from .theme import Look
 from .timeline_labels import NAME_ROOM, label_timeline
+from .timeline_legend import timeline_legend
 
 # The band of chance runs is paler if it covers more than this share, so that it cannot flood.
 _BAND_OPACITY, _BAND_SHARE = 0.17, 0.1
@@ -48,7 +49,14 @@ class Timeline(NamedTuple):
         return self.plot._replace(up=series.axis)
 
 
-def lay_out_timeline(area: Box, look: Look, frame: Frame, before: Ranges | None = None) -> Timeline:
+def lay_out_timeline(
+    area: Box,
+    look: Look,
+    frame: Frame,
+    before: Ranges | None = None,
+    kept: Set[str] = frozenset(),
+    gap: float = 0,
+) -> Timeline:
     (theme, em), model = look, frame.scene.model
     left, right = series_of(frame, {} if before is None else before)
     found = [*left, *right]
@@ -68,31 +76,13 @@ def lay_out_timeline(area: Box, look: Look, frame: Frame, before: Ranges | None 
         (Axis(-1, 0, frame.scene.span), time),
         upright(left),
         right=upright(right) if right else None,
-        legend=_legend(frame, found, look, area.width),
+        legend=timeline_legend(frame, found, look, area.width - gap, kept),
+        legend_gap=gap,
         legend_rows=1,
         room_beside=min(max(widths), NAME_ROOM * em) + COLUMN_GAP * em if widths else 0.3 * em,
         calendar=data.calendar if data else None,
     )
     return Timeline(chart, left, right)
-
-
-def _legend(frame: Frame, found: list[Series], look: Look, room: float) -> list[LegendEntry]:
-    """Names give way to symbols, from the last, until it fits."""
-    theme, em = look
-    entries = [LegendEntry(s.text, "line", s.color(theme), 2.6, s.dash) for s in found]
-    if frame.track and frame.track.untouched:
-        entries.append(LegendEntry("without intervening", "line", theme.run, 2.6, opacity=0.4))
-    if frame.scene.data:
-        entries.append(LegendEntry("data", "square", theme.run))
-    if frame.findings.fit and frame.findings.fit.bands:
-        entries.append(LegendEntry("95% band", "area", theme.run, opacity=0.3))
-    if frame.scene.trajectories.chance:
-        entries.append(LegendEntry("80% of runs", "area", theme.run, opacity=0.3))
-        entries.append(LegendEntry("died out", "cross", theme.run))
-    for k in reversed(range(len(found))):
-        if legend_width(entries, em) > room:
-            entries[k] = entries[k]._replace(text=pretty(found[k].name))
-    return entries
 
 
 def draw_timeline(
@@ -122,12 +112,14 @@ def draw_timeline(
         for series in timeline.series if frame.lead else ():
             draw = partial(_draw_runs, canvas, timeline.plot_of(series), frame, series)
             if frame.track and frame.lead is frame.track.run:
-                draw([frame.track.untouched], 2.6, 0.3)
-                draw_band(canvas, timeline.plot_of(series), frame, series)
+                if UNTOUCHED.is_on(frame.scene):
+                    draw([frame.track.untouched], 2.6, 0.3)
+                if BAND.is_on(frame.scene):
+                    draw_band(canvas, timeline.plot_of(series), frame, series)
             lines = draw([frame.lead], 2.6, 1)
             labels.add_curve(series.name, lines)
             labels.prefer_to_avoid(lines, 2)
-        for series in timeline.series:
+        for series in timeline.series if DATA.is_on(frame.scene) else ():
             draw_observed(canvas, timeline.plot_of(series), frame, series)
     label_timeline(labels, timeline.plot, timeline.series, frame)
     return labels
@@ -223,11 +215,11 @@ def _draw_chance(canvas: Canvas, plot: Plot, chance: ChanceRuns, series: Series)
 
 
 def _draw_comparisons(canvas: Canvas, plot: Plot, frame: Frame, series: Series) -> None:
-    if isinstance(chance := frame.findings.chance, ChanceRuns):
+    if isinstance(chance := frame.findings.chance, ChanceRuns) and CHANCE.is_on(frame.scene):
         _draw_chance(canvas, plot, chance, series)
-    if frame.ghost:
+    if frame.ghost and GHOST.is_on(frame.scene):
         _draw_runs(canvas, plot, frame.ghost, series, [frame.ghost.lead], 2.6, 0.25)
-    if frame.stepped:
+    if frame.stepped and FIXED_STEP.is_on(frame.scene):
         canvas.line(plot.trace(frame.stepped), canvas.theme.color(4), 1.5)
 
 

@@ -124,7 +124,7 @@ class MainWindow(QMainWindow):
         self.model_panel.picker.file_wanted.connect(self.files.ask_open)
         self.model_panel.editor.toggled.connect(self._arrange)
         self.model_panel.editor.wanted.connect(partial(self.appearance.present, False))
-        self.lecture_panel.wanted.connect(partial(self._show_tab, self.lecture_panel))
+        self.lecture_panel.wanted.connect(partial(self._open_tab, self.lecture_panel))
         self.autosave.status_changed.connect(self._show_autosave_status)
         self.display.rearranged.connect(self._arrange)
         self.tabs.currentChanged.connect(self._arrange)
@@ -319,7 +319,7 @@ class MainWindow(QMainWindow):
             self.setWindowModified(session.is_modified)
         count = len(work.lecture.slides)
         if count > self._slides:
-            self._show_tab(self.lecture_panel)
+            self._open_tab(self.lecture_panel)
         elif count < self._slides and work.lecture.is_plain:
             self._show_tab(self.inspector)
         self._slides = count

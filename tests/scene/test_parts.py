@@ -44,6 +44,7 @@ def scenes(tmp_path):
             layers=frozenset({"signs"}),
             slice={"x": 1.0, "y": 0.25, "z": 2.0},
             slice_follows=False,
+            hidden_curves=frozenset({"nullcline x", "ghost"}),
             chosen=Choice("equilibrium", (0.4, 1.0, 0.3)),
         )
         .with_timeline(series=frozenset("xz"), ranges={"x": (0, 2)}, other_axis=frozenset("z"))

@@ -1,7 +1,9 @@
 import threading
 
 import pytest
-from driver import wait
+from driver import LEFT, wait
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractSlider,
@@ -27,7 +29,8 @@ def test_a_click_seeds_once_and_snaps(app):
     app.click(plane, x, y - 2)
     assert app.scene.trajectory.start["P"] == 0
     x, y = app.spot(1, 0.75)
-    app.click(plane, x - 3, y + 2)
+    place = app._at(plane, x - 3, y + 2)
+    QTest.mouseClick(app.window.windowHandle(), LEFT, Qt.KeyboardModifier.ShiftModifier, place)
     assert app.scene.state(app.scene.trajectory) == pytest.approx([1, 0.75], rel=1e-12)
     assert app.frame.chosen.name == "coexistence"
 

@@ -22,6 +22,9 @@ class Basins(Overlay):
             canvas.fill(rings, canvas.theme.basin(basin.number), canvas.theme.tint)
 
     def legend(self, frame: Frame, theme: Theme) -> Iterator[LegendEntry]:
+        if not self.applies(frame.scene):  # they are not computed while they are hidden
+            yield LegendEntry("basins", "area", theme.field, opacity=0.4)
+            return
         basins = frame.findings.basins
         names = [attractor_text(basin.attractor) for basin in basins]
         for basin, name in zip(basins, names, strict=True):

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ...scene.frames.frame import ChanceRuns, Frame
 from ...scene.state.scene import Scene
+from ...scene.state.switches import CHANCE
 from ..legend import LegendEntry
 from ..marks import crosses
 from ..theme import Theme
@@ -13,6 +14,7 @@ MOST_CHANCE_DRAWN = 30
 
 
 class Chance(Overlay):
+    curve = CHANCE
     legend_width = 9
 
     def applies(self, scene: Scene) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from ...data.dataset import paired
 from ...scene.frames.frame import Frame
 from ...scene.state.scene import Scene
+from ...scene.state.switches import DATA
 from ...solve.arrays import Floats
 from ..canvas import Canvas
 from ..legend import LegendEntry
@@ -30,6 +31,7 @@ def _rows(scene: Scene) -> Floats:
 
 
 class DataPath(Overlay):
+    curve = DATA
     legend_width = 5
 
     def applies(self, scene: Scene) -> bool:

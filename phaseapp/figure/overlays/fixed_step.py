@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ...model.typeset import figure
 from ...scene.frames.frame import Frame
 from ...scene.state.scene import Scene
+from ...scene.state.switches import FIXED_STEP
 from ..legend import LegendEntry
 from ..theme import Theme
 from .overlay import Overlay, Painting
@@ -13,6 +14,7 @@ _MOST_DOTS = 1500  # more would run together
 
 
 class FixedStep(Overlay):
+    curve = FIXED_STEP
     legend_width = 11
 
     def applies(self, scene: Scene) -> bool:

@@ -6,6 +6,7 @@ from ...model.names import pretty
 from ...model.typeset import figure
 from ...scene.frames.frame import Frame
 from ...scene.state.scene import Scene
+from ...scene.state.switches import GHOST
 from ...scene.text.summary import symbol_of
 from ..legend import LegendEntry
 from ..marks import dash_for, symbol
@@ -18,6 +19,7 @@ from .runs import draw_runs
 
 
 class Ghost(Overlay):
+    curve = GHOST
     legend_width = 13
 
     def applies(self, scene: Scene) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from ...analysis.geometry import clipped, pieces
 from ...model.names import pretty
 from ...scene.frames.frame import Frame, growth_curve
+from ...scene.state.switches import nullcline_switch
 from ...solve.arrays import Floats, floats
 from ..canvas import Canvas, joined
 from ..colors import color_of
@@ -30,6 +31,7 @@ class Nullclines(Overlay):
                 f"d{pretty(name)}/dt = 0",
                 "line",
                 color_of(theme, scene.model, scene.axis(name).source),
+                switch=nullcline_switch(scene, name),
             )
 
 
@@ -38,6 +40,8 @@ def draw_nullclines(canvas: Canvas, plot: Plot, frame: Frame, opacity: float) ->
         return [_draw_growth(canvas, plot, frame, opacity)]
     drawn = []
     for index, found in zip(cut.pair, cut.nullclines, strict=True):
+        if not nullcline_switch(frame.scene, frame.scene.model.variables[index]).is_on(frame.scene):
+            continue
         lines = [plot.pixels(line) for line in found]
         canvas.line(joined(lines), color_of(canvas.theme, frame.scene.model, index), 2.4, opacity)
         drawn += lines

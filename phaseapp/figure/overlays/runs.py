@@ -7,6 +7,7 @@ import numpy as np
 
 from ...analysis.cycles.planar import is_planar
 from ...scene.frames.frame import Frame
+from ...scene.state.switches import UNTOUCHED
 from ...solve.arrays import Floats
 from ...solve.runs import Run
 from ..canvas import Canvas, joined, separate
@@ -29,7 +30,12 @@ class Runs(Overlay):
         canvas, where, frame, labels = painting
         theme, tracks = canvas.theme, frame.tracks
         draw = partial(draw_runs, canvas, where, is_map=frame.scene.model.kind == "map")
-        draw([t.untouched for t in tracks if t.untouched], color=theme.run, width=2.2, opacity=0.45)
+        draw(
+            [t.untouched for t in tracks if t.untouched and UNTOUCHED.is_on(frame.scene)],
+            color=theme.run,
+            width=2.2,
+            opacity=0.45,
+        )
         pasts = draw(
             [t.before for t in tracks if t.before], color=theme.run, width=1.5, opacity=0.7
         )
@@ -43,7 +49,9 @@ class Runs(Overlay):
 
     def legend(self, frame: Frame, theme: Theme) -> Iterator[LegendEntry]:
         if any(track.untouched for track in frame.tracks) and frame.scene.plane_kind == "plane":
-            yield LegendEntry("without intervening", "line", theme.run, opacity=0.45)
+            yield LegendEntry(
+                "without intervening", "line", theme.run, opacity=0.45, switch=UNTOUCHED
+            )
 
 
 def unselected_runs(frame: Frame) -> list[Run]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ...scene.frames.frame import Frame
+from ...scene.state.switches import SEPARATRICES, nullcline_switch
 from ..canvas import joined
 from ..legend import LegendEntry
 from ..marks import DASH, Arrowheads, dash_for
@@ -17,17 +18,30 @@ class Separatrices(Overlay):
         canvas, where, frame, labels = painting
         color, arrows = canvas.theme.separatrix, Arrowheads(canvas, where.area)
         branches = list(frame.findings.separatrices)
-        if (
-            "nullclines" in frame.scene.plane.layers
-        ):  # one along an axis would hide the nullcline there
+        scene = frame.scene
+        if all(nullcline_switch(scene, name).is_on(scene) for name in scene.plane.axes):
+            # One along an axis would hide the nullcline there.
             branches = [branch for branch in branches if branch.run.y.any(axis=0).all()]
         for stability, width in (("unstable", 1.9), ("stable", 2.8)):
+            if not SEPARATRICES[stability].is_on(scene):
+                continue
             lines = [where.path(branch.run) for branch in branches if branch.stability == stability]
             canvas.line(joined(lines), color, width, dash=dash_for(stability))
             arrows.along(lines, color, 1.1, 1, backwards=stability == "stable")
             labels.prefer_to_avoid(lines, 0.8)
 
     def legend(self, frame: Frame, theme: Theme) -> Iterator[LegendEntry]:
-        if frame.findings.separatrices:
-            yield LegendEntry("into saddle", "line", theme.separatrix, 2.6)
-            yield LegendEntry("out of saddle", "line", theme.separatrix, 1.9, DASH)
+        # They are not computed while they are hidden.
+        has_saddle = any(point.type == "saddle" for point in frame.findings.equilibria or ())
+        if frame.findings.separatrices or (has_saddle and not self.applies(frame.scene)):
+            yield LegendEntry(
+                "into saddle", "line", theme.separatrix, 2.6, switch=SEPARATRICES["stable"]
+            )
+            yield LegendEntry(
+                "out of saddle",
+                "line",
+                theme.separatrix,
+                1.9,
+                DASH,
+                switch=SEPARATRICES["unstable"],
+            )

@@ -44,10 +44,11 @@ class PlanePart(Part):
     per_capita: bool = False
     rate_range: Range = (-1.0, 1.0)  # of the growth rate, over a phase line
     chosen: Choice | None = None
+    hidden_curves: frozenset[str] = frozenset()  # switched off in a legend: see `switches`
 
     keys = (
         *("window", "axes", "log", "layers", "slice", "slice_follows"),
-        *("per_capita", "rate_window", "chosen"),
+        *("per_capita", "rate_window", "chosen", "hidden_curves"),
     )
 
     def stored(self, basis: Basis, store: TableStore) -> dict[str, Any]:
@@ -61,6 +62,7 @@ class PlanePart(Part):
             "per_capita": self.per_capita or None,
             "rate_window": self.rate_range if plane_kind(basis.model) == "phase line" else None,
             "chosen": self.chosen and self.chosen._asdict(),
+            "hidden_curves": sorted(self.hidden_curves) or None,
         }
 
     def read(self, table: Table, basis: Basis, store: TableStore) -> Self:
@@ -80,6 +82,7 @@ class PlanePart(Part):
             per_capita=table.get("per_capita", bool, False) and is_line,
             rate_range=read_range(table, "rate_window", self.rate_range),
             chosen=_read_choice(table, basis.model),
+            hidden_curves=frozenset(table.texts("hidden_curves")),
         )
 
     def carried(self, edit: Edit, usual: Self) -> Self:

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from PySide6.QtGui import QGuiApplication
+from PySide6.QtGui import QCursor, QGuiApplication
 from PySide6.QtWidgets import QMenu
 
 from ...scene.files.lecture_files import shipped_lectures
 from ...scene.text.board import board_lines, is_shown
-from ..panels.controls import literal
+from ..panels.controls import literal, pop_up
 from ..panels.lecture_panel import LecturePanel
 from ..panels.presenting import TOOLS
 from ..state.display import Display, Tool
@@ -54,6 +54,12 @@ class LectureCommands:
                 "Present &on",
                 self._offer_displays,
                 words="projector screen monitor",
+            ),
+            Command(
+                "lecture.choose_text",
+                "Lines of the &text panel…",
+                lambda: pop_up(panel, self.offer_lines, QCursor.pos()),
+                words="presentation show hide",
             ),
             Submenu(
                 "lecture.text",

@@ -11,6 +11,7 @@ from ...scene.frames.building import filled, usual_layers
 from ...scene.state.algebra import ALGEBRA_STEPS
 from ...scene.state.plane import Choice, layers_of
 from ...scene.state.scene import Scene
+from ...scene.state.switches import CHANCE, FIXED_STEP, GHOST
 from ...scene.state.trajectories import Chance, FixedStep, has_chance
 from ...scene.text.algebra import steps_of
 from ...scene.views.bifurcations import BifurcationView
@@ -238,7 +239,7 @@ class SceneCommands:
 
     def comparisons(self) -> Menu:
         def stepped(s: Scene) -> Scene:
-            return s.with_trajectories(
+            return FIXED_STEP.turned(s, True).with_trajectories(
                 fixed_step=None
                 if s.trajectories.fixed_step
                 else FixedStep("euler", slider_state(s, STEP).usual)
@@ -248,7 +249,9 @@ class SceneCommands:
             Command(
                 "compare.ghost",
                 "Freeze as a &ghost",
-                self._session.changing(lambda s: replace(s, ghost=None if s.ghost else s)),
+                self._session.changing(
+                    lambda s: replace(GHOST.turned(s, True), ghost=None if s.ghost else s)
+                ),
                 "G",
                 lambda: self._scene.ghost is not None,
                 short="Freeze",
@@ -259,7 +262,7 @@ class SceneCommands:
                 "compare.chance",
                 "&Chance runs",
                 self._session.changing(
-                    lambda s: s.with_trajectories(
+                    lambda s: CHANCE.turned(s, True).with_trajectories(
                         chance=None if s.trajectories.chance else Chance()
                     )
                 ),

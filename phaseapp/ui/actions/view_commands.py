@@ -1,6 +1,5 @@
 """The commands that change what the views show: ranges, axes and layout."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,6 +9,8 @@ from ...jobs.commands import first_view, toggling_per_capita
 from ...model.model import Quantity, Variable
 from ...model.names import pretty
 from ...scene.frames.building import fitted
+from ...scene.state.scene import Scene
+from ...scene.state.switches import Switch
 from ..panels.controls import add_switch, literal
 from ..panels.range_forms import ask_ranges, ask_timeline_ranges, ask_view_ranges
 from ..panels.view_area import ViewArea
@@ -160,16 +161,15 @@ class ViewCommands:
         shown, other = session.scene.timeline.series, session.scene.timeline.other_axis
         items: list[Variable | Quantity] = [*model.variable_info.values(), *model.derived]
 
-        def change(**changes: frozenset[str]) -> Callable[[], None]:
-            return session.changing(lambda s: s.with_timeline(**changes))
-
         for item in items:
             text = literal(f"{item.label} {pretty(item.name)}".strip())
-            add_switch(menu, text, item.name in shown, change(series=shown ^ {item.name}))
+            turn = partial(Switch("series", item.name).turned, is_on=item.name not in shown)
+            add_switch(menu, text, item.name in shown, session.changing(turn))
         menu.addSeparator()
         for name in [item.name for item in items if item.name in shown][1:]:
             menu.addAction(
-                f"Move {pretty(name)} to the other axis", change(other_axis=other ^ {name})
+                f"Move {pretty(name)} to the other axis",
+                session.changing(partial(Scene.with_timeline, other_axis=other ^ {name})),
             )
 
     def _of_view(self, widget: ChartView) -> list[Command]:

@@ -1,4 +1,4 @@
-"""The main picture: click to seed, drag a seed or the view, scrub along the selected run."""
+"""The main picture: click to start or choose, drag a start or the view, scrub a trajectory."""
 
 import math
 from dataclasses import replace
@@ -12,6 +12,7 @@ from ...analysis.geometry import distances
 from ...analysis.results import Cycle, Equilibrium
 from ...compute.job import Call
 from ...figure.canvas import BOLD, Canvas
+from ...figure.labels import Label
 from ...figure.overlays.cycles import cycle_line
 from ...figure.overlays.equilibria import visible_equilibria
 from ...figure.overlays.pointers import Pointer, edge_pointers
@@ -25,7 +26,7 @@ from ...model.errors import ModelError
 from ...model.model import Range
 from ...model.names import pretty
 from ...model.typeset import figure
-from ...scene.frames.building import showing
+from ...scene.frames.building import showing, usual_layers
 from ...scene.frames.frame import Frame, preview
 from ...scene.state.plane import Choice
 from ...scene.state.scene import Scene
@@ -39,8 +40,8 @@ from ..state.clock import Clock
 from ..state.display import Display
 from ..state.prediction import Prediction
 from ..state.session import Session
+from .frame_view import FramePlotView
 from .items import Handle
-from .plot_view import FramePlotView
 
 _HINT = "Click to start a trajectory"
 
@@ -63,7 +64,7 @@ class PlaneView(FramePlotView):
         self._start_handle, self._cursor_handle = Handle(self.view_box), Handle(self.view_box)
         self._start_handle.dragged.connect(self._move_start)
         self._cursor_handle.dragged.connect(self._scrub)
-        self._grabbed_start = 0
+        self._grabbed_start, self._has_shift = 0, False
         clock.moved.connect(self._follow_clock)
         session.changed.connect(self._end_hover)
         display.tool_changed.connect(self._end_hover)
@@ -91,9 +92,13 @@ class PlaneView(FramePlotView):
         rows = max(
             (legend_rows(scene, request.width, request.look.em) for scene in alike), default=1
         )
-        chart = lay_out_plane(request.box, request.look, frame, rows)
+        kept = self.legend.kept(usual_layers(frame.scene.model, frame.scene.preset))
+        chart = lay_out_plane(request.box, request.look, frame, rows, kept, self.legend_gap)
+        labels: list[Label] = []
         return request.paint_chart(
-            chart, lambda canvas: draw_plane(canvas, chart, frame, self._cache)
+            chart,
+            lambda canvas: labels.extend(draw_plane(canvas, chart, frame, self._cache).placed),
+            labels,
         )
 
     def axes(self) -> tuple[Axis, Axis]:
@@ -153,11 +158,15 @@ class PlaneView(FramePlotView):
             return
         scene, self._hint = self.session.scene, ""
         self.viewport().update()
-        if self.display.is_presenting and (found := self._found_at(where, x, y)):
-            is_chosen = self.frame and found is self.frame.chosen
-            self.session.change(scene.with_plane(chosen=None if is_chosen else Choice.of(found)))
+        k = self._start_near(where, x, y)
+        if k is None and self._chooses_at(where, x, y):
+            if found := self._found_at(where, x, y):
+                is_chosen = self.frame and found is self.frame.chosen
+                self.session.change(
+                    scene.with_plane(chosen=None if is_chosen else Choice.of(found))
+                )
             return
-        if (k := self._start_near(where, x, y)) is not None:
+        if k is not None:
             scene = scene.selecting(k)
         else:
             try:
@@ -168,8 +177,18 @@ class PlaneView(FramePlotView):
             scene = scene.with_plane(chosen=Choice.of(point))
         self.session.change(scene)
 
+    def _label_at(self, x: float, y: float) -> Label | None:
+        labels: list[Label] = self.picture.layout if self.picture else []
+        return next((label for label in labels if label.box.holds(x, y)), None)
+
+    def _chooses_at(self, where: Projection, x: float, y: float) -> bool:
+        """Whether a click here is on something, and so starts nothing. With Shift it never is."""
+        return not self._has_shift and bool(self._label_at(x, y) or self._found_at(where, x, y))
+
     def _found_at(self, where: Projection, x: float, y: float) -> Equilibrium | Cycle | None:
-        frame = self.frame
+        frame, label = self.frame, self._label_at(x, y)
+        if label and isinstance(label.about, Equilibrium | Cycle):
+            return label.about
         cycles = frame.findings.cycles if frame and "cycles" in frame.scene.plane.layers else None
         near = (
             cycle
@@ -206,9 +225,14 @@ class PlaneView(FramePlotView):
         return True
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._has_shift = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
         if not self.display.tool:  # a finger does not hover
             self._offer_handle(event.position().x(), event.position().y())
         super().mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._has_shift = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+        super().mouseMoveEvent(event)
 
     def _move_start(self, place: QPointF) -> None:
         scene, where, k = self.session.scene, self.where, self._grabbed_start
@@ -255,7 +279,7 @@ class PlaneView(FramePlotView):
         if self._offer_handle(x, y) or not (where and request and where.area.holds(x, y)):
             self._drop_preview()
             return
-        if self._pointer_at(where, x, y):
+        if self._pointer_at(where, x, y) or self._chooses_at(where, x, y):
             self._drop_preview()
             self.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
             return

@@ -32,19 +32,17 @@ from ...figure.plot import Plot
 from ...figure.theme import Look
 from ...figure.ticks import Side
 from ...model.model import Range
-from ...scene.frames.frame import Frame
 from ...scene.state.part import is_showable
 from ...scene.state.presentation import Mark
 from ...scene.state.scene import Scene
-from ...scene.views.box import BoxView
 from ...scene.views.layout import view_titles
 from ...solve.runs import Axis
-from ..jobs.frames import FramePipeline
 from ..jobs.painting import ChartPicture, PaintRequest
 from ..state.display import Display
 from ..state.session import Session
 from .click_rings import ClickRings
 from .items import PictureItem, RulerItem, Scale, ViewBox
+from .legend_input import LegendInput
 from .pen_input import PenInput
 
 if TYPE_CHECKING:
@@ -74,6 +72,7 @@ class PlotView(GraphicsView):
         """The name is one of `view_titles`."""
         super().__init__()
         self.pen = PenInput(self, name, session, display)
+        self.legend = LegendInput(session, display)
         self._marks: tuple[Mark, ...] = ()
         self.session, self.display = session, display
         self.picture: ChartPicture | None = None
@@ -192,6 +191,8 @@ class PlotView(GraphicsView):
             self.viewport().update()
         if not before or before.chart != picture.chart or before.margins is not picture.margins:
             self._place_axes(picture.chart)
+        if self.legend.pointed:  # its entry may have been switched, or have moved
+            self._point_at_legend(self.legend.pointed[1].rect.center())
         self._place_picture(is_new=True)
 
     def _place_axes(self, chart: Chart) -> None:
@@ -249,13 +250,31 @@ class PlotView(GraphicsView):
         self.follow_scene()
 
     def _on_click(self, event: Any) -> None:
-        if event.button() == Qt.MouseButton.LeftButton and event.double():
+        if (
+            event.button() == Qt.MouseButton.LeftButton
+            and event.double()
+            and not self.legend.pointed
+        ):
             self.double_clicked()
         elif event.button() == Qt.MouseButton.LeftButton:
-            if (k := self._title_at(event.scenePos())) is None:
+            self._point_at_legend(event.scenePos())
+            if self.legend.pointed:
+                self.legend.click()
+            elif (k := self._title_at(event.scenePos())) is None:
                 self.clicked(event.scenePos().x(), event.scenePos().y())
             else:
                 self.title_clicked.emit(k)
+
+    def _point_at_legend(self, place: QPointF) -> None:
+        margins = self.picture.chart.margins if self.picture and self.is_current else None
+        if self.legend.point_at(margins, place.x(), place.y()):
+            self.viewport().setToolTip(self.legend.hint)
+            self.viewport().unsetCursor()
+            self.viewport().update()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        super().leaveEvent(event)
+        self._point_at_legend(QPointF(-1, -1))
 
     def _title_at(self, place: QPointF) -> int | None:
         is_editable = self.picture and self.is_current and not self.display.is_presenting
@@ -294,6 +313,7 @@ class PlotView(GraphicsView):
         self.draw_foreground(canvas)
         if (self.pen.tool or self._marks) and self.picture and (plot := self.plot):
             self.pen.draw(canvas, plot, self.picture.chart.clip)
+        self.legend.draw(canvas)
         self._rings.draw(canvas)
         painter.restore()
 
@@ -339,8 +359,9 @@ class PlotView(GraphicsView):
         elif self.display.tool:
             self.viewport().setCursor(Qt.CursorShape.CrossCursor)
         else:
+            self._point_at_legend(event.position())
             self.hovered(event.position().x(), event.position().y())
-            if self._title_at(event.position()) is not None:
+            if self.legend.pointed or self._title_at(event.position()) is not None:
                 self.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
             super().mouseMoveEvent(event)
 
@@ -357,55 +378,3 @@ class PlotView(GraphicsView):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         event.ignore()
-
-
-class FramePlotView(PlotView):
-    """One whose picture is of the present frame."""
-
-    def __init__(
-        self,
-        name: str,
-        session: Session,
-        display: Display,
-        frames: FramePipeline,
-        left_drag_pans: bool,
-    ) -> None:
-        super().__init__(name, session, display, left_drag_pans)
-        self.frame: Frame | None = None
-        self._frames, self._is_late = frames, False
-        frames.views.append(self)
-        frames.lagged.connect(lambda: self._set_late(True))
-        frames.frame_shown.connect(lambda: self._set_late(False))
-
-    def _set_late(self, is_late: bool) -> None:
-        if is_late != self._is_late:
-            self._is_late = is_late
-            self.viewport().update()
-
-    @property
-    def is_current(self) -> bool:
-        scene, shown = self.session.scene, self.frame.scene if self.frame else None
-        if shown is None or shown.model is not scene.model:
-            return False
-        return (shown.plane.axes, shown.plane.log, shown.plane.per_capita) == (
-            scene.plane.axes,
-            scene.plane.log,
-            scene.plane.per_capita,
-        )
-
-    def refresh(self) -> None:
-        self._frames.repaint()
-
-    def follows_view(self, scene: Scene, before: Scene) -> bool:
-        return BoxView.of(scene) == BoxView.of(before)
-
-    def paint_frame(self, request: PaintRequest, frame: Frame) -> ChartPicture:
-        raise NotImplementedError
-
-    def show_picture(self, picture: ChartPicture, frame: Frame) -> None:
-        self.frame = frame
-        self.show_chart(picture)
-
-    def draw_foreground(self, canvas: Canvas) -> None:
-        if self._is_late:
-            canvas.plate(canvas.box, canvas.theme.paper, 0.6, 0)

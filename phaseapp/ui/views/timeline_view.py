@@ -27,8 +27,8 @@ from ..state.clock import Clock
 from ..state.display import Display
 from ..state.prediction import Prediction
 from ..state.session import Session
+from .frame_view import FramePlotView
 from .items import UprightLine
-from .plot_view import FramePlotView
 
 _NOTCH = 0.1  # a span that changes by this share at once is rounded; a touchpad's steps are not
 
@@ -72,7 +72,11 @@ class TimelineView(FramePlotView):
     def paint_frame(self, request: PaintRequest, frame: Frame) -> ChartPicture:
         if self._ranges[0] is not frame.scene.model:
             self._ranges = frame.scene.model, {}
-        timeline = lay_out_timeline(request.box, request.look, frame, self._ranges[1])
+        model = frame.scene.model
+        kept = self.legend.kept({*model.variables, *(q.name for q in model.derived if q.timeline)})
+        timeline = lay_out_timeline(
+            request.box, request.look, frame, self._ranges[1], kept, self.legend_gap
+        )
         draw = partial(
             draw_timeline,
             timeline=timeline,

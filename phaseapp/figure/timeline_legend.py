@@ -1,0 +1,63 @@
+"""The legend of the timeline."""
+
+from collections.abc import Iterator, Sequence, Set
+
+from ..model.model import Quantity, Variable
+from ..model.names import pretty
+from ..scene.frames.frame import Frame
+from ..scene.state.switches import BAND, CHANCE, DATA, UNTOUCHED, Switch
+from .colors import color_of
+from .legend import LegendEntry, legend_width
+from .series import Series
+from .theme import Look, Theme
+
+
+def _of_series(
+    frame: Frame, found: Sequence[Series], theme: Theme, kept: Set[str]
+) -> Iterator[LegendEntry]:
+    """In the model's order, so that an entry keeps its place when it is switched."""
+    scene, drawn = frame.scene, {series.name: series for series in found}
+    items: list[Variable | Quantity] = [*scene.model.variable_info.values(), *scene.model.derived]
+    for number, item in enumerate(items):
+        series, switch = drawn.get(item.name), Switch("series", item.name)
+        if series:
+            color = series.color(theme)
+            yield LegendEntry(series.text, "line", color, 2.6, series.dash, switch=switch)
+        elif item.name in kept and not switch.is_on(scene):
+            text = f"{item.label} {pretty(item.name)}".strip()
+            yield LegendEntry(
+                text, "line", color_of(theme, scene.model, number), 2.6, switch=switch, is_off=True
+            )
+
+
+def _of_comparisons(frame: Frame, color: str) -> Iterator[LegendEntry]:
+    if frame.track and frame.track.untouched:
+        yield LegendEntry("without intervening", "line", color, 2.6, opacity=0.4, switch=UNTOUCHED)
+    if frame.scene.data:
+        yield LegendEntry("data", "square", color, switch=DATA)
+    if frame.findings.fit and frame.findings.fit.bands:
+        yield LegendEntry("95% band", "area", color, opacity=0.3, switch=BAND)
+    if frame.scene.trajectories.chance:
+        yield LegendEntry("80% of runs", "area", color, opacity=0.3, switch=CHANCE)
+        yield LegendEntry("died out", "cross", color, switch=CHANCE)
+
+
+def timeline_legend(
+    frame: Frame, found: Sequence[Series], look: Look, room: float, kept: Set[str]
+) -> list[LegendEntry]:
+    """The entries of what is drawn, and of the `kept` curves that are hidden.
+
+    Until it fits, names give way to symbols, from the last, and then hidden series are left out.
+    """
+    theme, em = look
+    entries = list(_of_series(frame, found, theme, kept))
+    for entry in _of_comparisons(frame, theme.run):
+        if entry.switch and (entry.switch.is_on(frame.scene) or entry.switch.name in kept):
+            entries.append(entry._replace(is_off=not entry.switch.is_on(frame.scene)))
+    for k, entry in reversed(list(enumerate(entries))):
+        if entry.switch and entry.switch.kind == "series" and legend_width(entries, em) > room:
+            entries[k] = entry._replace(text=pretty(entry.switch.name))
+    for entry in entries[::-1]:
+        if entry.is_off and legend_width(entries, em) > room:
+            entries.remove(entry)
+    return entries
