@@ -11,6 +11,7 @@ from ..model.names import pretty
 from ..model.typeset import figure
 from ..scene.frames.frame import Frame
 from ..solve.arrays import floats
+from ..solve.interventions import Intervention
 from ..solve.runs import Run
 from .canvas import ITALIC, PLAIN
 from .labels import SIDES, Labels, Line
@@ -101,6 +102,11 @@ def _draw_events(labels: Labels, plot: Plot, frame: Frame, run: Run) -> list[_Ma
             labels.prefer_to_avoid([line], 6)
             labels.avoid(x, box.top + 0.1 * em, 0.5)
             marks.append(_Mark(x, box.top + 0.1 * em, (text, color, PLAIN), about))
+            if isinstance(about, Intervention) and about.end is not None:
+                end = min(float(plot.x(about.end)), box.right)
+                canvas.plate(box._replace(left=x, right=end), theme.ink, 0.08, radius=0)
+                if about.end <= frame.scene.span:
+                    canvas.line([[end, box.top], [end, box.bottom]], color, 1.4, dash=4)
     return marks
 
 

@@ -196,9 +196,10 @@ class Checker:
             or (inverse < -_AGREES * abs(inverse).max()).any()
         ):
             return None
+        is_free = not self._linear(place, True)[0][own].any()
         size, growth = abs(f).max() + abs(v).max(), np.linalg.eigvals(slopes).real.max()
         return (
-            bool(self._is_steady(found.disease_free, values))
+            bool(self._is_steady(found.disease_free, values) if found.is_at_rest else is_free)
             and _agree(f - v, slopes, size)
             and _agree(floats(radius), abs(np.linalg.eigvals(f @ inverse)).max())
             and (abs(radius - 1) < _CLEAR or (radius > 1) == (growth > 0))

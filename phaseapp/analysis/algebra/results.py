@@ -79,6 +79,7 @@ class NextGeneration(NamedTuple):
     new_cases: Matrix
     transitions: Matrix
     radius: Expr
+    is_at_rest: bool = True  # False for everybody susceptible, which vaccination does not leave so
 
 
 @dataclass(frozen=True)

@@ -301,10 +301,9 @@ def _form_named(forms: list[ClosedForm], choice: Choice) -> ClosedForm | None:
 def _reproduction(scene: Scene, working: Working) -> Iterator[Line]:
     if found := working.next_generation:
         names, is_assumed = ", ".join(map(pretty, found.infected)), _is_r0_assumed(scene)
+        state = "With no disease" + ("" if found.is_at_rest else " and everybody still susceptible")
         yield Line(
-            text=f"Assumed to be infected: {names}. With none,"
-            if is_assumed
-            else f"Infected: {names}. With no disease,"
+            text=f"{'Assumed to be infected' if is_assumed else 'Infected'}: {names}. {state},"
         )
         yield from map(Line, _state_latex(scene.model, found.disease_free))
         yield from _matrix_lines("F", found.new_cases)

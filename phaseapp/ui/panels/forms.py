@@ -116,11 +116,9 @@ def ask_intervention(
         actions["add", name] = f"Add to {variable.title}"
         actions["set", name] = f"Set {variable.title} to"
     for name, info in model.parameter_info.items():
-        actions["set", name] = (
-            f"Set {pretty(name)}, the {info.meaning}, to"
-            if info.meaning
-            else f"Set {pretty(name)} to"
-        )
+        subject = f"{pretty(name)}, the {info.meaning}," if info.meaning else pretty(name)
+        actions["multiply", name] = f"Multiply {subject} by"
+        actions["set", name] = f"Set {subject} to"
     form, what = Form(parent, "Intervention"), Chooser("What happens")
     what.offer(actions, (old.action, old.name))
     what.setMinimumContentsLength(32)
@@ -131,11 +129,19 @@ def ask_intervention(
     form.add(f"At time ({model.time_unit})" if model.time_unit else "At time", when)
     form.add("Do this", what)
     form.add("Amount", amount)
+    until = field("Until", old.end or 0)
+    until.setPlaceholderText("for good")
+    if old.end is None:
+        until.clear()
+    until.setEnabled(old.name in scene.values)
+    form.add("Until", until)
 
     def suggest(choice: tuple[str, str]) -> None:
         action, name = choice
         usual = scene.values[name] / 2 if name in scene.values else scene.home[name][1] / 10
-        amount.setText(number_text(50 if action == "remove" else float(f"{usual:.2g}")))
+        size = {"remove": 50, "multiply": 0.5}.get(action, float(f"{usual:.2g}"))
+        amount.setText(number_text(size))
+        until.setEnabled(name in scene.values)
 
     def apply() -> None:
         (action, name), size, moment = what.value, number_in(amount), number_in(when)
@@ -143,7 +149,10 @@ def ask_intervention(
             raise ModelError("a percentage lies between 0 and 100")
         if not 0 <= moment < scene.span:
             raise ModelError(f"the time must lie between 0 and the span, {number_text(scene.span)}")
-        item = Intervention(moment, action, name, size / 100 if action == "remove" else size)
+        end = number_in(until) if until.isEnabled() and until.text().strip() else None
+        if end is not None and end <= moment:
+            raise ModelError("it must end after it begins")
+        item = Intervention(moment, action, name, size / 100 if action == "remove" else size, end)
         session.change(scene.with_intervention(index, item))
 
     def remove() -> None:

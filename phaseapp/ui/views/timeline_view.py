@@ -121,12 +121,8 @@ class TimelineView(FramePlotView):
             line.restyle(self.look, 0)  # the picture has its dashes and its label
 
     def place_items(self) -> None:
-        trajectory, lines = self.session.scene.trajectory, self._intervention_lines
-        times = (
-            [item.time for item in trajectory.interventions]
-            if trajectory and self.is_current
-            else []
-        )
+        lines = self._intervention_lines
+        times = [time for _, _, time in _edges(self.session.scene)] if self.is_current else []
         while len(lines) < len(times):
             line = UprightLine(self.view_box)
             line.restyle(self.look, 0)
@@ -152,8 +148,7 @@ class TimelineView(FramePlotView):
         plot, scene = self.plot, self.session.scene
         if not plot:
             return
-        items = enumerate(scene.trajectory.interventions if scene.trajectory else ())
-        near = [k for k, item in items if abs(plot.x(item.time) - x) < 0.5 * self.look.em]
+        near = [k for k, _, time in _edges(scene) if abs(plot.x(time) - x) < 0.5 * self.look.em]
         time, level = plot.values(x, y)
         if near:
             self.intervention_clicked.emit(near[0])
@@ -175,12 +170,14 @@ class TimelineView(FramePlotView):
             self._prediction.sketched(showing_trajectory)
 
     def _move_intervention(self, k: int, line: UprightLine) -> None:
+        """Moves the k-th edge of an intervention, though never past its other edge."""
         scene = self.session.scene
-        if scene.trajectory and k < len(scene.trajectory.interventions):
-            item = replace(
-                scene.trajectory.interventions[k], time=scene.rounded_time(line.data_value)
-            )
-            self.session.change(scene.with_intervention(k, item), self.gesture)
+        if scene.trajectory and k < len(edges := _edges(scene)):
+            (index, is_end, _), time = edges[k], scene.rounded_time(line.data_value)
+            item = scene.trajectory.interventions[index]
+            item = replace(item, end=time) if is_end else replace(item, time=time)
+            if item.end is None or item.time < item.end:
+                self.session.change(scene.with_intervention(index, item), self.gesture)
 
     def hovered(self, x: float, y: float) -> None:
         is_inside = self.plot and self.plot.box.holds(x, y)
@@ -210,6 +207,17 @@ class TimelineView(FramePlotView):
             time = self._clock.time or None
         if time is not None and self.frame and (timeline := self.timeline) and (plot := self.plot):
             draw_values_at(canvas, timeline, plot, self.frame, time)
+
+
+def _edges(scene: Scene) -> list[tuple[int, bool, float]]:
+    """Where interventions begin or end: each one's index, whether it ends there, and the time."""
+    items = enumerate(scene.trajectory.interventions if scene.trajectory else ())
+    return [
+        (k, is_end, time)
+        for k, item in items
+        for is_end, time in ((False, item.time), (True, item.end))
+        if time is not None
+    ]
 
 
 def _stretched(scene: Scene, factor: float) -> Scene:

@@ -127,8 +127,9 @@ def next_generation(symbols: Symbols) -> NextGeneration:
     rates, infected = [*map(symbols.of, task.steady)], [symbols.by_name[k] for k in task.infected]
     own = sympy.Matrix([rates[task.variables.index(name)] for name in task.infected])
     candidates: list[tuple[tuple[bool, float], dict[Sym, Sym], Sym, Sym]] = []
+    steady = [*_disease_free(symbols, rates, infected)]
     fallback = (p for p in _wholly_susceptible(symbols, rates, infected) if not candidates)
-    for place in chain(_disease_free(symbols, rates, infected), fallback):
+    for place in chain(steady, fallback):
         pairs = zip(own, infected, strict=True)
         new = sympy.Matrix([_new_cases(symbols, rate, x, infected, place) for rate, x in pairs])
         f, v = (part.jacobian(infected).subs(place).applyfunc(tidy) for part in (new, new - own))
@@ -147,4 +148,5 @@ def next_generation(symbols: Symbols) -> NextGeneration:
         symbols.matrix(f),
         symbols.matrix(v),
         reduce(partial(node, "max"), radii),
+        place in steady,
     )
