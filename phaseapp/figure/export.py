@@ -56,7 +56,7 @@ def export(pages: Sequence[Page], path: Path, size: tuple[int, int], theme: Them
         figure_image(pages[0], size, theme).save(buffer, "PNG")  # type: ignore[call-overload]
     else:
         figure = Figure.of(pages[0])
-        device = (_svg if suffix == ".svg" else _pdf)(buffer, *size)
+        device = (_svg if suffix == ".svg" else pdf_writer)(buffer, *size)
         device.setTitle(pages[0].scene.model.title)
         with QPainter(device) as painter:
             for number, page in enumerate(pages):
@@ -81,7 +81,7 @@ def _svg(buffer: QBuffer, width: int, height: int) -> QSvgGenerator:
     return generator
 
 
-def _pdf(buffer: QBuffer, width: int, height: int) -> QPdfWriter:
+def pdf_writer(buffer: QBuffer, width: int, height: int) -> QPdfWriter:
     writer = QPdfWriter(buffer)
     writer.setResolution(_DOTS_AN_INCH)
     inches = QSizeF(width, height) / _DOTS_AN_INCH

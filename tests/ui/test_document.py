@@ -196,3 +196,13 @@ def test_picking_a_model_costs_no_prepared_scene_unasked(app):
     answer(app, "Start afresh")
     answer(app, "Discard")
     assert (sources(), app.session.is_modified) == (["sir"], False)
+
+
+def test_one_step_gives_a_pdf_to_hand_in(app, tmp_path):
+    type_model(app, "x' = a - x; y' = x - 2y; a = 3.25 + (")
+    app.press("Ctrl+P")
+    assert "has a mistake" in app.problems.pop()
+    app.press(*["Backspace"] * 4, "Ctrl+P")
+    app.settle()
+    answer_with(app, path := tmp_path / "a.pdf")
+    assert (path.read_bytes()[:4], app.problems) == (b"%PDF", [])

@@ -33,6 +33,7 @@ from .run_facts import (
 )
 
 MOST_WARNINGS, _MOST_LISTED = 8, 30
+CLICK_TO_SHOW = ": click to show"
 _MOST_BEYOND, _MOST_CURVES, _MOST_CYCLES = 4, 6, 12
 _EDGE = 1e-6  # of the window; a curve is clipped to it far more exactly
 
@@ -149,7 +150,7 @@ def _equilibria(frame: Frame, points: Sequence[Equilibrium]) -> list[Entry]:
         entries += [_curve(scene, part) for part in curve.within(scene.surveyed)] or [unseen]
     for point in beyond[:_MOST_BEYOND]:
         entry = _equilibrium(frame, point)
-        entries.append(entry._replace(lines=(*entry.lines, "outside the view: click to show")))
+        entries.append(entry._replace(lines=(*entry.lines, f"outside the view{CLICK_TO_SHOW}")))
     unlisted = len(inside[_MOST_LISTED:]) + len(beyond[_MOST_BEYOND:])
     unlisted += len(found.curves[_MOST_CURVES:])
     if found.has_more_equilibria:

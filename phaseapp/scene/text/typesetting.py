@@ -87,19 +87,17 @@ def _wrapped(item: Written, indexed: tuple[str, ...], room: float) -> list[Row]:
 
 
 @lru_cache(maxsize=64)
-def equation_rows(model: Model, room: int) -> list[Row]:
+def equation_rows(model: Model, room: int, most: int = _MOST_LINES) -> list[Row]:
     indexed = model.variables if model.kind == "map" else ()
     written = sorted(model.equations.written, key=lambda item: item.role not in ("flow", "map"))
     rows = []
-    for item in written[:_MOST_LINES]:
+    for item in written[:most]:
         try:
             rows += _wrapped(item, indexed, room)
         except (ValueError, LookupError, RecursionError):  # such as a letter that the font lacks
             rows.append(
                 (typeset(rf"\text{{{ascii(pretty(item.name))[1:2]}}}"), typeset(r"{}= \ldots"))
             )
-    if len(written) > _MOST_LINES:
-        rows.append(
-            (typeset(r"\ldots"), typeset(rf"\text{{ and {len(written) - _MOST_LINES} more}}"))
-        )
+    if len(written) > most:
+        rows.append((typeset(r"\ldots"), typeset(rf"\text{{ and {len(written) - most} more}}")))
     return rows

@@ -24,6 +24,7 @@ from ...figure.export import (
     figure_image,
     lecture_pages,
 )
+from ...figure.hand_in import export_hand_in
 from ...figure.page import Page
 from ...figure.theme import THEMES, Theme
 from ...jobs.writing import write_ode, write_table
@@ -140,6 +141,25 @@ class Exporting(QObject):
         lecture = self._session.work.lecture
         write = partial(export, lecture_pages(lecture), size=LECTURE_SIZE, theme=THEMES["light"])
         self._ask(_FORMATS[".pdf"], ".pdf", write, lecture.title, is_long=True)
+
+    def hand_in(self) -> None:
+        """Asks only for a name, and writes a report of all scenes."""
+        session = self._session
+
+        def ask() -> None:
+            lecture = session.work.lecture
+            if mistaken := [slide.label for slide in lecture.slides if slide.draft]:
+                session.warn(
+                    f"The text of “{mistaken[0]}” has a mistake. Mend or discard it first."
+                )
+                return
+            is_alone = len(lecture.slides) == 1
+            stem = Path(session.file.path).stem
+            title = lecture.title or (not is_alone and stem) or lecture.slides[0].scene.model.title
+            write = partial(export_hand_in, lecture, title)
+            self._ask(_FORMATS[".pdf"], ".pdf", write, stem or title, is_long=not is_alone)
+
+        session.after_typing(ask)
 
     def table(self) -> None:
         self._ask("CSV table", ".csv", partial(write_table, self._session.scene))

@@ -88,6 +88,13 @@ class WindowCommands:
             ),
             None,
             Command(
+                "export.hand_in",
+                "Make a PDF to &hand in…",
+                exporting.hand_in,
+                "Ctrl+P",
+                words="print report homework assignment submit export",
+            ),
+            Command(
                 "export.picture",
                 "&Export a picture…",
                 exporting.picture,
