@@ -47,7 +47,7 @@ def heading(text: str, style: Style = _HEADING) -> Block:
 
 
 def table_row(cells: Sequence[Cell], widths: Sequence[float], mark: str = "") -> Block:
-    """Cells side by side under a thin rule. `mark` is the kind of a symbol that goes before them."""
+    """Cells side by side under a thin rule. `mark` names a symbol that goes before them."""
     indent = 1.5 * EM * bool(mark)
     lefts = [sum(widths[:k]) + indent * (not k) for k in range(len(cells))]
     rooms = [sum(widths[: k + 1]) - left - EM / 2 for k, left in enumerate(lefts)]

@@ -118,7 +118,8 @@ class Files(QObject):
     def name(self) -> str:
         """What the document is called: by its file, its title or its model."""
         work = self._session.work
-        return Path(self._session.file.path).stem or work.lecture.title or work.scene.model.title
+        untitled = "Untitled lecture" if len(work.lecture.slides) > 1 else work.scene.model.title
+        return Path(self._session.file.path).stem or work.lecture.title or untitled
 
     def unless_unsaved(self, go_on: Answer) -> None:
         if not self._session.is_modified:
@@ -140,8 +141,7 @@ class Files(QObject):
             self.save_as(then)
 
     def save_as(self, then: Answer = _nothing) -> None:
-        work = self._session.work
-        stem = file_stem(work.lecture.title or work.scene.model.title)
+        stem = file_stem(self.name)
         name, chosen = self._session.file.path or stem + SUFFIX, partial(self.save_to, then=then)
         ask_path(self._window, "Save", {"phaseapp documents": SUFFIX}, chosen, name)
 

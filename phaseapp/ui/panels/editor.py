@@ -254,6 +254,7 @@ class Editor(QWidget):
 
     def answer(self, answer: Answer) -> None:
         """Writes an answer into the equations. One that needs more typing opens the editor."""
+        self.wanted.emit()
         if not self.is_open:
             self._load()
         if self._model and self.equations.toPlainText() == self._agreed:
