@@ -107,6 +107,9 @@ class Walk:
         (move,) = self.dice.choices(self.moves, self.weights)
         self.last = move.__name__
         move()
+        if (box := QApplication.activeModalWidget()) and box.inherits("QMessageBox"):
+            for button in [b for b in box.buttons() if b.text() == "Replace this scene"]:
+                button.click()
         if dialog := QApplication.activeModalWidget():
             self.app.press(
                 "Return"

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QTextCursor
@@ -15,14 +14,12 @@ from ...model.errors import ModelError
 from ...model.model import Model
 from ...model.pasting.reading import translate
 from ...model.tables import parse_toml
-from ...scene.files.storage import check_title, unused_path
 from ...scene.frames.revising import Revision
 from ...scene.state import editing
 from ...scene.state.history import Draft
 from ...scene.state.scene import Scene
 from ...scene.text.summary import other_warnings, sentence
 from ..state.display import Display
-from ..state.model_saving import has_changed_on_disk, own_file, save_model
 from ..state.session import Session
 from . import model_forms
 from .controls import (
@@ -37,8 +34,8 @@ from .controls import (
     tool_button,
 )
 from .dialogs import ask_choice
-from .forms import Form, text_field
 from .manual import Manual
+from .model_saver import ModelSaver
 from .text_box import TextBox
 
 Outcome = tuple[Revision, list[str]] | ModelError
@@ -78,6 +75,8 @@ class Editor(QWidget):
             spacing=2,
         )
         self.tabs.setCornerWidget(holder(tools))
+        saver = ModelSaver(session, self, self._shown_title)
+        self.save, self.save_as = saver.save, saver.save_as
         self.save_button = button("Save to My models", "Keep it, in the list of models", self.save)
         self.done = button("Done", "Close the editor; the model stays open", self.finish)
         buttons = row(self.save_button, None, self.done)
@@ -374,54 +373,5 @@ class Editor(QWidget):
             is_here = (text is self.details) == is_in_details
             text.underline(error if is_here else None, self._display.look.theme.warning)
 
-    def _unless_mistaken(self, save: Callable[[], object]) -> None:
-        """A model file holds only a model, so a text with a mistake cannot go into one."""
-
-        def go_on() -> None:
-            if self._session.work.slide.draft:
-                self._session.warn("The model was not saved: its text has a mistake.")
-            else:
-                save()
-
-        self._after_typing(go_on)
-
-    def save(self) -> None:
-        """Saves to My models. A model that is not yet one of them is given a name first."""
-        self._unless_mistaken(self._save)
-
-    def _save(self) -> None:
-        if own := own_file(self._session):
-            self._save_as(own, has_changed_on_disk(self._session, own))
-            return
-        form, name = Form(self, "Save to My models"), text_field("Name", self._title)
-        form.add("Name", name)
-
-        def apply() -> None:
-            chosen = check_title(name.text())
-            save_model(
-                self._session, self._document(chosen), unused_path("models", chosen, ".toml"), False
-            )
-
-        form.ask(apply)
-
-    def _document(self, title: str) -> editing.Document:
-        scene = self._session.scene
-        if not self.is_open:
-            return editing.as_seen(scene) | {"title": title}
-        document = editing.as_seen(replace(scene, values=scene.model.parameters))
-        return document | {"title": title, "equations": self._text_of_scene()}
-
-    @property
-    def _title(self) -> str:
+    def _shown_title(self) -> str:
         return (self.is_open and self.title.text().strip()) or self._session.scene.model.title
-
-    def save_as(self, path: Path) -> None:
-        self._unless_mistaken(partial(self._save_as, path, False))
-
-    def _save_as(self, path: Path, keep_copy: bool) -> None:
-        takes_name = editing.is_unnamed(self._session.scene.model) and not own_file(self._session)
-        try:
-            document = self._document(path.stem if takes_name else self._title)
-            save_model(self._session, document, path, keep_copy)
-        except ModelError as error:
-            self._session.report(error)
