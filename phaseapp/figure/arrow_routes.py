@@ -135,8 +135,8 @@ def label_boxes(
         )
 
     for k in 2 * [*range(len(lines))]:
-        options = _beside(lines[k], *sizes[k], em)
-        placed[k] = min(options, key=lambda option: option[1] + cost(k, option[0]))[0]
+        options = [(own + cost(k, box), box) for box, own in _beside(lines[k], *sizes[k], em)]
+        placed[k] = min(options)[1]
     return [placed[k] for k in range(len(lines))]
 
 

@@ -38,7 +38,8 @@ def _counted(system: System, run: Run, count: Expr, times: Floats, since: Floats
     model, name = system.model, count.args[0].name
     rate = [inflow(model.equations, name)]
     if count.name == "ever":
-        return integrated(system, run, rate, times)[:, 0] + run.y[0, model.variables.index(name)]
+        first = float(run.y[0, model.variables.index(name)])
+        return first + integrated(system, run, rate, times)[:, 0]
     if since is None:
         return along(system, run, rate, times)[:, 0]
     totals = integrated(system, run, rate, np.r_[times, since])[:, 0]
