@@ -6,6 +6,7 @@ def test_boxes_are_moved_and_arrows_drawn_with_the_mouse(app):
     app.settle()
     app.type("S -> I: S I; I -> R: I/3")
     app.click(app.window.model_panel.editor.done)
+    app.settle()
     app.press("Shift+D")
     app.settle()
     view = app.views.charts["compartments"]
