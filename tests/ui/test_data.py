@@ -62,7 +62,7 @@ def test_a_dropped_table_is_fitted_in_one_click_and_undone_in_one(app, pelts, tm
     stored = whole_frame(read_lecture(tmp_path / "a.lecture").slides[0].scene)
     assert stored.findings.fit.rss == app.frame.findings.fit.rss
     assert stored.scene.time_text(3) == "Year 1903"
-    app.press("Ctrl+Z", "Ctrl+Z")  # saving added a scene
+    app.press("Ctrl+Z")
     assert app.scene == before
     assert app.frame.findings.fit is None
 
