@@ -151,7 +151,7 @@ def test_typing_survives_a_relaunch_with_a_path(launch, tmp_path, home):
 
 
 def test_exploring_meets_no_scenes_and_no_question(app):
-    app.click(app.views.plane, *app.spot(3, 1.5))
+    app.click(app.views.plane, *app.spot(5, 1.8))
     app.open("sir")
     app.press("Right")
     tabs = app.window.tabs

@@ -22,9 +22,9 @@ from phaseapp.scene.frames.frame import ChanceRuns
 
 def test_a_click_seeds_once_and_snaps(app):
     plane, before = app.views.plane, len(app.scene.trajectories.items)
-    app.double_click(plane, *app.spot(3, 1.5))
+    app.double_click(plane, *app.spot(5, 1.8))
     assert len(app.scene.trajectories.items) == before + 1
-    assert app.frame.track.run.y[0] == pytest.approx([3, 1.5], abs=0.02)
+    assert app.frame.track.run.y[0] == pytest.approx([5, 1.8], abs=0.02)
     x, y = app.spot(2, 0)
     app.click(plane, x, y - 2)
     assert app.scene.trajectory.start["P"] == 0
@@ -37,7 +37,7 @@ def test_a_click_seeds_once_and_snaps(app):
 
 def test_hovering_previews_and_changes_nothing(app):
     scene = app.scene
-    app.hover(app.views.plane, *app.spot(3, 1.5))
+    app.hover(app.views.plane, *app.spot(5, 1.8))
     app.until(lambda: app.views.plane.preview is not None)
     assert app.scene is scene
 
@@ -142,7 +142,7 @@ def test_the_inspector_chooses(app):
 
 def test_the_picker_gives_a_model_fresh_or_as_it_was_left(app):
     seeds = app.scene.trajectories
-    app.click(app.views.plane, *app.spot(3, 1.5))
+    app.click(app.views.plane, *app.spot(5, 1.8))
     left = app.scene
     app.press("M")
     app.type("lotka-volterra\r")

@@ -65,7 +65,7 @@ def test_our_shapes_look_like_qts(qapp):
 
 def test_a_kept_backdrop_gives_the_same_picture(app):
     plane = app.views.plane
-    app.click(plane, *app.spot(3, 1.5))
+    app.click(plane, *app.spot(5, 1.8))
     app.settle()
     kept = pixels(plane.picture.content)
     app.press("1")

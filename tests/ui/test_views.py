@@ -65,7 +65,7 @@ def test_a_pinch_zooms_about_the_fingers(app):
 
 
 def test_a_tap_that_slips_still_seeds(app):
-    plane, (x, y), before = app.views.plane, app.spot(3, 1.5), app.scene
+    plane, (x, y), before = app.views.plane, app.spot(5, 1.8), app.scene
     QTest.mousePress(app.window.windowHandle(), LEFT, pos=app._at(plane, x, y))
     wait(600)
     app.hover(plane, x + 5, y + 4)
