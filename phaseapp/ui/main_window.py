@@ -109,7 +109,7 @@ class MainWindow(QMainWindow):
         self.menus.results_button.toggled.connect(self._share_width)
         self.setFocusProxy(self.views.grid)
         self.setAcceptDrops(True)
-        self.setMinimumSize(640, 480)
+        self.setMinimumSize(640, 400)  # 720 pixels at 150%, less a title bar and a task bar
         self._is_compiling = self._has_begun = False
         self.has_stopped = self._may_lose_work = False
         for signal in (

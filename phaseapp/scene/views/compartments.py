@@ -20,6 +20,7 @@ class CompartmentsView(View):
     places: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
 
     name, title, keys, rank = "compartments", "Compartment diagram", "Shift+D", 40
+    short_title, words = "Compartments", "flow chart transfer boxes arrows"
     about = "Boxes and arrows, filled and as wide as they are at the time cursor"
 
     @classmethod
