@@ -109,6 +109,8 @@ def with_rates_in_view(scene: Scene) -> Scene:
     if len(rates) < 3 or not rates.any():
         return scene.with_plane(rate_range=(-1.0, 1.0))
     turns = rates[1:-1][np.diff(rates)[1:] * np.diff(rates)[:-1] < 0]
+    # At a fold a hump just touches 0, and its height says nothing of the graph's size.
+    turns = turns[abs(turns) > 0.02 * min(abs(rates[0]), np.median(abs(rates)))]
     size = min(
         max(abs(turns).max(), min(abs(rates[0]), 6 * abs(turns).max())) if turns.any() else np.inf,
         np.quantile(abs(rates), 0.98),
