@@ -1,15 +1,20 @@
 """What a lecturer would write on the board: the equations, and what they come to."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..scene.text.board import Board
-from ..scene.text.typesetting import equation_rows
+from ..scene.text.typesetting import Row, equation_rows
 from .canvas import BOLD, PLAIN, Box, Canvas, Style
-from .mathematics import draw_equations, size_of
+from .mathematics import draw_equations, equations_within, size_of
 
-_SHRINKINGS = (1.0, 0.92, 0.84, 0.76, 0.68)  # of the text, tried in turn until all of it fits
-_EQUATION_SIZE, _GAP = 1.3, 0.35  # ems
+_GAP, _UNDER_EQUATIONS = 0.35, 0.6  # ems
+# The sizes of the equations and of the words, and whether the title shows: tried until all fits.
+_FITTINGS = (
+    *((size, 1.0, True) for size in (1.3, 1.15, 1.0)),
+    *((1.0, size, False) for size in (1.0, 0.92, 0.84, 0.76)),
+)
+_MOST_SHARE = 0.8  # of the height, that equations take from other lines
 
 
 class _Line(NamedTuple):
@@ -52,25 +57,35 @@ def _lines(canvas: Canvas, board: Board, size: float) -> Iterator[_Line]:
 
 
 def draw_board(canvas: Canvas, area: Box, board: Board) -> None:
-    """The text shrinks to fit. Lines that still have no room are counted."""
+    """The title gives way first, and then the words shrink. What still has no room is counted.
+
+    Equations are never smaller than the smallest text.
+    """
     em = canvas.em
-    rows = equation_rows(board.model, round(area.width / em) - 1) if board.has_equations else []
     box = Box(area.left + 0.8 * em, area.top + 0.4 * em, area.right - 0.6 * em, area.bottom)
-    for size in _SHRINKINGS:
-        title = _Line(board.title, canvas.theme.ink, Style(1.05 * size, bold=True))
+    rows: Sequence[Row] = (
+        equation_rows(board.model, int(box.width / em)) if board.has_equations else []
+    )
+    width, height = size_of(rows) if rows else (1, -_UNDER_EQUATIONS)
+    title = _Line(board.title, canvas.theme.ink, Style(1.05, bold=True))
+    for wanted, size, has_title in _FITTINGS:
+        scale = max(min(wanted * em, box.width / width), em)
         lines = [line for line in _lines(canvas, board, size) if line.text]
         heights = [line.height(canvas, box.width) for line in lines]
-        top = box.top + (title.height(canvas, box.width) if board.title else 0)
-        formulas = 0.0
-        if rows:
-            width, height = size_of(rows)
-            formulas = height * min(_EQUATION_SIZE * size**2 * em, box.width / width)
-        if top + formulas + (0.6 * em if rows else 0) + sum(heights) <= box.bottom:
+        top = box.top + (title.height(canvas, box.width) if has_title and board.title else 0)
+        if top + (height + _UNDER_EQUATIONS) * scale + sum(heights) <= box.bottom:
             break
-    title.draw(canvas, box)
+    else:
+        share = _MOST_SHARE if lines else 1
+        if height * em > share * box.height:
+            rows, count = equations_within(rows, share * box.height / em - 1.2)
+            text = f"and {count} more equation{'s' * (count > 1)}, with no room here"
+            lines.insert(0, _Line(text, canvas.theme.warning, Style(size)))
+            heights.insert(0, lines[0].height(canvas, box.width))
+    if has_title:
+        title.draw(canvas, box)
     if rows:
-        room = box._replace(top=top, bottom=top + min(formulas, 0.7 * box.height))
-        top += draw_equations(canvas, room, rows, _EQUATION_SIZE * em) + 0.6 * em
+        top += draw_equations(canvas, box._replace(top=top), rows, scale) + _UNDER_EQUATIONS * em
     for k, (line, height) in enumerate(zip(lines, heights, strict=True)):
         if top + sum(heights[k:]) > box.bottom + 1 and top + height + 1.2 * size * em > box.bottom:
             count = f"and {len(lines) - k} more, with no room here"

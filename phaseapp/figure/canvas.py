@@ -147,6 +147,18 @@ class Canvas:
             self.painter.restore()
             self.clip = before
 
+    @contextmanager
+    def within(self, box: Box, em: int) -> Iterator[None]:
+        """Makes a box the whole canvas for a while, with text of another size."""
+        before = self.box, self.look, self.em, self.point, self._fonts
+        self.box, self.look, self.em, self.point = box, Look(self.theme, em), em, em / 14
+        self._fonts = {}
+        try:
+            with self.clipping(box):
+                yield
+        finally:
+            self.box, self.look, self.em, self.point, self._fonts = before
+
     def line(
         self, points: Any, color: str, width: float, opacity: float = 1, dash: float = 0
     ) -> None:
@@ -212,8 +224,9 @@ class Canvas:
         self.painter.setBrush(QColor(fill) if fill else Qt.BrushStyle.NoBrush)
         self.painter.drawEllipse(QPointF(x, y), radius * self.point, radius * self.point)
 
-    def drawing(self, svg: str, place: QRectF) -> None:
-        render_svg(svg, self.theme.ink, self.painter, place)
+    def drawing(self, svg: str, place: QRectF, color: str = "") -> None:
+        if svg:
+            render_svg(svg, color or self.theme.ink, self.painter, place)
 
     def _font(self, style: Style) -> tuple[QFont, QFontMetricsF]:
         if style not in self._fonts:

@@ -1,102 +1,184 @@
-"""Captions: plain text with **bold** and $mathematics$. Nothing else in them is markup."""
+"""A scene's text, laid out and drawn. Words go to Qt as plain text, and formulas as outlines."""
 
-import html
-import re
-import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
-from PySide6.QtGui import QAbstractTextDocumentLayout, QColor, QPalette, QTextDocument
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QFont, QTextCharFormat, QTextLayout, QTextLine, QTextOption
 
-from .canvas import Box, Canvas, Style, font_for
+from ..scene.state.history import SlideText
+from ..scene.text.captions import Paragraph, Span, paragraphs_of
+from ..scene.text.typesetting import Formula, caption_formulas
+from .canvas import Box, Canvas, Style, font_for, text_width
+from .theme import Look
 
-CAPTION = Style(1.35)
-# As in Markdown, so that "$5 or $10" is money.
-_MARKUP = re.compile(
-    r"\$(?P<math>\S(?:[^$]*?\S)?)\$(?!\d)|\*\*(?P<bold>\S(?:.*?\S)?)\*\*", re.DOTALL
-)
-_TOKEN = re.compile(r"\\[A-Za-z]+(?: (?=[\w{]))?|\\.|.", re.DOTALL)
-_SIGNS = {
-    "times": "×", "cdot": "·", "le": "≤", "leq": "≤", "ge": "≥", "geq": "≥", "ne": "≠", "neq": "≠",
-    "approx": "≈", "to": "→", "infty": "∞", "pm": "±", "partial": "∂", "sqrt": "√",
-    "left": "", "right": "",
-}  # fmt: skip
-_PLAIN = {"-": "−", "*": "∗", "'": "′"}
-_DEEPEST = 8  # braces within braces
+# Gives a formula in pieces that a line may end between: none if its LaTeX is bad.
+Typesetter = Callable[[str, bool], Sequence[Formula]]
+
+# In ems of the smallest text, tried in turn until the text fits:
+_SIZES, _SIZES_ALONE = (1.35, 1.2, 1.1, 1.0), (2.0, 1.75, 1.5, 1.35, 1.2, 1.1, 1.0)
+_SIDE, _ABOVE = 0.8, 0.35
+# Of the height: a caption is set smaller to stay within the first, and is cut at the second.
+_USUAL_SHARE, _MOST_SHARE = 0.3, 0.55
+_MARGIN_ALONE = 0.07  # of the width and height, round text alone
+# In sizes of the text:
+_FORMULA_SIZE = 1.14  # the letters of mathematics are smaller than the window's
+_ASCENT, _DESCENT, _INDENT = 0.95, 0.3, 1.4
+_PARAGRAPH_GAP, _DISPLAY_GAP, _EMPTY_LINE = 0.12, 0.3, 0.5
+_HOLE = "\xa0"  # stands for a formula, and is spaced out to its width
 
 
-def _command(name: str) -> str:
-    case = "CAPITAL" if name[0].isupper() else "SMALL"
-    try:
-        letter = unicodedata.lookup(
-            f"GREEK {case} LETTER {name.upper().replace('LAMBDA', 'LAMDA')}"
+class _Row(NamedTuple):
+    layout: QTextLayout  # it owns the line
+    line: QTextLine
+    marker: str
+    formulas: list[tuple[Formula, QRectF, str]]  # with their places and colors
+    bottom: float
+
+
+class CaptionLayout(NamedTuple):
+    """From the upper left corner of the text."""
+
+    rows: list[_Row]
+    style: Style
+
+    @property
+    def width(self) -> float:
+        return max((row.line.naturalTextRect().right() for row in self.rows), default=0.0)
+
+    @property
+    def height(self) -> float:
+        return self.rows[-1].bottom if self.rows else 0.0
+
+
+def _length(text: str) -> int:
+    """As Qt counts it."""
+    return len(text.encode("utf-16-le", "replace")) // 2
+
+
+def _runs(paragraph: Paragraph, typeset: Typesetter) -> Iterator[tuple[str, Span, Formula | None]]:
+    for span in paragraph.spans:
+        pieces = typeset(span.latex, span.is_displayed) if span.latex else ()
+        for k, piece in enumerate(pieces):
+            yield from [(" ", span, None)] * bool(k)
+            yield _HOLE, span, piece
+        if not pieces:
+            yield span.text, span, None
+
+
+def _rows(
+    paragraph: Paragraph, top: float, width: float, look: Look, style: Style, typeset: Typesetter
+) -> Iterator[_Row]:
+    (theme, em), size = look, round(style.size * look.em)
+    left = _INDENT * size * paragraph.depth
+    text, formats, holes = "", [], []
+    for words, span, formula in _runs(paragraph, typeset):
+        color, form = theme.accent if span.role == "answer" else theme.ink, QTextCharFormat()
+        form.setForeground(QColor(color))
+        form.setFontWeight(
+            QFont.Weight.Bold if span.is_bold and not formula else QFont.Weight.Normal
         )
-    except KeyError:
-        return html.escape(_SIGNS.get(name, name))
-    return f"<i>{letter}</i>" if case == "SMALL" else letter
+        if formula:
+            scale = min(_FORMULA_SIZE * size, (width - left) / formula.width)
+            form.setFontLetterSpacingType(QFont.SpacingType.AbsoluteSpacing)
+            form.setFontLetterSpacing(formula.width * scale - text_width(_HOLE, em, style))
+            holes.append((_length(text), formula, scale, color))
+        stretch = QTextLayout.FormatRange()
+        stretch.start, stretch.length, stretch.format = _length(text), _length(words), form
+        text, formats = text + words, [*formats, stretch]
+    layout, option = QTextLayout(text, font_for(style, em)), QTextOption()
+    option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
+    layout.setTextOption(option)
+    layout.setFormats(formats)
+    layout.setCacheEnabled(True)
+    layout.beginLayout()
+    while (line := layout.createLine()).isValid():
+        line.setLineWidth(width - left)
+    layout.endLayout()
+    for k in range(layout.lineCount()):
+        line = layout.lineAt(k)
+        own = [hole for hole in holes if 0 <= hole[0] - line.textStart() < line.textLength()]
+        base = top + max([_ASCENT * size, *(f.above * scale for _, f, scale, _ in own)])
+        top = base + max([_DESCENT * size, *(f.below * scale for _, f, scale, _ in own)])
+        x = (width - line.naturalTextWidth()) / 2 if paragraph.is_displayed else left
+        line.setPosition(QPointF(x, base - line.ascent()))
+        formulas = []
+        for at, formula, scale, color in own:
+            x = min(line.cursorToX(edge)[0] for edge in (at, at + 1))  # type: ignore[index]
+            extent = formula.width * scale, (formula.above + formula.below) * scale
+            formulas.append((formula, QRectF(x, base - formula.above * scale, *extent), color))
+        yield _Row(layout, line, "" if k else paragraph.marker, formulas, top)
 
 
-def _next_item(tokens: list[str], depth: int) -> str:
-    """Takes it off the end of the reversed tokens."""
-    token = tokens.pop() if tokens else ""
-    name = token[1:].strip() if token.startswith("\\") else ""
-    if depth > _DEEPEST:
-        return html.escape(token)
-    if token == "{":
-        inside = ""
-        while tokens and tokens[-1] != "}":
-            inside += _next_item(tokens, depth + 1)
-        del tokens[-1:]
-        return inside
-    if token in ("_", "^"):
-        tag = "sub" if token == "_" else "sup"
-        return f"<{tag}>{_next_item(tokens, depth + 1)}</{tag}>"
-    if name == "frac":
-        parts = [_next_item(tokens, depth + 1) for _ in range(2)]
-        return "/".join(f"({part})" if re.search("[+−]", part) else part for part in parts)
-    if name in ("text", "mathrm"):
-        return re.sub("</?i>", "", _next_item(tokens, depth + 1))
-    if name.isalpha():
-        return _command(name)
-    return (
-        f"<i>{token}</i>"
-        if token.isalpha()
-        else html.escape(_PLAIN.get(token, name or token.strip("\\")))
+def lay_out_caption(
+    text: SlideText, width: float, look: Look, size: float, typeset: Typesetter = caption_formulas
+) -> CaptionLayout:
+    rows, top, pixels = list[_Row](), 0.0, size * look.em
+    for paragraph in paragraphs_of(text):
+        if not paragraph.spans:
+            top += _EMPTY_LINE * pixels
+            continue
+        gap = _DISPLAY_GAP * pixels * paragraph.is_displayed
+        rows += _rows(paragraph, top + gap * bool(rows), width, look, Style(size), typeset)
+        top = rows[-1].bottom + gap + _PARAGRAPH_GAP * pixels * (1 + text.is_text_only)
+    return CaptionLayout(rows, Style(size))
+
+
+class CaptionFrame(NamedTuple):
+    """The room and the size that all steps of a scene share, so that nothing moves between them."""
+
+    bottom: float  # of all that the text takes from the top of the page
+    room: Box
+    size: float
+
+
+def frame_caption(
+    texts: Sequence[SlideText], page: Box, look: Look, typeset: Typesetter = caption_formulas
+) -> CaptionFrame:
+    """The frame for the first of some texts, with room for the others that are of its kind."""
+    is_alone, em = texts[0].is_text_only, look.em
+    side = _MARGIN_ALONE * page.width if is_alone else _SIDE * em
+    above = _MARGIN_ALONE * page.height if is_alone else _ABOVE * em
+    width, alike = (
+        max(page.width - 2 * side, 4 * em),
+        {t for t in texts if t.is_text_only == is_alone},
     )
+    usual, most = (
+        (1 if is_alone else share) * page.height - 2 * above
+        for share in (_USUAL_SHARE, _MOST_SHARE)
+    )
+    for size in _SIZES_ALONE if is_alone else _SIZES:
+        height = max(lay_out_caption(text, width, look, size, typeset).height for text in alike)
+        if height <= usual:
+            break
+    height = min(height, most)
+    top = page.top + above + (0.4 * (most - height) if is_alone else 0)  # a little above the middle
+    room = Box(page.left + side, top, page.left + side + width, top + height)
+    bottom = page.bottom if is_alone else room.bottom + above if height else page.top
+    return CaptionFrame(bottom, room, size)
 
 
-def _mathematics(latex: str) -> str:
-    tokens, result = _TOKEN.findall(latex)[::-1], ""
-    while tokens:
-        result += _next_item(tokens, 0)
-    return result.replace(" ", "&nbsp;")
+def draw_caption(
+    canvas: Canvas, frame: CaptionFrame, text: SlideText, typeset: Typesetter = caption_formulas
+) -> None:
+    """Lines that have no room are counted."""
+    room, theme = frame.room, canvas.theme
+    rows, style = layout = lay_out_caption(text, room.width, canvas.look, frame.size, typeset)
+    size = style.size * canvas.em
+    if layout.height > room.height + 1:
+        rows = [row for row in rows if row.bottom <= room.height - 1.3 * size]
+        count = f"and {len(layout.rows) - len(rows)} more lines, with no room here"
+        canvas.text(room.left, room.bottom - 0.6 * size, count, theme.warning, style)
+    draw_rows(canvas, room, CaptionLayout(rows, style))
 
 
-def caption_html(text: str) -> str:
-    parts, done = [], 0
-    for found in _MARKUP.finditer(text):
-        parts.append(html.escape(text[done : found.start()]))
-        parts.append(
-            _mathematics(found["math"])
-            if found["math"]
-            else f"<b>{caption_html(found['bold'])}</b>"
-        )
-        done = found.end()
-    return "".join([*parts, html.escape(text[done:])]).replace("\n", "<br>")
-
-
-def caption_document(text: str, width: float, em: int, style: Style = CAPTION) -> QTextDocument:
-    document = QTextDocument()
-    document.setDocumentMargin(0)
-    document.setDefaultFont(font_for(style, em))
-    document.setHtml(caption_html(text))
-    document.setTextWidth(width)
-    return document
-
-
-def draw_document(canvas: Canvas, box: Box, document: QTextDocument, color: str) -> None:
-    context, palette = QAbstractTextDocumentLayout.PaintContext(), QPalette()
-    palette.setColor(QPalette.ColorRole.Text, QColor(color))
-    context.palette = palette
-    canvas.painter.save()
-    canvas.painter.translate(box.left, box.top)
-    document.documentLayout().draw(canvas.painter, context)
-    canvas.painter.restore()
+def draw_rows(canvas: Canvas, room: Box, layout: CaptionLayout) -> None:
+    """Draws text that is laid out, from the upper left corner of a box."""
+    theme, style, size = canvas.theme, layout.style, layout.style.size * canvas.em
+    for _, line, marker, formulas, _ in layout.rows:
+        line.draw(canvas.painter, QPointF(room.left, room.top))
+        if marker:
+            x, base = room.left + line.x() - 0.4 * size, room.top + line.y() + line.ascent()
+            canvas.text(x, base - 0.35 * size, marker, theme.muted, style, align=1)
+        for formula, place, color in formulas:
+            canvas.drawing(formula.svg, place.translated(room.left, room.top), color)

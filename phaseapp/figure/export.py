@@ -27,7 +27,11 @@ _NOT_IN_XML = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]")
 
 
 def lecture_pages(lecture: Lecture, view: str = "all") -> list[Page]:
-    return [Page(slide.scene, view, True, slide.caption) for slide in lecture.slides]
+    """A page for each step, so an answer is on the page after its question."""
+    return [
+        Page(lecture.slides[position].scene, view, True, lecture.texts_at(position, is_answered))
+        for position, is_answered in lecture.steps
+    ]
 
 
 def start_without_display() -> None:

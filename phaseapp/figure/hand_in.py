@@ -13,7 +13,7 @@ from ..model.files import write_atomically
 from ..model.names import pretty
 from ..model.typeset import figure as number
 from ..scene.state.data import data_assumptions
-from ..scene.state.history import Lecture, Slide
+from ..scene.state.history import Lecture, Slide, SlideText
 from ..scene.state.plane import layers_of
 from ..scene.state.scene import Scene
 from ..scene.text.summary import CLICK_TO_SHOW, Entry, Summary, sentence, summarize
@@ -22,8 +22,8 @@ from ..scene.views.layout import view_titles
 from ..scene.views.registry import open_views
 from ..solve.cancel import checkpoint
 from . import sheet
-from .canvas import BOLD, ITALIC, PLAIN, Box, Canvas, Style
-from .caption import caption_document, draw_document
+from .canvas import BOLD, ITALIC, Box, Canvas, Style
+from .caption import draw_rows, lay_out_caption
 from .export import pdf_writer
 from .mathematics import draw_equations, size_of
 from .page import Figure, Page
@@ -74,10 +74,10 @@ def export_hand_in(lecture: Lecture, title: str, path: Path) -> None:
 
 
 def _words(slide: Slide) -> Iterator[Block]:
-    for text in filter(None, (slide.caption, slide.question, slide.answer)):
-        document = caption_document(text, BODY.width, EM, PLAIN)
-        draw = partial(draw_document, document=document, color=_LOOK.theme.ink)
-        yield Block(document.size().height() + EM / 2, draw)
+    texts = SlideText(slide.caption), SlideText(question=slide.question), SlideText(slide.answer)
+    for text in texts:
+        if (layout := lay_out_caption(text, BODY.width, _LOOK, 1)).rows:
+            yield Block(layout.height + EM / 2, partial(draw_rows, layout=layout))
 
 
 def _scene(scene: Scene) -> Iterator[Block]:

@@ -19,12 +19,19 @@ def size_of(rows: Sequence[Row]) -> tuple[float, float]:
     return width, sum(sum(_extent(row)) + _GAP for row in rows) - _GAP
 
 
-def draw_equations(
-    canvas: Canvas, box: Box, rows: Sequence[Row], em: float, least: float = 0
-) -> float:
-    """Lined up at their = signs, and gives the height. A line too long at `least` shrinks alone."""
-    width, height = size_of(rows)
-    em = min(em, max(box.width / width, least), box.height / height)
+def equations_within(rows: Sequence[Row], height: float) -> tuple[Sequence[Row], int]:
+    """The first whole equations that fit a height in ems, and how many others there are."""
+    ends = [k for k, (head, _) in enumerate(rows) if k and head.svg] + [len(rows)]
+    fitting = [end for end in ends if size_of(rows[:end])[1] <= height]
+    return rows[: max(fitting, default=0)], len(ends) - len(fitting)
+
+
+def draw_equations(canvas: Canvas, box: Box, rows: Sequence[Row], em: float) -> float:
+    """Draws them lined up at their = signs, and returns the height.
+
+    Only a row that could not be broken, such as one long root, is set smaller to fit.
+    """
+    height = size_of(rows)[1]
     middle, y = box.left + em * max(head.width for head, _ in rows), box.top
     for head, body in rows:
         above, below = _extent((head, body))

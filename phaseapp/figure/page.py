@@ -1,6 +1,7 @@
 """The pictures together, as a figure."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
@@ -9,14 +10,15 @@ from ..analysis.algebra.deriving import working_of
 from ..model.errors import ModelError
 from ..scene.frames.findings import whole_frame
 from ..scene.frames.frame import Frame
+from ..scene.state.history import SlideText
 from ..scene.state.scene import Scene
 from ..scene.text.algebra import presented_steps, subject_for, wants_r0
 from ..scene.text.board import board_of
-from ..scene.views.layout import Split, arrangement, places
+from ..scene.views.layout import Split, arrangement, places, view_titles
 from ..scene.views.registry import registered_views
 from .board import draw_board
-from .canvas import Box, Canvas
-from .caption import caption_document, draw_document
+from .canvas import Box, Canvas, Style
+from .caption import draw_caption, frame_caption
 from .chart import Chart, draw_surround
 from .details import draw_details
 from .labels import LabelPlaces, Labels
@@ -34,9 +36,10 @@ class Page(NamedTuple):
     scene: Scene
     view: str = "all"
     with_equations: bool = False
-    caption: str = ""
+    texts: tuple[SlideText, ...] = (SlideText(),)  # its own, then those of its scene's other steps
     time: float = 0.0
     has_cursor: bool = False
+    with_values: bool = True  # of the parameters, which on a screen the sliders show
 
     @property
     def layout(self) -> Split | str:
@@ -45,6 +48,8 @@ class Page(NamedTuple):
         return Split(True, (self.view, "board"), (0.66, 0.34)) if self.with_equations else self.view
 
     def areas(self, box: Box) -> dict[str, Box]:
+        if self.texts[0].is_text_only:
+            return {}
         return {
             part: Box(*rect) for part, rect in places(self.layout, box) if isinstance(part, str)
         }
@@ -61,6 +66,7 @@ class Figure:
     page: Page
     frame: Frame
     results: dict[str, tuple[object, object]]  # of each view that has work: that, and its result
+    left_out: Collection[str] = ()  # the views that a preview only names
     plane_cache: PlaneCache = field(default_factory=PlaneCache)
     timeline_places: LabelPlaces = field(default_factory=dict)
 
@@ -86,22 +92,22 @@ class Figure:
         page, scene, em = self.page, self.page.scene, canvas.em
         canvas.plate(canvas.box, canvas.theme.paper, radius=0)
         box = canvas.box.grown(-0.5 * em)
-        if page.caption:
-            room = box.grown(-0.4 * em)
-            document = caption_document(page.caption, room.width, em)
-            draw_document(canvas, room, document, canvas.theme.ink)
-            box = box._replace(
-                top=room.top + min(document.size().height(), box.height / 2) + 0.4 * em
-            )
+        caption = frame_caption(page.texts, box, canvas.look)
+        draw_caption(canvas, caption, page.texts[0])
+        box = box._replace(top=caption.bottom)
         charts = {"plane": self._plane, "timeline": self._timeline}
         placed: dict[str, Labels] = {}
         for name, area in page.areas(box).items():
             if name == "board":
-                draw_board(canvas, area, board_of(self.frame, with_values=True))
+                draw_board(canvas, area, board_of(self.frame, page.with_values))
             elif name == "working":
                 draw_working(canvas, area, presented_steps(self.frame))
             elif name == "details":
                 draw_details(canvas, area, self.frame)
+            elif name in self.left_out:
+                canvas.plate(area.grown(-0.4 * em), canvas.theme.panel)
+                x, y = (area.left + area.right) / 2, (area.top + area.bottom) / 2
+                canvas.text(x, y, view_titles()[name], canvas.theme.muted, Style(1.5), 0.5)
             else:
                 chart, labels = charts.get(name, partial(self._view, name))(canvas, area)
                 placed |= {name: labels} if labels else {}

@@ -5,15 +5,18 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..analysis.geometry import distances
+from ..scene.state.history import SlideText
 from ..scene.state.presentation import Mark
 from ..scene.state.scene import Scene
 from ..scene.views.registry import View
 from ..solve.arrays import Floats, floats
-from .canvas import BOLD, Box, Canvas
-from .caption import caption_document, draw_document
+from .canvas import Box, Canvas
+from .caption import CaptionLayout, draw_rows, lay_out_caption
 from .plot import Plot
+from .theme import THEMES, Look, Theme
 
 _WIDTH = 3.2
+_WIDEST_LABEL = 24  # ems
 
 
 def view_key(scene: Scene, view: str, plot: Plot) -> str:
@@ -28,12 +31,18 @@ def view_key(scene: Scene, view: str, plot: Plot) -> str:
     return f"{view} {names[plot.up.source]}"
 
 
+def _label(mark: Mark, em: int, theme: Theme = THEMES["light"]) -> CaptionLayout:
+    """Bold, as a question is, and in the pen's color."""
+    look = Look(theme._replace(ink=theme.pen), em)
+    return lay_out_caption(SlideText(question=mark.text), _WIDEST_LABEL * em, look, 1)
+
+
 def _label_box(plot: Plot, mark: Mark, em: int) -> Box:
     """Beside its point, on the side that has more room."""
     ((x, y),) = plot.pixels(floats(mark.points[:1])).tolist()
-    size = caption_document(mark.text, -1, em, BOLD).size()
-    left = x + em / 2 if x + em + size.width() < plot.box.right else x - em / 2 - size.width()
-    return Box(left, y - size.height() / 2, left + size.width(), y + size.height() / 2)
+    size = _label(mark, em)
+    left = x + em / 2 if x + em + size.width < plot.box.right else x - em / 2 - size.width
+    return Box(left, y - size.height / 2, left + size.width, y + size.height / 2)
 
 
 def is_touched(plot: Plot, mark: Mark, x: float, y: float, em: int) -> bool:
@@ -60,4 +69,4 @@ def draw_marks(canvas: Canvas, plot: Plot, clip: Box, marks: Iterable[Mark]) -> 
         if mark.text and clip.holds(*points[0]):
             box = _label_box(plot, mark, canvas.em)
             canvas.plate(box.grown(0.15 * canvas.em), canvas.theme.paper, 0.85)
-            draw_document(canvas, box, caption_document(mark.text, -1, canvas.em, BOLD), color)
+            draw_rows(canvas, box, _label(mark, canvas.em, canvas.theme))

@@ -84,10 +84,12 @@ class ImageCanvas(Canvas):
             [zoom, width * zoom * self.point / 2, opacity, dash * zoom * self.point, *edges]
         )
 
-    def drawing(self, svg: str, place: QRectF) -> None:
+    def drawing(self, svg: str, place: QRectF, color: str = "") -> None:
         self._yield_to_gui()
         (x, dx), (y, dy) = divmod(place.x(), 1), divmod(place.y(), 1)
-        image = _rendered(svg, self.theme.ink, self._zoom, dx, dy, place.width(), place.height())
+        image = _rendered(
+            svg, color or self.theme.ink, self._zoom, dx, dy, place.width(), place.height()
+        )
         self.painter.drawImage(QPointF(x, y), image)
 
     def hidden_under(self, line: Floats, width: float, points: Floats) -> Flags:

@@ -23,7 +23,7 @@ NAME_ROOM = 3.5  # ems, for the names at the ends of the curves
 _TOGETHER = 0.25  # ems; the eye cannot part two ends that are closer
 _ALONG = ((0, -1), (0, 1), *SIDES[:4])
 _BESIDE_TOP = ((1, 0), (-1, 0), (1, 1), (-1, 1))
-_BESIDE_PEAK = ((1, -1), (0, -1), (-1, -1), (1, 0), (-1, 0))
+_BESIDE_PEAK = ((1, -1), (0, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (1, 1))
 _NAME_SPOTS = np.linspace(1, 0.02, 25)  # shares of a run's time, the latest first
 
 
@@ -52,7 +52,7 @@ def label_timeline(labels: Labels, plot: Plot, found: Sequence[Series], frame: F
     for x, y, line, about, _ in events:
         labels.put(x, y, [line], about, sides=_BESIDE_TOP, leads=3)
     for x, y, line, about, curve in peaks:
-        labels.put(x, y, [line], about, on=curve, sides=_BESIDE_PEAK, leads=2, nearest=0.4)
+        labels.put(x, y, [line], about, on=curve, sides=_BESIDE_PEAK, leads=3, nearest=0.4)
     for series, own in plots.items():
         color = series.color(theme) if len(found) > 1 else theme.muted
         label_thresholds(labels, own, frame, ("", series.name), color)

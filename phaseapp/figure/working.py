@@ -1,18 +1,21 @@
 """Steps of the algebra, typeset. The numbers beside the formulas are plain text, which is quick."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import product
 from typing import NamedTuple
 
 from PySide6.QtCore import QRectF
 
+from ..model.typeset import with_close_signs
 from ..scene.text.algebra import Line, Numbers, Step
 from ..scene.text.summary import symbol_of
-from ..scene.text.typesetting import Formula, formula_of
+from ..scene.text.typesetting import Formula, fitted_lines, formula_of
 from .canvas import BOLD, PLAIN, Box, Canvas, text_height, text_width
 from .marks import draw_brackets, symbol
 
 _FORMULA_SIZE, _INDENT, _GAP, _ROW = 1.2, 1.5, 0.45, 1.35  # ems
-_SHRINKINGS = (1.0, 0.9, 0.8, 0.72)  # on the wall, before the oldest step gives way
+_SHRINKINGS = (1.0, 0.92, 0.84)  # before the oldest step gives way; formulas stay 1 em or more
 _VERDICTS = {"true": "✓", "false": "✗", "equal": "="}
 
 
@@ -91,13 +94,24 @@ def draw_lines(canvas: Canvas, lines: Sequence[PlacedLine], chosen: object = Non
 
 def _height(lines: Sequence[PlacedLine], em: int) -> float:
     """With the title."""
-    return lines[-1].box.bottom + 2.1 * em
+    return (lines[-1].box.bottom if lines else 0) + 2.1 * em
 
 
-def _arrangements(steps: Sequence[Step]) -> Iterator[tuple[int, float]]:
-    """How many steps are left out and how far the rest shrink, the best first."""
-    yield from ((first, size) for first in range(len(steps)) for size in _SHRINKINGS)
-    yield from ((len(steps) - 1, size) for size in (0.6, 0.5, 0.4))
+def _broken(step: Step, room: float) -> Step:
+    """The step with each formula that is wider than the room, in ems, in several lines."""
+    lines = []
+    for line in step.lines:
+        parts = [line.latex]
+        if (formula := formula_of(line.latex)) and formula.width > room:
+            with suppress(ValueError, LookupError, RecursionError):
+                parts = fitted_lines(with_close_signs(line.latex), room - 1)
+        if len(parts) == 1:
+            lines.append(line)
+            continue
+        lines.append(line._replace(latex=parts[0], text="", numbers=()))
+        lines += [Line(rf"\quad{part}") for part in parts[1:]]
+        lines[-1] = lines[-1]._replace(text=line.text, numbers=line.numbers)
+    return step._replace(lines=tuple(lines))
 
 
 def draw_working(canvas: Canvas, area: Box, steps: Sequence[Step] | None) -> None:
@@ -109,13 +123,17 @@ def draw_working(canvas: Canvas, area: Box, steps: Sequence[Step] | None) -> Non
             box, "Deriving…" if steps is None else "This step has nothing to show.", theme.muted
         )
         return
-    for first, size in _arrangements(steps):
+    steps = [_broken(step, box.width / em - _INDENT) for step in steps]
+    for first, size in product(range(len(steps)), _SHRINKINGS):
         placed = [placed_lines(step, box.width / size, em) for step in steps[first:]]
-        if (
-            size * (sum(_height(lines, em) for lines in placed) + 1.5 * em * bool(first))
-            <= box.height
-        ):
+        room = box.height / size - 1.5 * em * bool(first)
+        if sum(_height(lines, em) for lines in placed) - 0.6 * em <= room:
             break
+    else:
+        shown = [line for line in placed[0] if _height([line], em) + 0.8 * em <= room]
+        count = f"and {len(placed[0]) - len(shown)} more lines, with no room here"
+        canvas.text(box.left, box.bottom - 0.7 * em, count, theme.warning)
+        placed = [shown]
     canvas.painter.save()
     canvas.painter.translate(box.left, box.top)
     canvas.painter.scale(size, size)

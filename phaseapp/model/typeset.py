@@ -144,15 +144,6 @@ def _generation(name: str, index: str) -> str:
     )
 
 
-def terms_of(body: Expr) -> list[tuple[str, Expr]]:
-    """The terms of a sum, each after its sign."""
-    terms = []
-    while body.op in ("+", "-"):
-        terms.append((body.op, body.args[1]))
-        body = body.args[0]
-    return [("", body), *reversed(terms)]
-
-
 def statement_latex(item: Written, indexed: tuple[str, ...] = ()) -> tuple[str, str]:
     """The two sides of an equation, as LaTeX."""
     name = name_latex(item.name)

@@ -144,7 +144,7 @@ def test_render_in_three_formats(run, qapp, tmp_path):
 def test_a_lecture_has_a_page_for_each_scene(run, qapp, tmp_path):
     assert run("render", "lecture-competition", "-o", tmp_path / "a.pdf")[0] == 0
     assert (
-        b"/Count %d" % len(read_lecture(lecture_path("lecture-competition")).slides)
+        b"/Count %d" % len(read_lecture(lecture_path("lecture-competition")).steps)
         in (tmp_path / "a.pdf").read_bytes()
     )
 

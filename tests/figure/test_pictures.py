@@ -1,13 +1,8 @@
-import re
-
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from PIL import Image
 
 import phaseapp
 from phaseapp.cli import main
-from phaseapp.figure.caption import caption_document, caption_html
 from phaseapp.figure.series import series_of
 from phaseapp.scene.frames.building import first_scene
 from phaseapp.scene.frames.findings import whole_frame
@@ -17,19 +12,6 @@ from phaseapp.solve.arrays import floats, quietly
 from phaseapp.solve.interventions import Intervention
 
 pytestmark = pytest.mark.usefixtures("qapp")
-
-
-def test_a_caption_typesets_mathematics_and_bold():
-    assert caption_html(r"**If** $R_0 > \beta$") == (
-        "<b>If</b> <i>R</i><sub>0</sub>&nbsp;&gt;&nbsp;<i>β</i>"
-    )
-    assert caption_html("$5 or $10") == "$5 or $10"
-
-
-@given(st.text("$*\\{}_^<>&ab/ img=", max_size=30))
-def test_a_caption_has_no_markup_but_ours(text):
-    assert set(re.findall("</?([^>]*)>", caption_html(text))) <= {"b", "i", "sub", "sup", "br"}
-    assert caption_document(text, 300, 12).size().height() > 0
 
 
 @quietly
@@ -74,3 +56,9 @@ def test_render_animates(tmp_path, moving, count):
     assert main(["render", "holling-ii", *flags]) == 0
     with Image.open(path) as image:
         assert (image.n_frames, image.size) == (count, (400, 300))
+
+
+@quietly
+def test_the_growth_curve_is_in_view_at_a_fold():
+    scene = first_scene(phaseapp.load("harvested-logistic"), preset="at the limit")
+    assert scene.plane.rate_range[0] <= -23  # the rate at N = 0

@@ -42,7 +42,7 @@ def test_a_lecture_survives_saving_and_holds_its_models(path, tmp_path):
     assert [(*s[:2], plain(s.scene)) for s in again.slides] == [
         (*s[:2], plain(s.scene)) for s in lecture.slides
     ]
-    assert all(slide.caption for slide in again.slides)
+    assert all(any(again.text_at(*step).parts) for step in again.steps)
     assert all(slide.scene.source == "" for slide in again.slides)
 
 

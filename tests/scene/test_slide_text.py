@@ -2,7 +2,7 @@ from phaseapp.scene.files.lecture_files import read_lecture, save_lecture
 
 
 def shown(lecture):
-    return [tuple(lecture.text_at(*step)) for step in lecture.steps]
+    return [lecture.text_at(*step)[:4] for step in lecture.steps]
 
 
 def test_an_answer_shows_on_the_next_step_and_is_stored(samples, tmp_path):

@@ -235,7 +235,7 @@ def test_undo_takes_back_the_last_change_and_not_the_caption(launch, week1, by_d
         app.click_on_slider("r", "pin")
     assert app.scene != before
     app.press("Ctrl+Z")
-    assert (app.scene, app.session.work.caption) == (before, "Cull")
+    assert (app.scene, app.session.work.slide.caption) == (before, "Cull")
 
 
 def test_a_model_file_is_not_overwritten_after_undo_or_a_change_on_disk(app, home):

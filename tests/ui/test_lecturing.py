@@ -9,7 +9,6 @@ from answering import answer_with
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QLabel, QMessageBox
 
-from phaseapp.figure.caption import caption_document
 from phaseapp.figure.theme import THEMES
 from phaseapp.scene.files.lecture_files import read_lecture, shipped_lectures
 
@@ -19,9 +18,10 @@ from phaseapp.scene.files.lecture_files import read_lecture, shipped_lectures
 def test_a_shipped_lecture_is_given_with_keys(launch, path):
     app = launch(path)
     app.press("F5")
-    for slide in app.session.work.lecture.slides:
-        assert app.frame.scene == slide.scene
-        assert app.views.caption.text == slide.caption
+    lecture = app.session.work.lecture
+    for position, is_answered in lecture.steps:
+        assert app.frame.scene == lecture.slides[position].scene
+        assert app.views.caption.text == lecture.text_at(position, is_answered)
         app.press("Right")
     assert (app.problems, app.session.is_modified) == ([], False)
 
@@ -78,7 +78,6 @@ def test_a_lecture_is_built_and_saved(app, tmp_path):
     first, second = read_lecture(tmp_path / "week 1.lecture").slides
     assert (first.caption, second.caption) == ("<b>Faster</b> prey", "")
     assert first.scene.values["r"] > second.scene.values["r"]
-    assert caption_document(first.caption, 500, 12).toPlainText() == first.caption
     assert app.session.settings.recent == [str(tmp_path / "week 1.lecture")]
     app.click(panel.remove)
     assert not app.window.close()

@@ -49,6 +49,11 @@ class SlideText(NamedTuple):
     question: str = ""
     answer: str = ""
     is_text_only: bool = False
+    next_question: str = ""  # asked by a step that also answers the step before
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        return self.caption, self.question, self.answer, self.next_question
 
 
 @dataclass(frozen=True)
@@ -74,16 +79,25 @@ class Lecture:
     def has_answer_step(self, position: int) -> bool:
         """Whether a slide's answer needs a step of its own, as no step of its scene follows."""
         following = self.slides[position + 1 : position + 2]
-        is_carried = any(s.is_step and not (s.question or s.answer) for s in following)
-        return bool(self.slides[position].answer) and not is_carried
+        return bool(self.slides[position].answer) and not any(s.is_step for s in following)
 
     def text_at(self, position: int, is_answered: bool = False) -> SlideText:
-        """A slide's own text, or with it the question before and its answer, if those are due."""
-        slide = asking = self.slides[position]
-        if position and self.slides[position - 1].answer and not self.has_answer_step(position - 1):
-            asking, is_answered = self.slides[position - 1], True
-        answer = asking.answer if is_answered else ""
-        return SlideText(slide.caption, asking.question, answer, slide.is_text_only)
+        """A slide's text, with the answer that is due: its own, or that of the step before."""
+        slide = self.slides[position]
+        own = SlideText(slide.caption, slide.question, "", slide.is_text_only)
+        if is_answered and self.has_answer_step(position):
+            return own._replace(answer=slide.answer)
+        if position and slide.is_step and (before := self.slides[position - 1]).answer:
+            return own._replace(
+                question=before.question, answer=before.answer, next_question=slide.question
+            )
+        return own
+
+    def texts_at(self, position: int, is_answered: bool = False) -> tuple[SlideText, ...]:
+        """The text of a step, and then those of all steps of its scene, which share its room."""
+        own = self.scene_at(position)[1]
+        others = (self.text_at(*step) for step in self.steps if step[0] in own)
+        return self.text_at(position, is_answered), *others
 
     @property
     def steps(self) -> list[tuple[int, bool]]:
@@ -128,11 +142,15 @@ class Work:
         return len(self.lecture.slides) > 1 or bool(self.slide.answer)
 
     @property
-    def caption(self) -> str:
-        """Only while the model that it speaks of is on show."""
-        slide = self.slide
-        is_shown = slide.scene.model.equations.rates == self.scene.model.equations.rates
-        return slide.caption if is_shown else ""
+    def step(self) -> tuple[int, bool]:
+        """Which of the lecture's `steps` is on show."""
+        return self.position, self.is_answered and self.lecture.has_answer_step(self.position)
+
+    @property
+    def texts(self) -> tuple[SlideText, ...]:
+        """The texts at this step, only while the model that they speak of is on show."""
+        is_shown = self.slide.scene.model.equations.rates == self.scene.model.equations.rates
+        return self.lecture.texts_at(*self.step) if is_shown else (SlideText(),)
 
     def at(self, position: int) -> "Work":
         scene = self.lecture.slides[position].scene

@@ -1,22 +1,28 @@
 """LaTeX as SVG. This is slow and needs no Qt, so a compute process does it where it can."""
 
+import re
 import threading
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import lru_cache, partial
 from typing import NamedTuple
 
 from ...compute.cache import ByteCache
-from ...model.equations import Written
 from ...model.model import Model
 from ...model.names import pretty
-from ...model.typeset import statement_latex, terms_of, with_close_signs
+from ...model.typeset import statement_latex, with_close_signs
 from ...solve.cancel import checkpoint
+from .line_breaks import broken
 
 INK = "#123456"  # in an SVG, stands for the color of text
 _SIZE, _MOST_LINES, _LONGEST = 20, 14, 1200
-_MOST_TERMS = 16
-_SIGN_WIDTH = 1.0  # ems
+# In ems:
+_SIGN_WIDTH, _HEAD_WIDTH = 1.4, 1.8  # of "= ", and of dN/dt, with which other rows line up
+_INLINE_ROOM, _DISPLAYED_ROOM = 14, 20  # a caption's formula may be broken if it is longer
+_WIDEST, _TALLEST = 80, 16
+_NOT_MATHEMATICS = re.compile(
+    r"\\(href|style|class|unicode|def|(re)?newcommand|newenvironment|DeclareMathOperator"
+    r"|\w*color\w*)(?![A-Za-z])"
+)
 _KEPT_BYTES = 8 * 2**20
 _typesetting = threading.Lock()
 
@@ -54,36 +60,64 @@ def remember_formulas(formulas: Mapping[str, Formula | None]) -> None:
             _known.put(with_close_signs(latex), formula)
 
 
-def _typeset(latex: str) -> Formula:
+def _typeset(latex: str, is_inline: bool = False) -> Formula:
     import ziamath  # slow to import, and the portrait comes first
 
     checkpoint()
     with _typesetting:
         ziamath.config.svg2 = False  # Qt draws no glyphs otherwise
-        svg = ziamath.Latex(latex, size=_SIZE, color=INK).svg()
+        svg = ziamath.Latex(latex, size=_SIZE, color=INK, inline=is_inline).svg()
     _, top, width, height = map(float, svg.split('viewBox="')[1].split('"')[0].split())
     # Without this, Qt would outline each glyph in a PDF.
     svg = svg.replace(" fill=", ' stroke-width="0" fill=')
     return Formula(svg, width / _SIZE, -top / _SIZE, (top + height) / _SIZE)
 
 
-def _wrapped(item: Written, indexed: tuple[str, ...], room: float) -> list[Row]:
-    """A sum that is wider than the room, in ems, goes on in further rows."""
-    head, body = statement_latex(item, indexed)
-    first = typeset(head), typeset("{}= " + (body if len(body) < _LONGEST else r"\ldots"))
-    terms, room = terms_of(item.body), room - first[0].width
-    if first[1].width <= room or not 1 < len(terms) <= _MOST_TERMS:
-        return [first]
-    lines, width = ["{}="], _SIGN_WIDTH
-    for sign, term in terms:
-        latex = statement_latex(replace(item, body=term), indexed)[1]
-        is_sum = sign and (term.op in ("+", "-") or latex.startswith(r"\text{−}"))
-        latex = rf" {sign} \left({latex}\right)" if is_sum else f" {sign} {latex}"
-        size = typeset("{}" + latex).width
-        if sign and width + size > room:
-            lines, width = [*lines, r"\quad{}"], _SIGN_WIDTH
-        lines[-1], width = lines[-1] + latex, width + size
-    return [(_NOTHING if k else first[0], typeset(line)) for k, line in enumerate(lines)]
+def fitted_lines(latex: str, room: float) -> list[str]:
+    """A formula as lines of at most so many ems, as far as it can be broken."""
+    return broken(latex, room, lambda part: typeset(part).width)
+
+
+def _is_sound(latex: str) -> bool:
+    """Whether a user's LaTeX is whole, and only mathematics. The typesetter would let much pass."""
+    from latex2mathml.converter import convert
+
+    bare, depth = re.sub(r"\\[^A-Za-z]", "", latex), 0
+    for brace in re.findall("[{}]", bare):
+        if (depth := depth + (1 if brace == "{" else -1)) < 0:
+            return False
+    if depth or len(latex) > _LONGEST or _NOT_MATHEMATICS.search(bare):
+        return False
+    return not re.search(r">\\[A-Za-z]", convert(latex))  # an unknown command comes out as it is
+
+
+@lru_cache(maxsize=256)
+def caption_formulas(latex: str, is_displayed: bool) -> tuple[Formula, ...]:
+    """A user's formula, in pieces that a line may end between. There are none if it is bad."""
+    latex = re.sub(r"(?<!\\)%", r"\\%", latex)  # it would hide the rest as a comment
+    latex = with_close_signs(latex.replace("<", r" \lt ").replace(">", r" \gt "))
+    room = _DISPLAYED_ROOM if is_displayed else _INLINE_ROOM
+    set_as = typeset if is_displayed else partial(_typeset, is_inline=True)
+    try:
+        lines = fitted_lines(latex, room) if _is_sound(latex) else []
+        pieces = tuple(map(set_as, lines))
+    except Exception:  # the typesetter has no class of its own for errors
+        checkpoint()
+        return ()
+    is_sane = all(0 < f.width < _WIDEST and f.above + f.below < _TALLEST for f in pieces)
+    return pieces if is_sane else ()
+
+
+def _wrapped(head: Formula, body: str, room: float) -> list[Row]:
+    """An equation that is wider than the room, in ems, goes on in further rows."""
+    latex = "{}= " + (body if len(body) < _LONGEST else r"\ldots")
+    if typeset(latex).width <= room:
+        return [(head, typeset(latex))]
+    first, *rest = fitted_lines(body, room - _SIGN_WIDTH)
+    return [
+        (head, typeset("{}= " + first)),
+        *((_NOTHING, typeset(rf"\quad{line}")) for line in rest),
+    ]
 
 
 @lru_cache(maxsize=64)
@@ -93,7 +127,8 @@ def equation_rows(model: Model, room: int, most: int = _MOST_LINES) -> list[Row]
     rows = []
     for item in written[:most]:
         try:
-            rows += _wrapped(item, indexed, room)
+            head, body = statement_latex(item, indexed)
+            rows += _wrapped(typeset(head), body, room - max(typeset(head).width, _HEAD_WIDTH))
         except (ValueError, LookupError, RecursionError):  # such as a letter that the font lacks
             rows.append(
                 (typeset(rf"\text{{{ascii(pretty(item.name))[1:2]}}}"), typeset(r"{}= \ldots"))

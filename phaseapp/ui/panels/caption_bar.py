@@ -1,66 +1,65 @@
-"""The caption above the views."""
+"""A scene's text above the views, or in their place."""
 
-from functools import lru_cache
-
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from ...figure.canvas import Box, Canvas
-from ...figure.caption import CAPTION, caption_document, draw_document
+from ...figure.caption import CaptionFrame, draw_caption, frame_caption
+from ...scene.state.history import SlideText
 from ..state.display import Display
+from ..state.formulas import CaptionFormulas
 from ..state.session import Session
 
-_SIDE, _ABOVE = 0.8, 0.35  # ems
-_MOST_SHARE = 0.3  # of the window's height; a longer caption is set smaller
-
-
-@lru_cache(maxsize=256)
-def _height(text: str, width: float, em: int) -> float:
-    return caption_document(text, width, em).size().height()
+_ANY_HEIGHT = 2**24 - 1  # Qt's QWIDGETSIZE_MAX
 
 
 class CaptionBar(QWidget):
-    """While presenting it is as tall as the lecture's longest, so that the views keep still."""
+    """It is as tall as its scene's longest step needs, so the views keep still within a scene."""
+
+    changed = Signal()  # its text, or the height that it needs
 
     def __init__(self, session: Session, display: Display) -> None:
         super().__init__()
         self._session, self._display = session, display
-        self.text, self._em = "", display.look.em
+        self.text = SlideText()
+        self.formulas = CaptionFormulas(session, self)
+        self._frame: CaptionFrame | None = None
+        self._framed: object = None
         for signal in (session.changed, display.rearranged):
             signal.connect(self._follow)
+        self.formulas.arrived.connect(self._reframe)
+        self.setMaximumHeight(0)
         self.hide()
 
-    @property
-    def _room(self) -> float:
-        return max(self.width() - 2 * _SIDE * self._display.look.em, 50)
+    def _reframe(self) -> None:
+        self._framed = None
+        self._follow()
 
     def _follow(self) -> None:
-        work, em = self._session.work, self._display.look.em
-        texts = [work.caption]
-        if self._display.is_presenting and work.slide:
-            texts += [slide.caption for slide in work.lecture.slides]
-        most, smallest = _MOST_SHARE * self.window().height(), em // 2
-        self.setVisible(any(texts))
-        if not any(texts):
-            self.text = ""
+        texts, look = self._session.work.texts, self._display.look
+        is_alone = texts[0].is_text_only
+        page = Box(0, 0, self.width(), self.height() if is_alone else self.window().height())
+        if self._framed == (framed := (texts, page, look)):
             return
-        sizes = range(em, smallest, -1)
-        size = next((k for k in sizes if _height(work.caption, self._room, k) <= most), smallest)
-        needed = max(_height(text, self._room, em) for text in texts)
-        self.setFixedHeight(round(min(needed, most) + 2 * _ABOVE * em))
-        if (work.caption, size) != (self.text, self._em):
-            self.text, self._em = work.caption, size
-            self.setAccessibleName(self.text)
-            self.update()
+        self._framed, self.text = framed, texts[0]
+        self._frame = frame_caption(texts, page, look, self.formulas.typeset)
+        height = round(self._frame.bottom)
+        self.setMinimumHeight(0 if is_alone else height)
+        self.setMaximumHeight(_ANY_HEIGHT if is_alone else height)
+        self.setAccessibleName(" ".join(filter(None, self.text.parts)))
+        self.changed.emit()
+        self.update()
 
     def resizeEvent(self, event: object) -> None:
         self._follow()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, em = look = self._display.look
-        document = caption_document(self.text, self._room, self._em, CAPTION)
-        top = max((self.height() - document.size().height()) / 2, 0)
+        theme, _ = look = self._display.look
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(theme.panel))
-            box = Box(_SIDE * em, top, self.width(), self.height())
-            draw_document(Canvas(painter, box, look), box, document, theme.ink)
+            painter.fillRect(
+                self.rect(), QColor(theme.paper if self.text.is_text_only else theme.panel)
+            )
+            if self._frame:
+                canvas = Canvas(painter, Box(0, 0, self.width(), self.height()), look)
+                draw_caption(canvas, self._frame, self.text, self.formulas.typeset)

@@ -5,8 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QLineEdit, QMenu, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 
 from ...scene.state.history import Slide, Work
 from ..jobs.frames import FramePipeline
@@ -15,8 +14,7 @@ from ..state.lecturing import Lecturing
 from ..state.session import Session
 from .controls import IconButton, button, column, row
 from .scene_list import SceneList
-
-_HISTORY_KEYS = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
+from .scene_text import SceneTextEditor, is_history_key
 
 
 def _with_added(work: Work, as_step: bool) -> Work:
@@ -34,12 +32,10 @@ class LecturePanel(QWidget):
         super().__init__()
         self._session = session
         self.title = QLineEdit(placeholderText="Title of the lecture")
-        self.caption = QPlainTextEdit(
-            placeholderText="Caption, with **bold** and $R_0$", tabChangesFocus=True
-        )
-        for text in (self.title, self.caption):
-            text.setAccessibleName(text.placeholderText())
-            text.installEventFilter(self)
+        self.title.setAccessibleName(self.title.placeholderText())
+        self.title.installEventFilter(self)
+        self.text = SceneTextEditor(session, display)
+        self.caption = self.text.caption
         self.list = SceneList(session, display, frames)
         self.add_button = button(
             "Add", "A new scene that begins as this one (Ctrl+Enter)", self.add
@@ -50,9 +46,9 @@ class LecturePanel(QWidget):
         buttons = row(
             self.add_button, self.step_button, self.duplicate_button, None, self.remove, spacing=3
         )
-        layout = column(self.title, self.list, buttons, self.caption, margin=10)
+        layout = column(self.title, self.list, buttons, self.text, margin=10)
         layout.setStretch(1, 7)
-        layout.setStretch(3, 2)
+        layout.setStretch(3, 5)
         self.setLayout(layout)
         self.list.chosen.connect(lecturing.go_to)
         self.list.moved.connect(self._move)
@@ -60,18 +56,12 @@ class LecturePanel(QWidget):
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.list.customContextMenuRequested.connect(self._offer_changes)
         self.title.textEdited.connect(self._retitle)
-        self.caption.textChanged.connect(lambda: self._reword(caption=self.caption.toPlainText()))
-        self._is_following = False
         self._session.changed.connect(self._follow)
         self._follow()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """Typing here is a step of the window's history, so Undo and Redo go to the window."""
-        return (
-            isinstance(event, QKeyEvent)
-            and event.type() == QEvent.Type.ShortcutOverride
-            and any(map(event.matches, _HISTORY_KEYS))
-        )
+        return is_history_key(event)
 
     def _change(self, change: Callable[[Work], Work]) -> None:
         session = self._session
@@ -128,19 +118,9 @@ class LecturePanel(QWidget):
             replace(work, lecture=replace(work.lecture, title=title)), self._session.burst("title")
         )
 
-    def _reword(self, caption: str) -> None:
-        session = self._session
-        if not self._is_following:
-            slide = session.work.slide._replace(caption=caption)
-            session.change_work(session.work.with_slide(slide), session.burst("words"))
-
     def _follow(self) -> None:
         work = self._session.work
-        self._is_following = True
         if self.title.text() != work.lecture.title:
             self.title.setText(work.lecture.title)
-        if self.caption.toPlainText() != work.slide.caption:
-            self.caption.setPlainText(work.slide.caption)
-        self._is_following = False
         for part in (self.list, self.remove):
             part.setVisible(len(work.lecture.slides) > 1)

@@ -64,11 +64,12 @@ class PresenterBar(QWidget):
             part.setVisible(work.has_steps)
         if work.has_steps:
             number, own = work.lecture.scene_at(work.position)
-            is_last = work.position == len(work.lecture.slides) - 1
-            dots = "".join("●" if k <= work.position else "○" for k in own) * (len(own) > 1)
+            steps = [step for step in work.lecture.steps if step[0] in own]
+            is_last = work.step == work.lecture.steps[-1]
+            dots = "".join("●" if k <= work.step else "○" for k in steps) * (len(steps) > 1)
             self.number.setText(f"{number} / {len(work.lecture.scenes)}")
             self.steps.setText("end" if is_last else dots)
-            self.previous.setEnabled(work.position > 0)
+            self.previous.setEnabled(work.step > (0, False))
             self.next.setEnabled(not is_last)
             self.restore.setEnabled(work.scene != work.slide.scene)
 

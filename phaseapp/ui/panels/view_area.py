@@ -29,6 +29,7 @@ from .caption_bar import CaptionBar
 from .controls import column, label, show_text
 from .model_forms import ask_axis_label, ask_time_unit
 from .presenting import PenTools, PresenterBar
+from .scene_text import Preview
 from .sliders import Sliders
 from .transport import Transport
 from .view_chooser import ViewChooser
@@ -87,8 +88,13 @@ class ViewArea(QWidget):
             "details": self.details,
         }
         self.grid = ViewGrid(session, display, views, self.transport)
-        layout = column(self.caption, self.grid, self.bar, spacing=0)
-        layout.setStretch(1, 1)
+        self.preview = Preview(session, display, frames)
+        self.preview.hide()
+        layout = column(self.caption, self.grid, self.preview, self.bar, spacing=0)
+        for k in range(3):
+            layout.setStretch(k, 1)
+        self.caption.changed.connect(self._show_middle)
+        display.previewed.connect(self._show_middle)
         self.setLayout(layout)
         self.pen_tools = PenTools(display, self)
         self.progress = QProgressBar(textVisible=False)
@@ -110,6 +116,13 @@ class ViewArea(QWidget):
         session.said.connect(self._say)
         display.tool_changed.connect(self._place)
         display.rearranged.connect(self._place, Qt.ConnectionType.QueuedConnection)
+
+    def _show_middle(self) -> None:
+        """Shows the text with the views, or the text alone, or the preview."""
+        text, is_preview = self.caption.text, self._display.is_previewing
+        self.preview.setVisible(is_preview)
+        self.grid.setVisible(not (is_preview or text.is_text_only))
+        self.caption.setVisible(not is_preview and self.caption.maximumHeight() > 0)
 
     def show_progress(self, share: float) -> None:
         """Says how far the compiling at the first launch has got."""

@@ -13,6 +13,7 @@ class Display(QObject):
     restyled = Signal()
     rearranged = Signal()  # after that, or when presenting begins
     tool_changed = Signal()
+    previewed = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -20,6 +21,11 @@ class Display(QObject):
         self.is_presenting = False
         self.has_drawer = False  # the model's panel, opened while presenting
         self.tool: Tool = ""
+        self.is_previewing = False  # the presentation, in place of the views
+
+    def preview(self, is_on: bool) -> None:
+        self.is_previewing = is_on
+        self.previewed.emit()
 
     def toggle_tool(self, tool: Tool) -> None:
         self.tool = "" if tool == self.tool else tool

@@ -16,17 +16,17 @@ class Lecturing:
         self._session, self._display = session, display
         self._clock, self._parameters = clock, parameters
 
-    def go_to(self, position: int) -> None:
-        self._session.after_typing(partial(self._go_to, position))
+    def go_to(self, position: int, is_answered: bool = False) -> None:
+        self._session.after_typing(partial(self._go_to, position, is_answered))
 
-    def _go_to(self, position: int) -> None:
+    def _go_to(self, position: int, is_answered: bool) -> None:
         session, work = self._session, self._session.work
         if not 0 <= position < len(work.lecture.slides):
             return
         session.cancel_changes()
         self._parameters.play("")
         self._clock.rewind()
-        after = work.at(position)
+        after = replace(work.at(position), is_answered=is_answered)
         if self._display.is_presenting and position == work.position + 1 and after.slide.is_step:
             # What the room has sketched stays for the answer.
             prepared = work.slide.scene.presentation.marks
@@ -38,13 +38,19 @@ class Lecturing:
 
     def step(self, steps: int) -> None:
         work = self._session.work
-        if work.has_steps and work.position + steps >= len(work.lecture.slides):
-            self._session.say("This is the end of the lecture.")
+        every = work.lecture.steps
+        wanted = max(every.index(work.step) + steps, 0)
+        if wanted >= len(every):
+            if work.has_steps:
+                self._session.say("This is the end of the lecture.")
+        elif every[wanted][0] == work.position and every[wanted] != work.step:
+            # An answer comes and goes over what the room has tried.
+            self._session.change_work(replace(work, is_answered=every[wanted][1]))
         else:
-            self.go_to(max(work.position + steps, 0))
+            self.go_to(*every[wanted])
 
     def restore(self) -> None:
         """Returns to the scene as it was prepared, or while preparing, as it was on arrival."""
         if not self._display.is_presenting:
             self._session.change(self._session.arrival)
-        self.go_to(self._session.work.position)
+        self.go_to(*self._session.work.step)

@@ -137,7 +137,7 @@ class EquationsView(ImageView):
         ):
             self._asked = asked
             self.setAccessibleDescription(str(asked[0].document["equations"])[:2000])
-            job = EquationsJob(asked[0], round(request.width / request.look.em))
+            job = EquationsJob(asked[0], request.width // request.look.em)
             self.frames.jobs.submit(self, job, partial(self._paint, request))
 
     def _paint(self, request: PaintRequest, rows: list[Row]) -> None:
@@ -147,6 +147,6 @@ class EquationsView(ImageView):
 def _image_of(rows: list[Row], request: PaintRequest) -> QImage:
     em = request.look.em
     width, height = size_of(rows)
-    size = min(max(request.width / width, 0.9 * em), 1.4 * em)
+    size = min(max(request.width / width, em), 1.4 * em)
     request = request._replace(height=round(height * size) + 2)
-    return request.paint(lambda canvas: draw_equations(canvas, canvas.box, rows, size, size))
+    return request.paint(lambda canvas: draw_equations(canvas, canvas.box, rows, size))

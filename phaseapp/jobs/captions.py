@@ -1,0 +1,26 @@
+"""Typesetting the formulas of a lecture's text."""
+
+from dataclasses import dataclass
+
+from ..compute.job import Job
+from ..scene.text.typesetting import Formula, caption_formulas
+from .hosts import BACKGROUND, INTERACTIVE
+
+FormulaKey = tuple[str, bool]  # its LaTeX, and whether it has a line of its own
+
+
+@dataclass(frozen=True)
+class CaptionJob(Job[dict[FormulaKey, tuple[Formula, ...]]]):
+    formulas: tuple[FormulaKey, ...]
+
+    host = INTERACTIVE
+
+    def run(self) -> dict[FormulaKey, tuple[Formula, ...]]:
+        return {key: caption_formulas(*key) for key in self.formulas}
+
+
+@dataclass(frozen=True)
+class LaterCaptionsJob(CaptionJob):
+    """For scenes that are not on show."""
+
+    host = BACKGROUND
