@@ -154,6 +154,7 @@ def test_exploring_meets_no_scenes_and_no_question(app):
     app.click(app.views.plane, *app.spot(5, 1.8))
     app.open("sir")
     app.press("Right")
+    app.settle()
     tabs = app.window.tabs
     assert not tabs.isTabVisible(tabs.indexOf(app.window.lecture_panel))
     assert (len(scenes(app)), app.window.isWindowModified()) == (1, False)

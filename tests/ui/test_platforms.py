@@ -104,7 +104,7 @@ def test_backspace_removes_and_another_key_resets(app):
 
 
 def test_ctrl_backspace_deletes_a_word_in_a_field_and_a_scene_elsewhere(app):
-    app.press("Ctrl+Return", "Ctrl+Return")
+    app.press("Ctrl+Return")
     app.settle()
     panel = app.window.lecture_panel
     fields = [*panel.findChildren(QLineEdit), *panel.findChildren(QPlainTextEdit)]
