@@ -1,5 +1,6 @@
 """The main window: it puts the parts together, and starts and stops them."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -391,7 +392,7 @@ class MainWindow(QMainWindow):
             return
         if (error := self.autosave.flush()) and not self._may_lose_work:
             event.ignore()
-            answers = {
+            answers: dict[str, Callable[[], object]] = {
                 "Save as…": partial(self.files.save_as, self._close_losing_work),
                 "Close anyway": self._close_losing_work,
             }

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, SignalInstance
 from PySide6.QtWidgets import QMenu
 
 from ..panels.axis_controls import offer_settings
@@ -46,7 +46,7 @@ def attach_menus(commands: Commands, views: ViewArea, panel: ModelPanel) -> None
     of_timeline = of(
         ("timeline.curves", "start.intervene", "data.fit"), _PLAYING, _TIME_RANGES, _OF_ANY_VIEW
     )
-    for signal, fill in (
+    menus: list[tuple[SignalInstance, Callable[[QMenu], object]]] = [
         (views.plane.menu_wanted, of(_OF_ALL_STARTS, _ZOOMING, _OF_ANY_VIEW)),
         (views.plane.start_menu_wanted, of(_OF_A_START, _OF_ALL_STARTS)),
         (views.timeline.menu_wanted, of_timeline),
@@ -54,7 +54,8 @@ def attach_menus(commands: Commands, views: ViewArea, panel: ModelPanel) -> None
         (panel.sliders.menu_wanted, of(*_OF_A_SLIDER)),
         (views.strip.menu_wanted, of(*_OF_A_SLIDER[:2])),
         (panel.start.menu_wanted, of(_OF_A_START, _OF_ALL_STARTS)),
-    ):
+    ]
+    for signal, fill in menus:
         signal.connect(partial(pop_up, views, fill))
     views.board.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
     views.board.customContextMenuRequested.connect(of_text_panel)
