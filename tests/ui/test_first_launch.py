@@ -7,6 +7,7 @@ import threading
 from pathlib import Path
 
 import pytest
+from driver import wait
 
 from phaseapp.solve.kernels.caching import expect_cache
 from phaseapp.ui import main_window
@@ -38,6 +39,7 @@ def test_the_field_follows_a_slider_and_the_rest_comes_later(launch, compiled):
     assert views.plane.picture
     assert (frames.frame.tracks, frames.frame.findings.equilibria) == ((), None)
 
+    wait(50)  # the sliders move when the equations have taken their height
     app.slide("K", 2)
     app.until(lambda: frames.frame.scene is app.scene)
     capacity = app.scene.values["K"]
