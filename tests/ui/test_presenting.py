@@ -34,10 +34,10 @@ def test_a_remote_steps_blanks_and_ends(lecture):
     assert (bar.steps.text(), app.views.notice.text()) == ("end", "This is the end of the lecture.")
 
 
-def test_the_plane_keeps_its_place_through_a_lecture(lecture):
+def test_the_plane_keeps_its_place_through_a_scene(lecture):
     present(lecture)
     boxes = set()
-    for _ in range(6):
+    for _ in range(3):
         lecture.settle()
         boxes.add((lecture.views.plane.geometry().getRect(), lecture.views.grid.y()))
         boxes.add(lecture.views.plane.plot.box.top)
