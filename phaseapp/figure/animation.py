@@ -17,6 +17,7 @@ from ..model.typeset import figure
 from ..scene.frames.cache import FrameCache
 from ..scene.frames.findings import whole_frame
 from ..scene.frames.frame import changes_with_time, quick_frame
+from ..scene.state.history import SlideText
 from ..solve.cancel import checkpoint
 from .labels import LabelPlaces
 from .page import Figure, Page, text_size
@@ -47,7 +48,8 @@ def _pages(page: Page, animation: Animation) -> list[Page]:
     values = (np.geomspace if is_log else np.linspace)(*animation.ends, animation.frames).tolist()
     return [
         page._replace(
-            scene=scene.with_value(name, value), caption=f"{pretty(name)} = {figure(value, 3)}"
+            scene=scene.with_value(name, value),
+            texts=(SlideText(f"{pretty(name)} = {figure(value, 3)}"),),
         )
         for value in values
     ]

@@ -78,8 +78,8 @@ def draw_board(canvas: Canvas, area: Box, board: Board) -> None:
     else:
         share = _MOST_SHARE if lines else 1
         if height * em > share * box.height:
-            rows, count = equations_within(rows, share * box.height / em - 1.2)
-            text = f"and {count} more equation{'s' * (count > 1)}, with no room here"
+            rows, hidden = equations_within(rows, share * box.height / em - 1.2)
+            text = f"and {hidden} more equation{'s' * (hidden > 1)}, with no room here"
             lines.insert(0, _Line(text, canvas.theme.warning, Style(size)))
             heights.insert(0, lines[0].height(canvas, box.width))
     if has_title:

@@ -71,7 +71,7 @@ def _rows(
 ) -> Iterator[_Row]:
     (theme, em), size = look, round(style.size * look.em)
     left = _INDENT * size * paragraph.depth
-    text, formats, holes = "", [], []
+    text, formats, holes = "", list[QTextLayout.FormatRange](), []
     for words, span, formula in _runs(paragraph, typeset):
         color, form = theme.accent if span.role == "answer" else theme.ink, QTextCharFormat()
         form.setForeground(QColor(color))
