@@ -10,6 +10,7 @@ import numpy as np
 
 from .analysis.bifurcations.diagram import Branch, Diagram
 from .analysis.fitting.assessment import Fit
+from .analysis.fitting.likelihood import ERROR_TITLES, decimals
 from .analysis.regions.results import OutcomeMap
 from .analysis.results import Equilibrium
 from .api.deriving import Derivation
@@ -87,8 +88,9 @@ def fit_json(fit: Fit) -> str:
         key: {name: item._asdict() for name, item in getattr(fit, key).items()}
         for key in ("estimates", "readouts")
     }
-    document |= _fields(fit, "rss observations warnings")
-    return json.dumps(_plain(document | _assumptions(fit.assumptions)))
+    rest = _fields(fit, "rss observations errors loglik aic warnings")
+    rest["dispersion"] = fit.dispersion and fit.dispersion._asdict()
+    return json.dumps(_plain(document | rest | _assumptions(fit.assumptions)))
 
 
 def derivation_json(derivation: Derivation) -> str:
@@ -184,6 +186,12 @@ def fit_text(model: Model, fit: Fit) -> Iterator[str]:
     ):
         if found:
             yield from _section(title, [f"{name} = {item.text}" for name, item in found.items()])
+    lines = [f"dispersion = {fit.dispersion.text}"] if fit.dispersion else []
+    if fit.errors == "negbin" and not fit.dispersion:
+        lines.append("the counts scatter no more than Poisson counts do")
+    if fit.loglik is not None and fit.aic is not None:
+        lines += [f"log-likelihood = {decimals(fit.loglik)}", f"AIC = {decimals(fit.aic)}"]
+    yield from _section(f"With {ERROR_TITLES[fit.errors]} errors", lines, "no finite likelihood")
 
 
 def derivation_text(model: Model, found: Derivation) -> Iterator[str]:

@@ -85,7 +85,7 @@ def _add_data_flags(parser: _Parser) -> None:
         action="append",
         default=[],
         metavar="N=yeast",
-        help="a quantity's column",
+        help='the column of a quantity, or of a formula such as "rho new(I)"',
     )
     add("--time", metavar="COLUMN", help="the column of times")
     add("--origin", metavar="T", help="the data's time at which the run starts (its first)")
@@ -159,7 +159,12 @@ def _parser(command: str) -> _Parser:
     if command == "fit":
         add("data", type=Path, metavar="DATA", help="a table: CSV, TSV, text or .xlsx")
         add("--free", action="append", required=True, metavar="r,K,N(0)", help="what is fitted")
-        add("--log", action="store_true", help="fit the logarithms")
+        add("--log", action="store_true", help="fit the logarithms, as --errors log does")
+        add(
+            "--errors",
+            choices=("normal", "log", "poisson", "negbin"),
+            help="how the data scatter round the run (normal)",
+        )
     if command == "render":
         add("--data", type=Path, metavar="FILE", help="a table whose points are drawn")
     if command in ("fit", "render"):

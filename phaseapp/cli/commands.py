@@ -28,6 +28,7 @@ _MOST_EVENTS = 400_000_000
 _MOST_CELLS = 50_000_000
 _FIT_OPTIONS = (
     "log",
+    "errors",
     "preset",
     "time",
     "origin",
@@ -107,6 +108,8 @@ def _fit(model: Model, options: Namespace) -> None:
         **{key: getattr(options, key) for key in _FIT_OPTIONS},
     )
     warn([*model.warnings, *found.warnings], found.assumptions)
+    for text in found.advice:
+        print(f"note: {text}; try --errors poisson or --errors negbin", file=sys.stderr)
     _print(options, model, found, report.fit_json, report.fit_text)
 
 

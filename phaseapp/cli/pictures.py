@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..data.assumed import table_assumptions
+from ..data.counts import with_formulas
 from ..data.dataset import dataset_for, origin_in
 from ..data.reading import read_table
 from ..data.table import Answers
@@ -136,6 +137,7 @@ def _animate(pages: "list[Page]", options: Namespace) -> None:
 
 def _adjusted(scene: Scene, options: Namespace) -> Scene:
     if options.data:
+        scene = replace(scene, model=with_formulas(scene.model, dict(options.column)))
         answers = Answers(options.decimal, options.dates, options.sheet, options.totals)
         origin = origin_in(options.origin, options.dates)
         data = dataset_for(

@@ -27,7 +27,7 @@ def _flags(assumption: Assumption) -> str:
     """The words that say which flags settle an assumption, if any do."""
     flags = [
         f'--{answer.option} "{answer.text}"'
-        if " " in answer.text
+        if set(" ()") & set(answer.text)
         else f"--{answer.option} {answer.text}"
         for answer in assumption.answers
         if answer.option

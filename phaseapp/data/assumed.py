@@ -8,10 +8,16 @@ from ..model.assumptions import Answer, Assumption
 from ..model.model import Model
 from .dataset import Dataset, tie_key
 from .matching import names_replicate, names_time, unit_named
+from .meanings import MEANING_TITLES, meaning_of, quantity_for
 from .table import ROW_NUMBERS, date_text
 from .treatments import POOLED, factors_of
 
 _MOST_OFFERED = 4  # other columns; the Data tab has them all
+_CASES = {
+    "ill": "those who are ill at the time",
+    "new": "the cases that are new in each interval",
+    "ever": "all the cases so far",
+}
 
 
 def table_assumptions(
@@ -25,7 +31,7 @@ def table_assumptions(
         *_time(data),
         *_unit(model, data),
         *_origin(data, set(model.variables) <= set(free_starts)),
-        *_ties(data, unused),
+        *_ties(model, data, unused),
         *_pooling(data),
     )
 
@@ -79,19 +85,32 @@ def _origin(data: Dataset, is_start_free: bool) -> Iterator[Assumption]:
     first = date_text(data.origin) if has_dates else f"{data.origin:.12g}"
     offered = [first, *["0"] * is_near_zero]
     text = f'the run starts at the first row, where "{data.time}" is {first}'
+    if data.summed and all(series.times[0] for series in data.observed.values()):
+        text = f'the run starts one interval before the first count, where "{data.time}" is {first}'
     answers = (Answer(f"Start at {origin}", origin, option="origin") for origin in offered)
     yield Assumption("unit", data.time, text, tuple(answers))
 
 
-def _ties(data: Dataset, unused: list[str]) -> Iterator[Assumption]:
+def _ties(model: Model, data: Dataset, unused: list[str]) -> Iterator[Assumption]:
     guessed = {name: column for name, column in data.ties if tie_key(name) in data.guessed}
     for name, column in guessed.items():
         others = [c for c in (*guessed.values(), *unused) if c not in (column, *data.table.dates)]
-        answers = (
+        answers = [
             Answer(f"{name} is {offered}", f"{name}={offered}", option="column")
             for offered in (column, *others[:_MOST_OFFERED])
-        )
+        ]
         text = f'the column "{column}" is taken to measure {name}'
+        if cases := meaning_of(model, name):
+            variable, meant = cases
+            text += f", {_CASES[meant]}"
+            answers[:1] = [
+                Answer(
+                    MEANING_TITLES[meaning].capitalize(),
+                    f"{quantity_for(variable, meaning)}={column}",
+                    option="column",
+                )
+                for meaning in sorted(MEANING_TITLES, key=meant.__ne__)
+            ]
         yield Assumption("column", column, text, tuple(answers))
 
 

@@ -22,9 +22,11 @@ from .matching import (
     time_column,
     unit_named,
 )
+from .meanings import as_named, case_ties, counting
 from .table import Column, DataTable, DateOrder, date_text
 from .treatments import checked_level, rows_at, treatments
 
+_EVEN = 1.15  # the longest of even steps over the shortest, as for months
 _DAYS_IN = {
     "second": 1 / 86_400,
     "minute": 1 / 1440,
@@ -41,6 +43,17 @@ class Observed(NamedTuple):
 
     times: Column
     values: Column
+    since: Column | None = None  # for counts over intervals, the time at which each begins
+
+    @property
+    def heights(self) -> Column:
+        """The values as the timeline has them: a count over an interval is a rate."""
+        return self.values if self.since is None else self.values / (self.times - self.since)
+
+    def only(self, rows: NDArray[np.bool_] | slice) -> "Observed":
+        """The observations in some of the rows."""
+        since = None if self.since is None else self.since[rows]
+        return Observed(self.times[rows], self.values[rows], since)
 
 
 class Calendar(NamedTuple):
@@ -75,6 +88,7 @@ class Dataset:
     time_unit: str = ""  # the unit of the model's time, if it was given for this table
     levels: tuple[tuple[str, str], ...] = ()  # for a column of groups, the one whose rows are used
     guessed: frozenset[str] = frozenset()  # what was not given: "time", "origin", or a `tie_key`
+    summed: frozenset[str] = frozenset()  # the tied quantities that are counts over intervals
 
     @cached_property
     def is_used(self) -> NDArray[np.bool_]:
@@ -91,17 +105,34 @@ class Dataset:
         return Calendar(self.origin, self.unit, self.time in self.table.dates)
 
     @cached_property
-    def observed(self) -> dict[str, Observed]:
-        """The observations of each tied quantity. Rows before the origin are left out."""
-        times, found = (
-            (self.table.columns[self.time] - self.origin) / self.unit,
-            dict[str, Observed](),
-        )
+    def _times(self) -> Column:
+        """The model's time for each row."""
+        return (self.table.columns[self.time] - self.origin) / self.unit
+
+    def _since(self, name: str) -> Column:
+        """The model's time at which each row's interval begins: at the row before, or else at 0."""
+        times, values = self._times, self.table.columns[dict(self.ties)[name]]
+        is_chosen = rows_at(self.table, self.levels)
+        ends = _interval_ends(times[is_chosen], times[is_chosen & np.isfinite(values)])
+        return np.asarray(np.r_[0.0, ends][np.searchsorted(ends, times)])
+
+    def rows_of(self, name: str) -> NDArray[np.intp]:
+        """The rows that hold the observations of a tied quantity, in order of time."""
+        times, values = self._times, self.table.columns[dict(self.ties)[name]]
+        is_kept = (times >= 0) & np.isfinite(values) & self.is_used
+        if name in self.summed:
+            is_kept &= (times > 0) & (self._since(name) >= 0)
         order = np.argsort(times, kind="stable")
+        return order[is_kept[order]]
+
+    @cached_property
+    def observed(self) -> dict[str, Observed]:
+        """The observations of each tied quantity. What lies before the origin is left out."""
+        found = {}
         for name, column in self.ties:
-            values = self.table.columns[column]
-            kept = order[(times[order] >= 0) & np.isfinite(values[order]) & self.is_used[order]]
-            found |= {name: Observed(times[kept], values[kept])} if len(kept) else {}
+            if len(rows := self.rows_of(name)):
+                since = self._since(name)[rows] if name in self.summed else None
+                found[name] = Observed(self._times[rows], self.table.columns[column][rows], since)
         return found
 
     def tied(self, model: Model) -> dict[str, Observed]:
@@ -133,6 +164,13 @@ class Dataset:
             notes.append(f"{early} rows lie before the start of the run, and are left out")
         if (untimed := int((has_value & np.isnan(times)).sum())) and self.time not in table.remarks:
             notes.append(f"{untimed} rows have no time, and are left out")
+        for name, column in self.ties:
+            own = (times[has_value & np.isfinite(table.columns[column])] >= self.origin).sum()
+            if own > len(self.rows_of(name)):
+                notes.append(
+                    f'the first count in "{column}" is of a time before the run starts, '
+                    "and is left out"
+                )
         if any((np.diff(series.times) == 0).any() for series in self.observed.values()):
             notes.append("rows with the same time are taken as replicates")
         return tuple(notes)
@@ -151,6 +189,17 @@ def tie_key(name: str) -> str:
 def _has_value(table: DataTable, columns: list[str]) -> NDArray[np.bool_]:
     values = np.reshape([table.columns[name] for name in columns], (len(columns), table.rows))
     return np.asarray(np.isfinite(values).any(axis=0))
+
+
+def _interval_ends(times: Column, counted: Column) -> Column:
+    """The times between which cases are counted, from those of all rows and those with a count.
+
+    An empty cell is a count that is missing, unless the counts are evenly spaced among such cells.
+    """
+    own = np.unique(counted[np.isfinite(counted)])
+    steps = np.diff(own)
+    is_even = len(steps) > 1 and steps.max() < _EVEN * steps.min()
+    return own if is_even else np.unique(times[np.isfinite(times)])
 
 
 def _unit(model: Model, table: DataTable, time: str, time_unit: str) -> float:
@@ -199,7 +248,8 @@ def dataset_for(
 ) -> Dataset:
     """Ties a table to a model, and returns the Dataset.
 
-    What is not given is matched by name. The usual origin is the first time with a value.
+    What is not given is matched by name. The usual origin is the first time with a value, or
+    for new cases the time at which their first interval begins.
     """
     labels, given = quantity_labels(model), {}
     for name, column in (ties or {}).items():
@@ -213,8 +263,10 @@ def dataset_for(
     )
     rest = [name for name in others if name != time and name not in table.dates]
     stated = set(given)
-    if matches_rest:
-        given |= matched(model, rest, given)
+    for name, column in matched(model, rest, given).items() if matches_rest else ():
+        given.setdefault(as_named(model, name, column), column)
+    if matches_rest and not given:
+        given = case_ties(model, {name: table.columns[name] for name in rest}, table.columns[time])
     if matches_rest and not given and len(rest) == len(model.variables) == 1:
         given = {model.variables[0]: rest[0]}
     times = table.columns[time]
@@ -228,15 +280,26 @@ def dataset_for(
         )
     guessed = {tie_key(k) for k in given.keys() - stated if not is_named_after(model, k, given[k])}
     guessed |= {key for key, flag in (("time", is_guessed), ("origin", origin is None)) if flag}
+    summed = counting(model, "new") & given.keys()
+    if origin is None:
+        origin = float(np.nanmin(times[valued]))
+        for name in summed if origin else ():  # a row at time 0 is where the model's start belongs
+            is_counted = np.isfinite(times + table.columns[given[name]]) & valued
+            ends = _interval_ends(times[rows_at(table, chosen)], times[is_counted])
+            if len(ends) > 1 and is_counted.any():
+                first = times[is_counted].min()
+                before = ends[ends < first].max(initial=2 * ends[0] - ends[1])
+                origin = min(origin, float(f"{before:.12g}"))
     return Dataset(
         table,
         time,
         tuple((k, given[k]) for k in labels if k in given),
-        float(np.nanmin(times[valued])) if origin is None else origin,
+        origin,
         _unit(model, table, time, time_unit),
         time_unit,
         chosen,
         frozenset(guessed),
+        frozenset(summed),
     )
 
 
@@ -244,7 +307,7 @@ def dataset_for(
 def paired(dataset: Dataset, first: str, second: str) -> Column:
     """Rows of a time and both quantities, for each time that has both. Replicates are averaged."""
     means = []
-    for times, values in (dataset.observed[first], dataset.observed[second]):
+    for times, values, _ in (dataset.observed[first], dataset.observed[second]):
         moments, groups, counts = np.unique(times, return_inverse=True, return_counts=True)
         means.append((moments, np.bincount(groups, values) / counts))
     moments, i, j = np.intersect1d(means[0][0], means[1][0], return_indices=True)

@@ -36,6 +36,11 @@ def _words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", "".join(c for c in plain if not unicodedata.combining(c)))
 
 
+def all_words(name: str) -> list[str]:
+    """The words of a name, with those in brackets, and with NewCases as two."""
+    return _words(re.sub(r"[(\[]|(?<=[a-z])(?=[A-Z])", " ", name))
+
+
 def plain_name(name: str) -> str:
     """A column's name in lower case, without accents or a unit, for comparing."""
     return " ".join(_words(name))
@@ -92,6 +97,8 @@ def quantity_labels(model: Model) -> dict[str, str]:
 def _fit(model: Model, name: str, label: str, column: str) -> int:
     """How well a column's name suits a quantity; 0 if not at all."""
     plain, wanted = plain_name(column), plain_name(label)
+    if canonical(column) == name:
+        return 5
     if canonical(re.sub(r"\s*[(\[].*", "", column)) == name:
         return 4
     if wanted and plain.removesuffix("s") == wanted.removesuffix("s"):

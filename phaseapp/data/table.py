@@ -61,6 +61,7 @@ class DataTable:
     factors: Mapping[str, Factor] = field(default_factory=dict)  # the columns of labels
     assumptions: tuple[Assumption, ...] = ()  # on how it was read
     source: Source | None = None  # to read it again in another way; a stored table has none
+    lines: tuple[int, ...] = ()  # of each row in the source, if the rows stand there as rows
 
     def unit_of(self, column: str) -> str:
         """The unit of time of a column's numbers, such as "day"; or "" if nothing shows it."""

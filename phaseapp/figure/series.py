@@ -68,7 +68,7 @@ def _rounded_out(axis: Axis) -> Axis:
 
 def _observed(frame: Frame, name: str) -> Floats:
     data = frame.scene.data
-    return data.observed[name].values if data and name in data.observed else np.empty(0)
+    return data.observed[name].heights if data and name in data.observed else np.empty(0)
 
 
 def _variable_axes(frame: Frame) -> list[Axis]:

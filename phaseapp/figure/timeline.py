@@ -18,7 +18,7 @@ from .canvas import ITALIC, Box, Canvas, joined, separate, text_width
 from .chart import Chart, Title, draw_zero_lines, lay_out_chart
 from .labels import COLUMN_GAP, LabelPlaces, Labels
 from .marks import crosses, unit_vectors
-from .observations import draw_band, draw_observed, time_title
+from .observations import draw_band, draw_bars, draw_observed, time_title
 from .overlays.chance import MOST_CHANCE_DRAWN
 from .overlays.runs import CROWD
 from .overlays.thresholds import draw_thresholds
@@ -109,6 +109,8 @@ def draw_timeline(
     )
     with canvas.clipping(timeline.chart.clip):
         (backdrop or Backdrop()).lay(canvas, frame, others, background, add, (timeline, opacity))
+        for series in timeline.series if DATA.is_on(frame.scene) else ():
+            draw_bars(canvas, timeline.plot_of(series), frame, series)
         for series in timeline.series if frame.lead else ():
             draw = partial(_draw_runs, canvas, timeline.plot_of(series), frame, series)
             if frame.track and frame.lead is frame.track.run:

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence, Set
 from ..model.model import Quantity, Variable
 from ..model.names import pretty
 from ..scene.frames.frame import Frame
-from ..scene.state.switches import BAND, CHANCE, DATA, UNTOUCHED, Switch
+from ..scene.state.switches import BAND, CHANCE, UNTOUCHED, Switch
 from .colors import color_of
 from .legend import LegendEntry, legend_width
+from .observations import data_legend
 from .series import Series
 from .theme import Look, Theme
 
@@ -33,8 +34,7 @@ def _of_series(
 def _of_comparisons(frame: Frame, color: str) -> Iterator[LegendEntry]:
     if frame.track and frame.track.untouched:
         yield LegendEntry("without intervening", "line", color, 2.6, opacity=0.4, switch=UNTOUCHED)
-    if frame.scene.data:
-        yield LegendEntry("data", "square", color, switch=DATA)
+    yield from data_legend(frame, color)
     if frame.findings.fit and frame.findings.fit.bands:
         yield LegendEntry("95% band", "area", color, opacity=0.3, switch=BAND)
     if frame.scene.trajectories.chance:

@@ -13,7 +13,7 @@ from ..compute.job import Job, report
 from ..scene.frames.cache import FrameCache
 from ..scene.frames.findings import analysis_steps
 from ..scene.frames.frame import Frame, quick_frame
-from ..scene.state.data import problem_of
+from ..scene.state.data import bad_count, problem_of
 from ..scene.state.scene import Scene
 from ..scene.text.algebra import steps_of, subject_for
 from ..scene.text.typesetting import Formula, formula_of
@@ -53,6 +53,8 @@ class FitJob(Job[Fitted]):
         from ..analysis.fitting.search import Search  # SciPy's optimizers are slow to import
 
         scene, (problem, _) = self.scene, problem_of(self.scene)
+        if error := bad_count(scene):
+            raise error
         search = Search(problem, span_for(scene.model, scene.values, scene.preset or None))
         for share, point in search.steps():  # noqa: B007  (the last point is the fit)
             report(share)

@@ -39,7 +39,7 @@ def scene_with(text, model=None):
 
 
 def observed(scene):
-    return [part.tolist() for part in scene.data.observed["N"]]
+    return [part.tolist() for part in scene.data.observed["N"][:2]]
 
 
 @pytest.mark.parametrize(("text", "kind", "about"), GUESSES)

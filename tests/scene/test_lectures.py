@@ -131,12 +131,12 @@ def test_format_2_of_a_lecture_opens_whole(samples, tmp_path):
     assert OutcomeMapView.of(scene) == OutcomeMapView(("beta", "gamma"), (0.1, 1), (0.05, 0.3))
     assert BoxView.of(scene) == BoxView(("I", "S", "E"), 100, -10)
     assert (scene.algebra.steps, scene.algebra.infected) == (("equilibria", "R0"), ("E", "I"))
-    assert [part.tolist() for part in scene.data.observed["I"]] == [[1, 3], [3, 20.5]]
+    assert [part.tolist() for part in scene.data.observed["I"][:2]] == [[1, 3], [3, 20.5]]
     assert (scene.time_text(1), scene.data.notes) == (
         "2019-02-20",
         ("only a sample", "one is missing"),
     )
-    assert (scene.fit.free, scene.fit.is_log) == (("beta", "I(0)"), True)
+    assert (scene.fit.free, scene.fit.errors) == (("beta", "I(0)"), "log")
     assert (step.is_step, step.scene.presentation.only_view, OutcomeMapView.of(step.scene)) == (
         True,
         "",

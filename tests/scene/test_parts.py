@@ -48,7 +48,7 @@ def scenes(tmp_path):
             chosen=Choice("equilibrium", (0.4, 1.0, 0.3)),
         )
         .with_timeline(series=frozenset("xz"), ranges={"x": (0, 2)}, other_axis=frozenset("z"))
-        .with_fit(free=("b", "y(0)"), is_log=True)
+        .with_fit(free=("b", "y(0)"), errors="log")
         .with_algebra(steps=("jacobian",), infected=("y",))
         .with_presentation(
             pinned=("d",),

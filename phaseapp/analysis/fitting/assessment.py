@@ -7,13 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...data.meanings import counting
 from ...model.assumptions import Assumption
 from ...model.typeset import figure
 from ...solve.arrays import Flags, Floats, floats, quietly
+from ...solve.runs import Run
 from ...solve.system import System
 from ...solve.tolerances import TIGHTER_RTOL
 from ..readouts import readouts
 from .guesses import small_sizes
+from .likelihood import LEAST_MEAN, ErrorKind
 from .problem import Problem, free_text, predicted
 from .totals import broken_totals
 
@@ -27,6 +30,8 @@ _AT_BEST = 0.05  # standard errors: how far from the least-squares point a fit m
 _NO_WORSE = 1e-5  # relative, in the sum of squares
 _CLEARLY_BETTER = 1e-3
 _FAR = 1e4  # times its value, where a value is tried to see whether anything limits it
+_OVERDISPERSED = 1e-3  # the chance of so much scatter, below which counts are not Poisson's
+_WIDEST_BAND = 10.0  # in the logarithm, where a curve is all but 0
 _BAND_POINTS, _LEVEL = 240, 0.95
 
 
@@ -59,16 +64,21 @@ class Band(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A least-squares fit."""
+    """A fit by maximum likelihood, which with normal errors is least squares."""
 
     estimates: dict[str, Estimate]
     readouts: dict[str, Estimate]
-    rss: float
+    rss: float  # of the gaps between the run and the data, or between their logarithms
     observations: int
     warnings: tuple[str, ...]
     bands: dict[str, Band]
-    is_best: bool  # whether its point is one of least squares, without which errors mean nothing
+    is_best: bool  # whether its point is the likeliest, without which errors mean nothing
     assumptions: tuple[Assumption, ...] = ()
+    errors: ErrorKind = "normal"
+    loglik: float | None = None  # None if the fit is exact, or makes the data impossible
+    aic: float | None = None
+    dispersion: Estimate | None = None  # of negative binomial counts that scatter beyond Poisson's
+    advice: tuple[str, ...] = ()  # on another error model that may suit the data
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -85,11 +95,17 @@ def _groups(is_linked: Flags) -> Iterator[list[int]]:
 
 
 class _Outputs:
-    """A function from a point to one long array: its residuals, readouts and curves, in turn."""
+    """A function from a point to one long array: its residuals, readouts and curves, in turn.
+
+    The residuals of counts are in units of their standard deviations at the first point, so that
+    their slopes give Fisher's information.
+    """
 
     def __init__(self, problem: Problem, point: Floats) -> None:
-        self.problem, last = problem, problem.last_time
-        system = System(problem.system.model, problem.setting(point)[0], problem.system.scale)
+        system, run = problem.run(point, TIGHTER_RTOL, _BUDGET)
+        self.problem, last = problem.with_dispersion_of(system, run), problem.last_time
+        self.means = problem.means_of(system, run)
+        self.deviations = self.problem.errors.deviations(self.means)
         self.names = [item.name for item, _ in readouts(system)]
         self.times = np.linspace(0, last, _BAND_POINTS)
         if system.model.kind == "map":
@@ -100,10 +116,28 @@ class _Outputs:
         values = {item.name: value for item, value in readouts(system)}
         curves = (predicted(system, run, name, self.times) for name in self.problem.observed)
         shown = [values.get(name, np.nan) for name in self.names]
-        return np.concatenate([self.problem.residuals_of(system, run), shown, *curves])
+        return np.concatenate([self._residuals(system, run), shown, *curves])
+
+    def _residuals(self, system: System, run: Run) -> Floats:
+        problem = self.problem
+        if not problem.errors.is_for_counts:
+            return problem.residuals_of(system, run)
+        means = np.maximum(problem.means_of(system, run), LEAST_MEAN)
+        return (means - problem.values) / self.deviations
+
+    @property
+    def data_size(self) -> float:
+        """The length of the data, in the units of the residuals."""
+        problem = self.problem
+        if problem.errors.is_for_counts:
+            return float(np.linalg.norm(self.means / self.deviations))
+        is_log = problem.errors.kind == "log"
+        return math.sqrt(problem.count) if is_log else float(np.linalg.norm(problem.values))
 
     def rss(self, point: Floats) -> float:
-        return float((self(point)[: self.problem.count] ** 2).sum())
+        """The sum of squares that the fit makes least. For counts it is the deviance."""
+        run = self.problem.run(point, TIGHTER_RTOL, _BUDGET)
+        return float((self.problem.residuals_of(*run) ** 2).sum())
 
 
 def _rss_at_limits(outputs: _Outputs, point: Floats) -> Floats:
@@ -128,7 +162,7 @@ def assess(problem: Problem, point: Floats) -> Fit:
 
     outputs, count, free = _Outputs(problem, point), problem.count, np.array(problem.free)
     here = outputs(point)
-    rss, warnings = float((here[:count] ** 2).sum()), []
+    rss, warnings, scatter = outputs.rss(point), [], outputs.problem.errors
     sizes = np.where(problem.is_positive, point, np.maximum(abs(point), small_sizes(problem)))
     slopes = np.column_stack(
         [
@@ -137,11 +171,7 @@ def assess(problem: Problem, point: Floats) -> Fit:
         ]
     )
     slopes = np.nan_to_num(slopes, posinf=0, neginf=0)
-    data_size = (
-        np.sqrt(count)
-        if problem.is_log
-        else np.linalg.norm(np.concatenate([s.values for s in problem.observed.values()]))
-    )
+    data_size = outputs.data_size
     lengths, at_limits = np.linalg.norm(slopes[:count], axis=0), _rss_at_limits(outputs, point)
     to_zero, to_far = at_limits <= rss * (1 + _NO_WORSE)
     is_idle = (lengths <= _NO_EFFECT * data_size) & (to_zero == to_far)
@@ -165,9 +195,11 @@ def assess(problem: Problem, point: Floats) -> Fit:
             f"the data cannot tell {_listed(names[group].tolist())} apart: "
             "only a combination of them is known"
         )
-    if not spare:
+    if not spare and scatter.kind != "poisson":
         warnings.append("there are no more observations than free values, so there are no errors")
     deviation = np.sqrt(rss / spare) if spare else np.nan
+    if scatter.kind == "poisson" or (scatter.kind == "negbin" and spare):
+        deviation = 1.0
     spread = right[is_seen].T / singular[is_seen]
 
     def errors_of(rows: Floats) -> Floats:
@@ -179,10 +211,16 @@ def assess(problem: Problem, point: Floats) -> Fit:
     is_vague = (errors > abs(point))[is_used] & problem.is_positive[is_used]
     warnings += _vague_notes(names, is_vague, spread)
     warnings += broken_totals(problem.system.model, problem.populations, *problem.setting(point))
+    warnings += _count_notes(outputs, int(is_seen.sum()))
     rest, widths = here[count:], errors_of(slopes[count:])
     shown = len(outputs.names)
     widths[:shown][is_unseen[count:][:shown]] = np.nan
     step_left = np.linalg.norm(left[:, is_seen].T @ here[:count])
+    means, values = outputs.means, problem.values
+    loglik = math.nan if _impossible(outputs) else scatter.loglik(means, values)
+    is_dispersed = scatter.kind == "negbin" and math.isfinite(scatter.dispersion)
+    # Poisson errors have no variance to estimate, so their quantile is the normal one.
+    quantile = stdtrit(1e9 if scatter.kind == "poisson" else max(spare, 1), (1 + _LEVEL) / 2)
     return Fit(
         dict(zip(problem.free, map(_estimate, np.where(at_zero, 0, point), errors), strict=True)),
         {
@@ -190,13 +228,48 @@ def assess(problem: Problem, point: Floats) -> Fit:
             for k, x, e in zip(outputs.names, rest, widths, strict=False)
             if e != 0
         },
-        rss,
+        float(((means - values) ** 2).sum()) if scatter.is_for_counts else rss,
         count,
         tuple(warnings),
-        _bands(outputs, rest[shown:], stdtrit(max(spare, 1), (1 + _LEVEL) / 2) * widths[shown:]),
+        _bands(outputs, rest[shown:], quantile * widths[shown:]),
         not (at_limits < rss * (1 - _CLEARLY_BETTER)).any()
         and bool(step_left <= max(_AT_BEST * np.nan_to_num(deviation), _DEPENDENT * data_size)),
+        errors=scatter.kind,
+        loglik=loglik if math.isfinite(loglik) else None,
+        aic=2 * (len(point) + scatter.fitted_count - loglik) if math.isfinite(loglik) else None,
+        dispersion=_estimate(scatter.dispersion, scatter.dispersion_error(means, values))
+        if is_dispersed
+        else None,
     )
+
+
+def _impossible(outputs: _Outputs) -> int:
+    """How many counts are above 0 where the run expects none."""
+    problem = outputs.problem
+    is_impossible = (outputs.means <= LEAST_MEAN) & (problem.values > 0)
+    return int(is_impossible.sum()) if problem.errors.is_for_counts else 0
+
+
+def _count_notes(outputs: _Outputs, fitted: int) -> Iterator[str]:
+    """Warnings on counts that do not behave as the error model has it."""
+    from scipy.special import chdtrc  # slow to import
+
+    problem, means = outputs.problem, outputs.means
+    if problem.observed.keys() & counting(problem.system.model, "ever"):
+        yield (
+            "each total so far repeats the errors of those before it, so the standard errors are "
+            "too small; fit the new cases if you can"
+        )
+    if impossible := _impossible(outputs):
+        yield f"the run expects none at all for {impossible} of the counts that are above 0"
+    is_large = means >= 1  # Pearson's statistic does not hold for smaller ones
+    if problem.errors.kind == "poisson" and (spare := int(is_large.sum()) - fitted) > 0:
+        pearson = (((means - problem.values) / outputs.deviations)[is_large] ** 2).sum()
+        if chdtrc(spare, pearson) < _OVERDISPERSED:
+            yield (
+                f"the counts vary {figure(pearson / spare, 2)} times as much as Poisson errors "
+                "allow, so the standard errors are too small; try negative binomial errors"
+            )
 
 
 def _estimate(value: float, error: float) -> Estimate:
@@ -217,8 +290,12 @@ def _vague_notes(names: np.ndarray, is_vague: Flags, spread: Floats) -> Iterator
 def _bands(outputs: _Outputs, curves: Floats, widths: Floats) -> dict[str, Band]:
     names = outputs.problem.observed
     parts = zip(names, np.split(curves, len(names)), np.split(widths, len(names)), strict=True)
-    return {
-        name: Band(outputs.times, y - half, y + half)
-        for name, y, half in parts
-        if np.isfinite(half).all()
-    }
+
+    def band(y: Floats, half: Floats) -> Band:
+        if not outputs.problem.errors.is_for_counts:
+            return Band(outputs.times, y - half, y + half)
+        # It is even in the logarithm, since the mean of a count is never below 0.
+        factor = np.exp(np.minimum(half / np.maximum(y, LEAST_MEAN), _WIDEST_BAND))
+        return Band(outputs.times, y / factor, y * factor)
+
+    return {name: band(y, half) for name, y, half in parts if np.isfinite(half).all()}

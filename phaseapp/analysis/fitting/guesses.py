@@ -46,7 +46,7 @@ def given_guess(problem: Problem) -> Floats:
 def _with_first_rows(problem: Problem, point: Floats) -> Floats:
     """The point with each free start that was observed early set to its first observation."""
     point = point.copy()
-    for name, (times, values) in problem.observed.items():
+    for name, (times, values, _) in problem.observed.items():
         if start_name(name) in problem.free and times[0] <= 0.2 * problem.last_time:
             k, first = problem.free.index(start_name(name)), values[times == times[0]].mean()
             point[k] = (
@@ -86,9 +86,9 @@ def _size_ratios(problem: Problem, point: Floats, span: float) -> Floats:
     """The logarithm of how much larger the data are than the run, for each variable."""
     system, run = problem.run(point, ROUGH_RTOL, _STEPS, span)
     times, ratios = np.linspace(0, run.t[-1], 100), dict[str, float]()
-    for name, (_, values) in problem.observed.items():
+    for name, series in problem.observed.items():
         ratio = np.log(
-            np.quantile(abs(values), 0.8)
+            np.quantile(abs(series.heights), 0.8)
             / np.quantile(abs(predicted(system, run, name, times)), 0.8)
         )
         ratios |= {name: ratio} if np.isfinite(ratio) else {}

@@ -17,13 +17,14 @@ from ...solve.interventions import Intervention
 from ...solve.runs import Run
 from ...solve.solving import solve
 from ...solve.system import System
-from ...solve.tolerances import SMALLEST
 from ..equilibria.populations import stay_positive
+from .likelihood import ErrorKind, Errors
 from .phases import phase_period
 from .totals import Population, populations_of, rest_formula
 
 _AT_START = "(0)"
 _WHOLE = 1e-6  # generations
+_NORMAL = Errors()
 
 
 def start_name(variable: str) -> str:
@@ -48,26 +49,34 @@ def free_text(name: str) -> str:
     return pretty(name.removesuffix(_AT_START)) + _AT_START * name.endswith(_AT_START)
 
 
-def predicted(system: System, run: Run, name: str, times: Floats) -> Floats:
-    """The values that a run gives to a variable or a derived quantity at some times."""
+def predicted(
+    system: System, run: Run, name: str, times: Floats, since: Floats | None = None
+) -> Floats:
+    """The values that a run gives to a variable or a derived quantity at some times.
+
+    new(…) is a rate, or with `since` the number that came from each of those times on.
+    """
     model = system.model
     if name in model.variables:
         return run.at(times)[:, model.variables.index(name)]
-    return quantities_along(system, run, [q for q in model.derived if q.name == name], times)[:, 0]
+    quantities = [quantity for quantity in model.derived if quantity.name == name]
+    return quantities_along(system, run, quantities, times, since)[:, 0]
 
 
 def usable(
-    model: Model, observed: Mapping[str, Observed], is_log: bool
+    model: Model, observed: Mapping[str, Observed], errors: ErrorKind
 ) -> tuple[dict[str, Observed], list[str]]:
     """The observations that can be compared with a run, and notes on the others."""
     kept, between, negative = {}, 0, 0
-    for name, (times, values) in observed.items():
+    for name, series in observed.items():
+        times, values, since = series
         is_whole = (abs(times - np.round(times)) < _WHOLE) | (model.kind != "map")
-        has_log = (values > 0) | (not is_log)
+        has_log = (values > 0) | (errors != "log")
         between, negative = between + (~is_whole).sum(), negative + (is_whole & ~has_log).sum()
+        if model.kind == "map":
+            series = Observed(np.round(times), values, None if since is None else np.round(since))
         if (is_kept := is_whole & has_log).any():
-            times = np.round(times) if model.kind == "map" else times
-            kept[name] = Observed(times[is_kept], values[is_kept])
+            kept[name] = series.only(is_kept)
     notes = [f"{between} values lie between the map's generations, and are left out"] * bool(
         between
     )
@@ -76,16 +85,9 @@ def usable(
     ] * bool(negative)
 
 
-def differences(found: Floats, observed: Floats, is_log: bool) -> Floats:
-    """The residuals: the run less the data, or the logarithm of their ratio."""
-    return np.asarray(
-        np.log(np.maximum(found, SMALLEST) / observed) if is_log else found - observed
-    )
-
-
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A least-squares problem: a model, the observations, and the values that are free.
+    """What is fitted: a model, the observations with their errors, and the values that are free.
 
     A point is an array of the `free` values. The system and the start give all the others.
     """
@@ -94,7 +96,7 @@ class Problem:
     start: Start
     free: tuple[str, ...]
     observed: Mapping[str, Observed]
-    is_log: bool = False
+    errors: Errors = _NORMAL
     interventions: Sequence[Intervention] = ()
     filled: tuple[str, ...] = ()  # the variables whose start was left out, and has been filled in
 
@@ -113,6 +115,11 @@ class Problem:
     def count(self) -> int:
         """The number of observations."""
         return sum(len(series.times) for series in self.observed.values())
+
+    @cached_property
+    def values(self) -> Floats:
+        """The observations, for each quantity in turn."""
+        return np.concatenate([series.values for series in self.observed.values()])
 
     @cached_property
     def times(self) -> Floats:
@@ -201,28 +208,30 @@ class Problem:
         until = until or self.last_time
         return system, solve(system, state, until, self.interventions, rtol=rtol, budget=budget)
 
+    def means_of(self, system: System, run: Run) -> Floats:
+        """What a run gives for each of the `values`. It is NaN where the run has ended."""
+        parts = []
+        for name, (times, _, since) in self.observed.items():
+            found = predicted(system, run, name, times, since)
+            parts.append(found if run.complete else np.where(times > run.t[-1], np.nan, found))
+        return np.concatenate(parts)
+
     def residuals_of(self, system: System, run: Run) -> Floats:
         """The residuals of a run, for each quantity in turn. They are NaN where it has no value."""
-        parts = []
-        for name, (times, values) in self.observed.items():
-            parts.append(differences(predicted(system, run, name, times), values, self.is_log))
-            if not run.complete:
-                parts[-1][times > run.t[-1]] = np.nan
-        return np.concatenate(parts)
+        return self.errors.residuals(self.means_of(system, run), self.values)
+
+    def with_dispersion_of(self, system: System, run: Run) -> "Problem":
+        """The same problem, with the dispersion that is likeliest for a run if it has one."""
+        return replace(self, errors=self.errors.likeliest(self.means_of(system, run), self.values))
 
     def until(self, time: float) -> "Problem":
         """The same problem, with only the observations up to a time."""
-        kept = {
-            name: Observed(t[t <= time], y[t <= time]) for name, (t, y) in self.observed.items()
-        }
+        kept = {name: series.only(series.times <= time) for name, series in self.observed.items()}
         return replace(
             self, observed={name: series for name, series in kept.items() if len(series.times)}
         )
 
     def thinned(self, most: int) -> "Problem":
         """The same problem, with the observations thinned evenly to about `most` or fewer."""
-        stride = 1 + self.count // most
-        return replace(
-            self,
-            observed={k: Observed(t[::stride], y[::stride]) for k, (t, y) in self.observed.items()},
-        )
+        rows = slice(None, None, 1 + self.count // most)
+        return replace(self, observed={k: series.only(rows) for k, series in self.observed.items()})

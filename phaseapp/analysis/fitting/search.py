@@ -33,6 +33,7 @@ _STRIDES = (0.7,) * 6 + (1.4,) * 5  # along a valley, in the logarithm of the va
 _UPHILL = 1.5  # times the sum of squares, at which a valley has ended
 _LOWER = 1e-4  # relative: a fall in the sum of squares that is more than the solver's error
 _ROUNDS = 3  # of following valleys, while the sum of squares still falls
+_DISPERSION_ROUNDS, _SAME_DISPERSION = 12, 1e-3  # relative
 _WIDEST = 60.0  # in the logarithm, or the inverse sinh, of a value
 
 
@@ -47,7 +48,9 @@ class _Scaled:
     def __init__(self, problem: Problem, sizes: Floats, rtol: float, budget: int) -> None:
         self.problem, self._sizes, self._rtol, self._budget = problem, sizes, rtol, budget
         largest = max(abs(series.values).max() for series in problem.observed.values())
-        self._unit = 1.0 if problem.is_log else float(largest) or 1.0
+        self._unit = (float(largest) or 1.0) if problem.errors.kind == "normal" else 1.0
+        if problem.errors.is_for_counts:  # a residual is then about the root of a count
+            self._unit = math.sqrt(max(largest, 1.0))
 
     def point(self, place: Floats) -> Floats:
         place = np.clip(place, -_WIDEST, _WIDEST)
@@ -168,20 +171,34 @@ class Search:
         return _Scaled(problem, self._sizes, rtol, budget)
 
     def finished(self, point: Floats) -> Floats:
-        """The nearest least-squares fit to all the rows, at full accuracy."""
-        exact = self._exact
-        return exact.point(exact.fitted(exact.place(point), _FINAL_STEP, 60, 1e-8).place)
+        """The nearest fit to all the rows, at full accuracy.
+
+        A dispersion is fitted in turn with the point. Each hardly moves the other's best value.
+        """
+        for _ in range(_DISPERSION_ROUNDS):
+            exact, before = self._exact, self.problem.errors
+            point = exact.point(exact.fitted(exact.place(point), _FINAL_STEP, 60, 1e-8).place)
+            if before.kind != "negbin":
+                break
+            run = self.problem.run(point, TIGHT_RTOL, FINAL_BUDGET)
+            self.problem = self.problem.with_dispersion_of(*run)
+            self._exact = _Scaled(self.problem, self._sizes, TIGHT_RTOL, FINAL_BUDGET)
+            after = self.problem.errors
+            if math.isclose(before.dispersion, after.dispersion, rel_tol=_SAME_DISPERSION):
+                break
+        return point
 
     def _settled(self, point: Floats) -> Floats:
         """The finished fit, at the lowest place of its valley."""
-        point, scaled = self.finished(point), self._scaled(self._whole.problem, TIGHT_RTOL)
+        point = self.finished(point)
+        scaled = self._scaled(self.problem.thinned(_MOST_SEARCHED), TIGHT_RTOL)
         for _ in range(_ROUNDS):
             if (lower := _lowest_nearby(scaled, scaled.place(point))) is None:
                 break
-            other = self.finished(scaled.point(lower))
-            if self._exact.cost(scaled.place(other)) >= self._exact.cost(scaled.place(point)):
+            other = self._exact.fitted(lower, _FINAL_STEP, 60, 1e-8)
+            if other.cost >= self._exact.cost(scaled.place(point)):
                 break
-            point = other
+            point = self.finished(scaled.point(other.place))
         return self.problem.wrapped(point)
 
     def _starts(self) -> Iterator[tuple[Floats, bool]]:

@@ -116,7 +116,7 @@ def analysis_steps(
             scene.trajectory.interventions,
             scene.data,
             scene.fit.free,
-            scene.fit.is_log,
+            scene.fit.errors,
         )
         found = replace(found, fit=cache(key, partial(present_fit, scene)))
         yield AnalysisStep(found, True)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...analysis.fitting.assessment import Fit, assess
+from ...analysis.fitting.likelihood import COUNT_KINDS, Errors
 from ...analysis.fitting.problem import Problem, start_name, usable
 from ...analysis.fitting.totals import populations_of
 from ...analysis.framing import round_up
@@ -12,10 +13,19 @@ from ...analysis.readouts import peaks
 from ...analysis.totals.starts import left_out
 from ...data.assumed import table_assumptions
 from ...data.choices import reread, retied, with_option
+from ...data.counts import are_counts, count_error
 from ...data.dataset import Dataset, dataset_for, paired, tie_key
+from ...data.meanings import (
+    counted_variables,
+    guessed_meaning,
+    meaning_of,
+    named_meaning,
+    quantity_for,
+)
 from ...data.table import Answers, DataTable
 from ...data.treatments import is_treatment
 from ...model.assumptions import Answer, Assumption
+from ...model.counts import counts_in
 from ...model.errors import ModelError
 from ...model.expr import names_in
 from ...model.model import Range
@@ -91,6 +101,11 @@ def _guessed(scene: Scene, data: Dataset, columns: list[str]) -> Dataset:
         found = retied(model, data, ties)
         return replace(found, guessed=found.guessed | set(map(tie_key, ties)))
 
+    if len(columns) == 1:
+        cases = [name for name in counted_variables(model) if meaning_of(model, name)]
+        if names[0] in cases or (cases and named_meaning(columns[0])):
+            meaning = guessed_meaning(model, columns[0], times, data.table.columns[columns[0]])
+            names = [quantity_for(names[0] if names[0] in cases else cases[0], meaning)]
     found = tied(names)
     # Predators follow their prey round, whichever column comes first.
     circles = len(found.observed) == 2 and len(peaks(run, pair[0])) > 1
@@ -123,7 +138,11 @@ def with_table(scene: Scene, table: DataTable) -> Scene:
         scene = scene.with_trajectories(
             items=(scene.trajectory,) if scene.trajectory else (), selected=0
         )  # the rest would only distract
-    return showing_data(scene.with_fit(data=None), data).with_fit(free=_first_free(scene, data))
+    errors = "normal" if scene.fit.errors in COUNT_KINDS else scene.fit.errors
+    if data.summed and are_counts(data):  # it becomes Poisson's if the counts scatter no more
+        errors = "negbin"
+    scene = showing_data(scene.with_fit(data=None), data)
+    return scene.with_fit(free=_first_free(scene, data), errors=errors)
 
 
 def _filled(scene: Scene) -> tuple[str, ...]:
@@ -138,11 +157,16 @@ def _first_free(scene: Scene, data: Dataset) -> tuple[str, ...]:
     model = scene.model
     populations = populations_of(system_of(scene), leading_start(scene), _filled(scene))
     sizes = names_in(*(size for _, size, _ in populations if size is not None))
-    used = names_in(*model.equations.rates) - sizes
+    formulas = [item.formula for item in model.derived if item.name in data.observed]
+    counts = counts_in(*formulas)
+    used = names_in(*model.equations.rates, *(formulas if counts else ())) - sizes
     free = [name for name, value in scene.values.items() if value and name in used]
     seen = [name for name in model.variables if name in data.observed]
     rests = {rest for members, _, rest in populations if len(set(members) & set(seen)) > 1}
     starts = [start_name(name) for name in seen if name not in rests]
+    # The cases that began an outbreak are seldom known, unless they were typed.
+    first = {count.args[0].name for count in counts} - {*model.equations.starts, *seen}
+    starts += [start_name(name) for name in sorted(first) if meaning_of(model, name)]
     return (*(free if len(free) <= _MOST_FREE else ()), *starts)
 
 
@@ -153,7 +177,7 @@ def started_at_first_row(scene: Scene) -> Scene:
     if not seen:
         raise ModelError("No column is tied to a variable, so the first row gives no start.")
     first = min(float(series.times[0]) for series in seen.values())
-    start = {k: float(y[t == first].mean()) for k, (t, y) in seen.items() if t[0] == first}
+    start = {k: float(y[t == first].mean()) for k, (t, y, _) in seen.items() if t[0] == first}
     origin, guessed = scene.data.calendar.own(first), scene.data.guessed - {"origin"}
     data = replace(scene.data, origin=origin, guessed=guessed)
     scene = showing_data(scene, data) if first else scene.with_fit(data=data)
@@ -186,19 +210,26 @@ def with_answer(scene: Scene, answer: Answer) -> Scene:
 def _is_alike(first: Dataset, second: Dataset) -> bool:
     """Whether they have the same observations, so that the view need not change."""
     return first.observed.keys() == second.observed.keys() and all(
-        np.array_equal(series, second.observed[name]) for name, series in first.observed.items()
+        np.array_equal(series[:2], second.observed[name][:2])
+        for name, series in first.observed.items()
     )
 
 
 def problem_of(scene: Scene) -> tuple[Problem, list[str]]:
     """For the selected run; and notes on the values that it leaves out."""
     observed, notes = usable(
-        scene.model, scene.data.observed if scene.data else {}, scene.fit.is_log
+        scene.model, scene.data.observed if scene.data else {}, scene.fit.errors
     )
     interventions = scene.trajectory.interventions if scene.trajectory else ()
-    start, is_log = leading_start(scene), scene.fit.is_log
+    start, errors = leading_start(scene), Errors(scene.fit.errors)
     system, filled = system_of(scene), _filled(scene)
-    return Problem(system, start, scene.fit.free, observed, is_log, interventions, filled), notes
+    return Problem(system, start, scene.fit.free, observed, errors, interventions, filled), notes
+
+
+def bad_count(scene: Scene) -> ModelError | None:
+    """The error for a value of the scene's data that should be a count and is not, or None."""
+    data, needs_counts = scene.data, scene.fit.errors in COUNT_KINDS
+    return count_error(scene.model, data, needs_counts) if data else None
 
 
 def with_point(scene: Scene, problem: Problem, point: Floats) -> Scene:
@@ -216,5 +247,7 @@ def present_fit(scene: Scene) -> Fit | None:
         problem.check()
     except ModelError:
         return None
-    fit = assess(problem, problem.present) if np.isfinite(problem.present).all() else None
-    return fit if fit and fit.is_best else None
+    if bad_count(scene) or not np.isfinite(problem.present).all():
+        return None
+    fit = assess(problem, problem.present)
+    return fit if fit.is_best else None

@@ -4,15 +4,20 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+from ...analysis.fitting.likelihood import COUNT_KINDS, ErrorKind, error_kind
 from ...analysis.fitting.problem import free_name, free_names
 from ...data.choices import retied
 from ...data.dataset import Dataset, dataset_for
 from ...data.matching import quantity_labels
+from ...data.meanings import counting
 from ...model.errors import ModelError, said_of
 from ...model.tables import Table
 from .part import Basis, Edit, Part, TableStore, only
 
-_KEYS = ("table", "time", "columns", "origin", "levels", "time_unit", "guessed", "free", "log")
+_KEYS = (
+    *("table", "time", "columns", "origin", "levels", "time_unit", "guessed"),
+    *("free", "log", "errors"),
+)
 
 
 @dataclass(frozen=True)
@@ -21,7 +26,7 @@ class FitPart(Part):
 
     data: Dataset | None = None
     free: tuple[str, ...] = ()  # the parameters and starts, such as "N(0)", that a fit may change
-    is_log: bool = False  # whether logarithms are fitted
+    errors: ErrorKind = "normal"
 
     keys = ("data",)
 
@@ -38,9 +43,10 @@ class FitPart(Part):
             "levels": dict(data.levels),
             "time_unit": data.time_unit,
             "guessed": sorted(data.guessed),
+            "errors": self.errors if self.errors in COUNT_KINDS else "",
         }
         entry |= {key: value for key, value in rest.items() if value}
-        return {"data": entry | {"free": self.free, "log": self.is_log}}
+        return {"data": entry | {"free": self.free, "log": self.errors == "log"}}
 
     def read(self, table: Table, basis: Basis, store: TableStore) -> Self:
         if "data" not in table.data:
@@ -64,7 +70,8 @@ class FitPart(Part):
             )
             data = replace(data, guessed=frozenset(table.texts("guessed")))
             free = tuple(free_name(basis.model, name) for name in table.texts("free"))
-        return replace(self, data=data, free=free, is_log=table.get("log", bool, False))
+            errors = error_kind(table.text("errors") or None, table.get("log", bool, False))
+        return replace(self, data=data, free=free, errors=errors)
 
     def carried(self, edit: Edit, usual: Self) -> Self:
         """The table stays, with the columns whose variables are left."""
@@ -72,7 +79,8 @@ class FitPart(Part):
         if not (data := self.data):
             return self
         ties = {name: column for name, column in data.ties if name in quantity_labels(model)}
-        if len(ties) < len(data.ties) or model.time_unit != edit.before.model.time_unit or not ties:
+        is_alike = len(ties) == len(data.ties) and data.summed == counting(model, "new") & set(ties)
+        if not (ties and is_alike and model.time_unit == edit.before.model.time_unit):
             with suppress(ModelError):
                 data = retied(model, data, ties or None)
         return replace(self, data=data, free=only(self.free, free_names(model)))

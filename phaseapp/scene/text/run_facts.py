@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...analysis.fitting.likelihood import COUNT_KINDS, decimals
 from ...analysis.fitting.problem import free_text
 from ...analysis.readouts import all_readouts, lone_peak, peaks
 from ...analysis.reproduction import effective_r
@@ -11,7 +12,7 @@ from ...model.names import pretty
 from ...model.typeset import figure
 from ...solve.derived import quantities_along, tallied
 from ..frames.frame import ChanceRuns, Frame, spreading
-from ..state.data import problem_of
+from ..state.data import bad_count, problem_of
 
 Fact = tuple[str, str]
 MOST_VARIABLES = 6  # that are spelled out
@@ -99,14 +100,30 @@ def chance_and_chaos(frame: Frame) -> list[Fact]:
 
 
 def misfit(frame: Frame) -> list[Fact]:
-    """The sum of squares that the selected run leaves."""
+    """The sum of squares that the selected run leaves, or for counts its log-likelihood."""
     problem = problem_of(frame.scene)[0] if frame.scene.data else None
-    if not (problem and problem.count and frame.track):
+    if not (problem and problem.count and frame.track) or bad_count(frame.scene):
         return []
-    name = "sum of squares" + " of logarithms" * problem.is_log
+    errors, values = problem.errors, problem.values
+    name = "sum of squares" + " of logarithms" * (errors.kind == "log")
+    name = "log-likelihood" if errors.is_for_counts else name
     if frame.track.run.t[-1] < problem.last_time:
         return [(name, "the run ends early")]
-    return [(name, figure((problem.residuals_of(frame.system, frame.track.run) ** 2).sum()))]
+    means = problem.means_of(frame.system, frame.track.run)
+    if errors.is_for_counts:
+        return [(name, decimals(errors.likeliest(means, values).loglik(means, values)))]
+    return [(name, figure((errors.residuals(means, values) ** 2).sum()))]
+
+
+def likelihood(frame: Frame) -> list[Fact]:
+    """The dispersion, log-likelihood and AIC of a fit, but for what `misfit` gives."""
+    fit, facts = frame.findings.fit, []
+    if fit and fit.errors == "negbin":
+        facts.append(("dispersion", fit.dispersion.text if fit.dispersion else "as Poisson"))
+    if fit and fit.loglik is not None and fit.aic is not None:
+        facts += [("log-likelihood", decimals(fit.loglik))] * (fit.errors not in COUNT_KINDS)
+        facts.append(("AIC", decimals(fit.aic)))
+    return facts
 
 
 def estimates(frame: Frame, with_readouts: bool = True) -> list[Fact]:

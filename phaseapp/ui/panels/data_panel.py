@@ -14,7 +14,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from ...analysis.fitting.likelihood import ERROR_TITLES
 from ...analysis.fitting.problem import free_names, free_text, usable
+from ...data.counts import count_advice, meaning_notes
 from ...data.dataset import Dataset, origin_in
 from ...data.matching import quantity_labels, unit_named
 from ...data.table import date_text
@@ -26,7 +28,7 @@ from ...model.model import Model
 from ...model.names import pretty
 from ...model.typeset import figure
 from ...scene.frames.frame import Frame
-from ...scene.state.data import data_assumptions, started_at_first_row
+from ...scene.state.data import bad_count, data_assumptions, started_at_first_row
 from ...scene.text.summary import Summary, sentence
 from ..jobs.frames import FramePipeline
 from ..state.display import Display
@@ -54,7 +56,7 @@ _TIME = "#time"
 _UNITS = ("seconds", "minutes", "hours", "days", "weeks", "months", "years")
 _MOST_GROUPS = 4
 _KINDS = {"column", "unit", "start", "value", "form"}  # of the assumptions that change a fit
-_MARKED = ("sum of squares", "best fit")
+_MARKED = ("sum of squares", "log-likelihood", "best fit")
 
 
 def _preview(data: Dataset, name: str) -> str:
@@ -100,9 +102,9 @@ class DataPanel(QWidget):
         self.start = button(
             "Start at the first row", "", lambda: session.compute_change(started_at_first_row)
         )
-        self.log = QCheckBox("Fit the logarithms")
-        self.log.setToolTip("So that small counts weigh as much as large ones")
-        self.log.clicked.connect(lambda on: session.change(session.scene.with_fit(is_log=on)))
+        self.errors = Chooser("How the data scatter round the run")
+        self.errors.chosen.connect(lambda kind: session.change(session.scene.with_fit(errors=kind)))
+        self.advice = label(role="muted")
         self.fit = button(
             "Fit to the data",
             "Find the values that bring the run nearest to the data",
@@ -117,11 +119,14 @@ class DataPanel(QWidget):
         self.footnote.clicked.connect(self.assumptions_clicked)
         head = row(self.name, remove)
         head.setStretchFactor(self.name, 1)
+        errors = row(label("Errors", "muted", False), self.errors)
+        errors.setStretchFactor(self.errors, 1)
         parts = (
             *(head, self._ties, self._options),
             row(label("The run starts at", "muted", False), self.origin),
             *(self.notes, self.start, label("Free to change", "heading"), self._free),
-            *(self.log, self.fit, self.progress, self.warnings, self.results, self.footnote),
+            *(errors, self.advice),
+            *(self.fit, self.progress, self.warnings, self.results, self.footnote),
         )
         self.setLayout(column(scrolling(column(*parts, None, margin=10, spacing=5))))
         session.changed.connect(self._follow)
@@ -162,7 +167,9 @@ class DataPanel(QWidget):
             self._shown = None
         for name, tick in self.ticks.items():
             tick.setChecked(name in scene.fit.free)
-        self.log.setChecked(scene.fit.is_log)
+        self.errors.offer(ERROR_TITLES, scene.fit.errors)
+        advice = count_advice(scene.model, data) if scene.fit.errors == "normal" else ()
+        show_text(self.advice, " ".join(map(sentence, advice)))
         if data != self._shown:
             self._shown = data
             self._show_data(data)
@@ -242,7 +249,9 @@ class DataPanel(QWidget):
                 ]
             )
             show_text(self.footnote, f"{MARK} rests on an assumption" if is_marked else "")
-            left_out = usable(scene.model, scene.data.observed, scene.fit.is_log)[1]
+            left_out = usable(scene.model, scene.data.observed, scene.fit.errors)[1]
+            left_out += [str(error)] if (error := bad_count(scene)) else []
+            left_out += meaning_notes(scene.model, scene.data)
             show_text(
                 self.warnings, " ".join(map(sentence, [*left_out, *(fit.warnings if fit else ())]))
             )

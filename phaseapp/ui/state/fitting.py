@@ -18,7 +18,7 @@ _GLIDE_MS = 900
 
 def _subject(scene: Scene) -> object:
     """All that a fit depends on."""
-    return scene.model, scene.values, scene.trajectory, scene.data, scene.fit.free, scene.fit.is_log
+    return scene.model, scene.values, scene.trajectory, scene.data, scene.fit.free, scene.fit.errors
 
 
 class Fitting(QObject):
