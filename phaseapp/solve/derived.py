@@ -1,6 +1,7 @@
 """Formulas along a run, with the parameters and the past that held at each time."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from .arrays import Floats
 from .program import lag_name
 from .runs import Run
 from .system import System
-from .tape import tabulated
+from .tape import Exprs, tabulated
 
 # Gauss's rule of four points is far more exact than a step of the solver.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
@@ -46,6 +47,19 @@ def _counted(system: System, run: Run, count: Expr, times: Floats, since: Floats
     return totals[: len(times)] - totals[len(times) :]
 
 
+@lru_cache(maxsize=64)
+def _with_inputs(
+    formulas: Exprs, variables: tuple[str, ...]
+) -> tuple[Exprs, Exprs, list[str], Exprs]:
+    """The counts and lags in formulas, the names of all inputs, and the formulas in those names."""
+    counts = {count: symbol(f"#count{k}") for k, count in enumerate(counts_in(*formulas))}
+    counted = substitute(formulas, counts)
+    lags = [expr for expr in walk(counted) if expr.op == "lag"]
+    names = [*variables, "t", *(x.name for x in counts.values()), *map(lag_name, range(len(lags)))]
+    plain = substitute(counted, {lag: symbol(lag_name(k)) for k, lag in enumerate(lags)})
+    return tuple(counts), tuple(lags), names, tuple(plain)
+
+
 def along(
     system: System, run: Run, formulas: Sequence[Expr], times: Floats, since: Floats | None = None
 ) -> Floats:
@@ -57,17 +71,8 @@ def along(
     table = np.empty((len(times), len(formulas)))
     if not (formulas and len(times)):
         return table
-    counts = {count: symbol(f"#count{k}") for k, count in enumerate(counts_in(*formulas))}
+    counts, lags, names, plain = _with_inputs(tuple(formulas), model.variables)
     counted = [_counted(system, run, count, times, since) for count in counts]
-    formulas = substitute(formulas, counts) if counts else formulas
-    lags = [expr for expr in walk(formulas) if expr.op == "lag"]
-    names = [
-        *model.variables,
-        "t",
-        *(name.name for name in counts.values()),
-        *map(lag_name, range(len(lags))),
-    ]
-    plain = substitute(formulas, {lag: symbol(lag_name(k)) for k, lag in enumerate(lags)})
     changes = [(0.0, system.values), *run.changes]
     leg = np.searchsorted([abs(time) for time, _ in changes], abs(times), side="right") - 1
     for k in np.unique(leg):
@@ -96,7 +101,7 @@ def quantities_along(
     Unlike `along`, it counts what interventions have removed where the model says it belongs.
     """
     model, formulas = system.model, [item.formula for item in quantities]
-    if held := [item.formula for item in model.derived if item.at_start]:
+    if held := [q.formula for q in model.derived if q.at_start and q.formula in walk(formulas)]:
         first = along(system, run, held, np.zeros(1))[0].tolist()
         formulas = substitute(formulas, dict(zip(held, map(number, first), strict=True)))
     table = along(system, run, formulas, times, since)
