@@ -8,6 +8,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import least_squares
 
 import phaseapp
+from phaseapp.analysis.fitting.likelihood import Errors
 from phaseapp.analysis.fitting.problem import Problem
 from phaseapp.analysis.fitting.search import Search
 from phaseapp.data.dataset import Observed
@@ -75,6 +76,19 @@ def fits():
     yield row("fit from the sliders", search, target="about 1 s", met=search < 1500)
 
 
+def outbreak():
+    scene = first_scene(phaseapp.load("sir"), changes={"N": 100_000})
+    days, start = np.arange(101.0), {"S": 99_950, "I": 50}
+    truth = {"beta": 0.4, "gamma": 0.16, "N": 100_000}
+    (run,) = phaseapp.simulate(scene.model, [*start.values()], 100, truth, every=1)
+    random = np.random.default_rng(0)
+    cases = random.poisson(random.gamma(8, -np.diff(run.y[:, 0]) / 8)).astype(float)
+    observed = {"new(I)": Observed(days[1:], cases, days[:-1])}
+    problem = Problem(system_of(scene), start, ("beta", "gamma"), observed, Errors("negbin"))
+    ours = milliseconds(lambda: list(Search(problem, scene.span).steps()), 3)
+    yield row("fit to 100 days of new cases", ours, target="about 1 s", met=ours < 1500)
+
+
 def tables():
     def text(count):
         return "t,x,y\n" + "".join(f"{k},{k * 0.37:.2f},{k % 977}\n" for k in range(count))
@@ -93,6 +107,6 @@ def algebra():
 
 
 def rows():
-    for measure in (maps, fits, tables, algebra):
+    for measure in (maps, fits, outbreak, tables, algebra):
         with np.errstate(all="ignore"):
             yield from measure()

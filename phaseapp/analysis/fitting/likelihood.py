@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, Self, get_args
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -104,14 +104,14 @@ class Errors:
         terms += gammaln(values + k) - gammaln(k) - values * np.log(means + k)
         return float((terms - k * np.log1p(means / k)).sum())
 
-    def likeliest(self, means: Floats, values: Floats) -> Self:
+    def likeliest(self, means: Floats, values: Floats) -> "Errors":
         """This error model, with the dispersion that makes the values likeliest if it has one."""
         if self.kind != "negbin" or not np.isfinite(means).all():
             return self
         from scipy.optimize import minimize_scalar  # slow to import
 
-        def with_log(size: float) -> Self:
-            return type(self)(self.kind, math.exp(size))
+        def with_log(size: float) -> Errors:
+            return Errors(self.kind, math.exp(size))
 
         ends = math.log(_LEAST_DISPERSION), math.log(_AS_POISSON * max(values.max(), 1))
         found = minimize_scalar(lambda x: -with_log(x).loglik(means, values), bounds=ends)

@@ -18,7 +18,7 @@ from .assessment import Fit, assess
 from .guesses import given_guess, scattered_guesses, usual_sizes
 from .problem import Problem
 
-_SCREENED = 400  # guesses, of which the best are followed
+_SCREENED_EACH, _MOST_SCREENED = 75, 400  # guesses for each free value; the best are followed
 _FEWEST_STARTS, _MOST_STARTS, _AGREEING = 8, 48, 4  # it stops once so many have reached the best
 _SAME_FIT = 1e-3  # relative, in the sum of squares
 _MOST_SEARCHED = 600  # observations; the rest join for the last step
@@ -203,13 +203,16 @@ class Search:
 
     def _starts(self) -> Iterator[tuple[Floats, bool]]:
         """The first guesses in order of trial, each with whether to fit the first rows first."""
-        guesses = [*map(self._whole.place, scattered_guesses(self.problem, self._span, _SCREENED))]
+        count = min(_SCREENED_EACH * len(self.problem.free), _MOST_SCREENED)
+        guesses = [*map(self._whole.place, scattered_guesses(self.problem, self._span, count))]
         yield self._whole.place(given_guess(self.problem)), False
         yield guesses[0], True
-        orders = []
-        for part in (self._whole, (self._parts or [self._whole])[len(self._parts) // 2]):
-            rough = self._scaled(part.problem, ROUGH_RTOL)
-            orders.append(np.argsort([rough.cost(place) for place in guesses]))
+        whole, part = self._whole.problem, (self._parts or [self._whole])[len(self._parts) // 2]
+        rough = self._scaled(whole, ROUGH_RTOL)
+        squares = floats([rough.residuals(place) for place in guesses]) ** 2
+        times = np.concatenate([series.times for series in whole.observed.values()])
+        early = squares[:, times <= part.problem.last_time]
+        orders = np.argsort(squares.sum(axis=1)), np.argsort(early.sum(axis=1))
         for k, (for_all, for_first) in enumerate(zip(*orders, strict=True)):
             yield guesses[for_first], True
             yield guesses[for_all], k % 2 == 1
