@@ -6,14 +6,16 @@ from typing import NamedTuple
 from ..analysis.algebra.deriving import working_of
 from ..analysis.algebra.results import Working
 from ..analysis.bifurcations.diagram import Diagram
-from ..analysis.fitting.assessment import assess
 from ..analysis.fitting.problem import Problem
 from ..analysis.framing import span_for
 from ..compute.job import Job, report
+from ..scene.files.fit_records import record_of
+from ..scene.frames.building import with_rates_in_view
 from ..scene.frames.cache import FrameCache
 from ..scene.frames.findings import analysis_steps
 from ..scene.frames.frame import Frame, quick_frame
-from ..scene.state.data import bad_count, problem_of
+from ..scene.state.data import bad_count, problem_of, with_point
+from ..scene.state.earlier_fits import EarlierFit
 from ..scene.state.scene import Scene
 from ..scene.text.algebra import steps_of, subject_for
 from ..scene.text.typesetting import Formula, formula_of
@@ -39,6 +41,7 @@ class Fitted(NamedTuple):
     problem: Problem
     estimates: Floats
     notes: list[str]
+    record: EarlierFit | None  # None if it has no AIC to be compared by
 
 
 @dataclass(frozen=True)
@@ -56,11 +59,12 @@ class FitJob(Job[Fitted]):
         if error := bad_count(scene):
             raise error
         search = Search(problem, span_for(scene.model, scene.values, scene.preset or None))
-        for share, point in search.steps():  # noqa: B007  (the last point is the fit)
+        for share, _ in search.steps():
             report(share)
         # An estimate on its bound is exactly 0.
-        estimates = assess(problem, point).estimates.values()
-        return Fitted(problem, floats([estimate.value for estimate in estimates]), search.notes)
+        point = floats([estimate.value for estimate in search.fit.estimates.values()])
+        fitted, aic = with_rates_in_view(with_point(scene, problem, point)), search.fit.aic
+        return Fitted(problem, point, search.notes, None if aic is None else record_of(fitted, aic))
 
 
 class Derived(NamedTuple):

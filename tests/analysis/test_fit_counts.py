@@ -83,7 +83,9 @@ def test_a_fit_has_the_greatest_likelihood_and_its_curvature(saved, kind, spread
     first = [0, 0, math.log(spread)] if spread else [0, 0]
     best = minimize(cost, first, method="BFGS", options={"eps": 1e-5, "gtol": 1e-2})
     assert abs(best.x[:2]).max() < 0.02
-    assert (fit.loglik, fit.aic) == pytest.approx((-best.fun, 2 * (len(first) + best.fun)), abs=0.01)
+    assert (fit.loglik, fit.aic) == pytest.approx(
+        (-best.fun, 2 * (len(first) + best.fun)), abs=0.01
+    )
     if kind == "negbin":
         assert fit.dispersion.value == pytest.approx(math.exp(best.x[2]), rel=0.01)
     steps = 0.2 * np.eye(len(first))[:2]

@@ -7,6 +7,7 @@ import pytest
 import phaseapp
 from phaseapp.data.reading import read_table
 from phaseapp.model.document import build_model
+from phaseapp.scene.files.fit_records import record_of
 from phaseapp.scene.files.lecture_files import read_lecture, save_lecture
 from phaseapp.scene.frames.building import first_scene
 from phaseapp.scene.frames.revising import revised
@@ -59,6 +60,7 @@ def scenes(tmp_path):
             dividers={"timeline / plane": (0.3, 0.7)},
         )
     )
+    scene = scene.with_fit(earlier=(record_of(scene, 12.5),))
     line = first_scene(model_of(LINE)).with_plane(per_capita=True, rate_range=(-3.0, 2.0))
     for kind in registered_views().values():
         scene, line = kind.toggled(scene), kind.toggled(line)

@@ -62,6 +62,12 @@ def original_of(model: Model) -> Model | None:
     return next((m for m in models if m.document["equations"] == model.document["equations"]), None)
 
 
+def built_in_like(model: Model) -> Model | None:
+    """The built-in model with this one's title and rates. This one may have further terms."""
+    models = (load(entry.key) for entry in built_in_entries() if entry.title == model.title)
+    return next((m for m in models if m.equations.rates == model.equations.rates), None)
+
+
 def is_typed(scene: Scene) -> bool:
     """Whether the scene's equations are the user's own, and are in no model file."""
     return scene.source.startswith(UNSAVED) and original_of(scene.model) is None

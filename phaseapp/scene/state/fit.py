@@ -12,11 +12,12 @@ from ...data.matching import quantity_labels
 from ...data.meanings import counting
 from ...model.errors import ModelError, said_of
 from ...model.tables import Table
+from .earlier_fits import EarlierFit
 from .part import Basis, Edit, Part, TableStore, only
 
 _KEYS = (
     *("table", "time", "columns", "origin", "levels", "time_unit", "guessed"),
-    *("free", "log", "errors"),
+    *("free", "log", "errors", "fits"),
 )
 
 
@@ -27,6 +28,7 @@ class FitPart(Part):
     data: Dataset | None = None
     free: tuple[str, ...] = ()  # the parameters and starts, such as "N(0)", that a fit may change
     errors: ErrorKind = "normal"
+    earlier: tuple[EarlierFit, ...] = ()  # to these data, with this model or others
 
     keys = ("data",)
 
@@ -44,6 +46,7 @@ class FitPart(Part):
             "time_unit": data.time_unit,
             "guessed": sorted(data.guessed),
             "errors": self.errors if self.errors in COUNT_KINDS else "",
+            "fits": [vars(fit) for fit in self.earlier],
         }
         entry |= {key: value for key, value in rest.items() if value}
         return {"data": entry | {"free": self.free, "log": self.errors == "log"}}
@@ -71,7 +74,8 @@ class FitPart(Part):
             data = replace(data, guessed=frozenset(table.texts("guessed")))
             free = tuple(free_name(basis.model, name) for name in table.texts("free"))
             errors = error_kind(table.text("errors") or None, table.get("log", bool, False))
-        return replace(self, data=data, free=free, errors=errors)
+        earlier = tuple(map(EarlierFit.read, table.listed("fits")))
+        return replace(self, data=data, free=free, errors=errors, earlier=earlier)
 
     def carried(self, edit: Edit, usual: Self) -> Self:
         """The table stays, with the columns whose variables are left."""

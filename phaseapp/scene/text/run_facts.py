@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...analysis.fitting.assessment import Fit
 from ...analysis.fitting.likelihood import COUNT_KINDS, decimals
 from ...analysis.fitting.problem import free_text
 from ...analysis.readouts import all_readouts, lone_peak, peaks
@@ -115,19 +116,19 @@ def misfit(frame: Frame) -> list[Fact]:
     return [(name, figure((errors.residuals(means, values) ** 2).sum()))]
 
 
-def likelihood(frame: Frame) -> list[Fact]:
+def _likelihood(fit: Fit) -> list[Fact]:
     """The dispersion, log-likelihood and AIC of a fit, but for what `misfit` gives."""
-    fit, facts = frame.findings.fit, []
-    if fit and fit.errors == "negbin":
+    facts = []
+    if fit.errors == "negbin":
         facts.append(("dispersion", fit.dispersion.text if fit.dispersion else "as Poisson"))
-    if fit and fit.loglik is not None and fit.aic is not None:
+    if fit.loglik is not None and fit.aic is not None:
         facts += [("log-likelihood", decimals(fit.loglik))] * (fit.errors not in COUNT_KINDS)
         facts.append(("AIC", decimals(fit.aic)))
     return facts
 
 
 def estimates(frame: Frame, with_readouts: bool = True) -> list[Fact]:
-    """Of a fit, with their standard errors."""
+    """The estimates of a fit, with their standard errors, and its AIC."""
     if not (fit := frame.findings.fit):
         return []
     labels = {
@@ -135,9 +136,9 @@ def estimates(frame: Frame, with_readouts: bool = True) -> list[Fact]:
     }
     facts = [("best fit", "± standard error")]
     facts += [(free_text(name), item.text) for name, item in fit.estimates.items()]
-    return facts + [
-        (labels[name], item.text) for name, item in fit.readouts.items() if with_readouts
-    ]
+    if with_readouts:
+        facts += [(labels[name], item.text) for name, item in fit.readouts.items()]
+    return facts + _likelihood(fit) * (with_readouts or fit.errors in COUNT_KINDS)
 
 
 def reproduction_now(frame: Frame) -> list[Fact]:

@@ -28,7 +28,6 @@ from .run_facts import (
     final_values,
     first_peaks,
     intervention_effect,
-    likelihood,
     misfit,
     reproduction_now,
 )
@@ -129,7 +128,7 @@ def summarize(frame: Frame) -> Summary:
         fate,
         [*intervention_effect(frame), *chance_and_chaos(frame)],
         [*first_peaks(frame), *final_values(frame)],
-        [*misfit(frame), *estimates(frame), *likelihood(frame)],
+        [*misfit(frame), *estimates(frame)],
         assumptions,
     )
 

@@ -19,6 +19,7 @@ from ...analysis.fitting.problem import free_names, free_text, usable
 from ...data.counts import count_advice, meaning_notes
 from ...data.dataset import Dataset, origin_in
 from ...data.matching import quantity_labels, unit_named
+from ...data.meanings import MEANING_TITLES, meaning_of, quantity_for
 from ...data.table import date_text
 from ...data.treatments import POOLED, factors_of
 from ...jobs.commands import answered_scene
@@ -28,6 +29,7 @@ from ...model.model import Model
 from ...model.names import pretty
 from ...model.typeset import figure
 from ...scene.frames.frame import Frame
+from ...scene.frames.reported_share import wholly_reported, with_reported_share
 from ...scene.state.data import bad_count, data_assumptions, started_at_first_row
 from ...scene.text.summary import Summary, sentence
 from ..jobs.frames import FramePipeline
@@ -48,6 +50,7 @@ from .controls import (
     scrolling,
     show_text,
 )
+from .fit_table import FitTable
 
 _PREVIEWED = 3  # values of each column
 _MOST_QUANTITIES, _MOST_FREE = 24, 60
@@ -55,6 +58,7 @@ _LONGEST_LABEL = 12  # letters, for which there is room beside a name
 _TIME = "#time"
 _UNITS = ("seconds", "minutes", "hours", "days", "weeks", "months", "years")
 _MOST_GROUPS = 4
+_FEW_ROWS = 6  # of quantities, which are always listed
 _KINDS = {"column", "unit", "start", "value", "form"}  # of the assumptions that change a fit
 _MARKED = ("sum of squares", "log-likelihood", "best fit")
 
@@ -90,6 +94,7 @@ class DataPanel(QWidget):
         )
         self.choosers: dict[str, Chooser] = {}
         self.previews = dict[str, QLabel]()
+        self._titles = dict[str, QLabel]()
         self.ticks: dict[str, QCheckBox] = {}
         self.options: dict[str, Chooser] = {}  # the unit of time, and the level of each treatment
         self._ties, self._options, self._free = QGridLayout(), QGridLayout(), QGridLayout()
@@ -102,6 +107,12 @@ class DataPanel(QWidget):
         self.start = button(
             "Start at the first row", "", lambda: session.compute_change(started_at_first_row)
         )
+        self.share = button(
+            "Add a reported share",
+            "If only some cases are reported: adds that share to the model, as a value to fit",
+            lambda: session.compute_change(with_reported_share),
+        )
+        self.fits = FitTable(session, fitting)
         self.errors = Chooser("How the data scatter round the run")
         self.errors.chosen.connect(lambda kind: session.change(session.scene.with_fit(errors=kind)))
         self.advice = label(role="muted")
@@ -124,11 +135,13 @@ class DataPanel(QWidget):
         parts = (
             *(head, self._ties, self._options),
             row(label("The run starts at", "muted", False), self.origin),
-            *(self.notes, self.start, label("Free to change", "heading"), self._free),
+            *(self.notes, self.start, self.share, label("Free to change", "heading"), self._free),
             *(errors, self.advice),
             *(self.fit, self.progress, self.warnings, self.results, self.footnote),
+            self.fits,
         )
-        self.setLayout(column(scrolling(column(*parts, None, margin=10, spacing=5))))
+        self.area = scrolling(column(*parts, None, margin=10, spacing=5))
+        self.setLayout(column(self.area))
         session.changed.connect(self._follow)
         fitting.progressed.connect(self._show_progress)
         frames.frame_shown.connect(self._show_results)
@@ -138,7 +151,11 @@ class DataPanel(QWidget):
         emptied(self._ties)
         emptied(self._free)
         self._built_for, self.choosers, self.previews, self.ticks = model, {}, {}, {}
-        labels = list(quantity_labels(model).items())[:_MOST_QUANTITIES]
+        labels = [
+            (name, text)
+            for k, (name, text) in enumerate(quantity_labels(model).items())
+            if k < _MOST_QUANTITIES or meaning_of(model, name)
+        ]
         for k, (name, text) in enumerate([(_TIME, "Time"), *labels]):
             title = (
                 text
@@ -149,7 +166,8 @@ class DataPanel(QWidget):
             chooser.chosen.connect(partial(self._tie, name))
             self.previews[name] = label(role="muted")
             self.previews[name].setAlignment(Qt.AlignmentFlag.AlignRight)
-            self._ties.addWidget(label(title, wraps=False), 2 * k, 0)
+            self._titles[name] = label(title, wraps=False)
+            self._ties.addWidget(self._titles[name], 2 * k, 0)
             self._ties.addWidget(chooser, 2 * k, 1)
             self._ties.addWidget(self.previews[name], 2 * k + 1, 0, 1, 2)
         for k, name in enumerate(free_names(model)[:_MOST_FREE]):
@@ -177,7 +195,14 @@ class DataPanel(QWidget):
     def _show_data(self, data: Dataset) -> None:
         self.name.setText(data.table.name)
         ties, columns = {_TIME: data.time, **dict(data.ties)}, {c: c for c in data.table.columns}
+        scene = self._session.scene
+        self.share.setVisible(bool(wholly_reported(scene)))
+        self.start.setVisible(bool(data.observed.keys() & set(scene.model.variables)))
+        # Once every column has its place, the quantities without one would only be in the way.
+        is_full = len(ties) == len(columns) and len(self.choosers) > _FEW_ROWS
         for name, chooser in self.choosers.items():
+            for widget in (chooser, self._titles[name]):
+                widget.setVisible(name in ties or not is_full)
             chooser.offer(
                 columns if name == _TIME else {"": "no column", **columns}, ties.get(name, "")
             )
@@ -197,6 +222,14 @@ class DataPanel(QWidget):
         if data.calendar.has_dates or data.time_unit or (own and wanted and own != wanted):
             unit = unit_named(data.time_unit) or (wanted if data.calendar.has_dates else "") or own
             self._add_option("Counted in", "time-unit", {u: u for u in _UNITS}, f"{unit}s")
+        for name, tied in data.ties:
+            if cases := meaning_of(model, name):
+                items = {
+                    f"{quantity_for(cases[0], meaning)}={tied}": text
+                    for meaning, text in MEANING_TITLES.items()
+                }
+                title = f"{tied[:_LONGEST_LABEL]} are" if len(data.ties) > 1 else "The cases are"
+                self._add_option(title, "column", items, f"{name}={tied}")
         chosen = dict(data.levels)
         for name in list(dict.fromkeys([*chosen, *data.mixed_treatments]))[:_MOST_GROUPS]:
             levels = {POOLED: "all, pooled"} | {x: x for x in factors_of(data.table)[name].levels}
@@ -204,7 +237,7 @@ class DataPanel(QWidget):
             self._add_option(name, "level", items, f"{name}={chosen.get(name, POOLED)}")
 
     def _add_option(self, title: str, option: str, items: dict[str, str], current: str) -> None:
-        place = len(self.options)
+        place = self._options.count() // 2
         self.options[title] = chooser = Chooser(title)
         chooser.offer(items, current)
         chooser.chosen.connect(partial(self._set, option))
@@ -248,6 +281,7 @@ class DataPanel(QWidget):
                     for name, text in summary.fit
                 ]
             )
+            self.fits.show_fits(fit.aic if fit else None)
             show_text(self.footnote, f"{MARK} rests on an assumption" if is_marked else "")
             left_out = usable(scene.model, scene.data.observed, scene.fit.errors)[1]
             left_out += [str(error)] if (error := bad_count(scene)) else []

@@ -183,7 +183,7 @@ class Editor(QWidget):
         self._pause.stop()
         self._session.jobs.cancel(self)
         self._model, self._gesture, self._details_are_typed = scene.model, object(), False
-        self._original, self._paste_notes = editing.original_of(scene.model), []
+        self._original, self._paste_notes = editing.built_in_like(scene.model), []
         self._kept, self._draft = editing.own_details(scene.model), self._session.work.slide.draft
         self._is_reading, self._is_resumed = False, True
         if self._original:

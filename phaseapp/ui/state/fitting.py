@@ -8,12 +8,14 @@ from ...jobs.background import FitJob, Fitted
 from ...model.errors import ModelError
 from ...scene.frames.building import with_rates_in_view
 from ...scene.state.data import with_point
+from ...scene.state.earlier_fits import EarlierFit, fingerprint_of, fits_to, merged
 from ...scene.state.scene import Scene
 from ...scene.text.summary import sentence
 from ...solve.arrays import Floats
 from .session import Session
 
 _GLIDE_MS = 900
+_MOST_KNOWN = 60  # fits, to all the tables of a sitting
 
 
 def _subject(scene: Scene) -> object:
@@ -33,6 +35,8 @@ class Fitting(QObject):
         self._subject: object = None
         self._way: tuple[Problem, Floats] | None = None
         self._gesture, self._is_moving = object(), False
+        # They outlast a change of model, after which the same table may be used again.
+        self._known: tuple[EarlierFit, ...] = ()
         self._glide = QVariantAnimation(self)
         self._glide.setStartValue(0.0)
         self._glide.setEndValue(1.0)
@@ -44,6 +48,12 @@ class Fitting(QObject):
     @property
     def is_waiting(self) -> bool:
         return self._way is not None
+
+    def fits(self) -> tuple[EarlierFit, ...]:
+        """The fits to the scene's data: those that it holds, and those made in other scenes."""
+        scene = self._session.scene
+        fits = (*scene.fit.earlier, *self._known)
+        return fits_to(fits, fingerprint_of(scene.model, scene.data)) if fits and scene.data else ()
 
     def toggle(self) -> None:
         if self.progress is not None:
@@ -78,6 +88,8 @@ class Fitting(QObject):
 
     def _arrive(self, fitted: Fitted) -> None:
         self._way, self.progress = (fitted.problem, fitted.estimates), None
+        if fitted.record:
+            self._known = merged((*self._known, *self.fits(), fitted.record))[-_MOST_KNOWN:]
         for note in fitted.notes:
             self._session.warn(sentence(note))
         self._glide.start()
@@ -92,9 +104,8 @@ class Fitting(QObject):
         ratios = np.where(is_geometric, end, 1) / np.where(is_geometric, begin, 1)
         point = np.where(is_geometric, begin * ratios**share, begin + share * (end - begin))
         self._is_moving = True
-        session.change(
-            with_point(session.scene, problem, end if share == 1 else point), self._gesture
-        )
+        scene = with_point(session.scene, problem, end if share == 1 else point)
+        session.change(scene.with_fit(earlier=self.fits()) if share == 1 else scene, self._gesture)
         self._subject, self._is_moving = _subject(session.scene), False
         if share == 1:
             self._subject = self._way = None
