@@ -7,7 +7,9 @@ import numpy as np
 
 from ..analysis.equilibria.populations import populations
 from ..analysis.framing import round_up
-from ..model.expr import without_delays
+from ..model.counts import counts_in
+from ..model.expr import number, substitute, without_delays
+from ..model.flows import inflow
 from ..model.model import Model, Quantity, Range
 from ..model.names import pretty
 from ..scene.frames.frame import ChanceRuns, Frame
@@ -106,7 +108,13 @@ def _usual_size(
     low, high = floats(ranges).T
     states = np.random.default_rng(0).uniform(low, high, (200, len(ranges)))
     system = System(model, dict(values), high - low)
-    sizes = abs(system.table(without_delays([quantity.formula]), states)[:, 0])
+    # A state alone does not give ever(…), which is about as large as the population.
+    whole = number(float(high.max()))
+    counts = {
+        count: inflow(model.equations, count.args[0].name) if count.name == "new" else whole
+        for count in counts_in(quantity.formula)
+    }
+    sizes = abs(system.table(without_delays(substitute([quantity.formula], counts)), states)[:, 0])
     return float(np.quantile(sizes[sizes < 1e90], 0.9)) if (sizes < 1e90).any() else 0.0
 
 
