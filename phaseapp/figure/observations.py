@@ -58,7 +58,7 @@ def data_legend(frame: Frame, color: str) -> Iterator[LegendEntry]:
         unit = own or unit_named(data.time_unit or model.time_unit) or "unit of time"
         is_plain = all(np.allclose(series.heights, series.values) for series in bars)
         text = "counts" if is_plain else f"counts per {unit}"
-        yield LegendEntry(text, "area", color, opacity=_BAR_OPACITY, switch=DATA)
+        yield LegendEntry(text, "area", color, opacity=2 * _BAR_OPACITY, switch=DATA)
 
 
 def draw_bars(canvas: Canvas, plot: Plot, frame: Frame, series: Series) -> None:

@@ -65,11 +65,11 @@ def test_a_reported_share_is_added_fitted_and_weighed_against_none(app, outbreak
     whole = app.scene
     press(app, panel.share)
     assert "reported = rho new(I)" in app.scene.model.document["equations"]
-    assert not panel.share.isVisible()
+    assert (panel.share.isVisible(), app.scene.plane) == (False, whole.plane)
     press(app, panel.fit)
     assert app.scene.values["rho"] == pytest.approx(0.3, rel=0.1)
     best, other = listed(panel)
-    assert (best[1:], other[1]) == (["b, g, ρ, dispersion", "0.0"], "b, g, dispersion")
+    assert (best[1:], other[1]) == (["b, g, ρ", "0.0"], "b, g")
     assert float(other[2]) > 10
     app.window.files.save_to(tmp_path / "a.lecture")
     assert read_lecture(tmp_path / "a.lecture").slides[0].scene.fit.earlier == app.scene.fit.earlier

@@ -29,8 +29,8 @@ from ...model.model import Model
 from ...model.names import pretty
 from ...model.typeset import figure
 from ...scene.frames.frame import Frame
-from ...scene.frames.reported_share import wholly_reported, with_reported_share
 from ...scene.state.data import bad_count, data_assumptions, started_at_first_row
+from ...scene.state.reported_share import wholly_reported, with_reported_share
 from ...scene.text.summary import Summary, sentence
 from ..jobs.frames import FramePipeline
 from ..state.display import Display
@@ -58,7 +58,6 @@ _LONGEST_LABEL = 12  # letters, for which there is room beside a name
 _TIME = "#time"
 _UNITS = ("seconds", "minutes", "hours", "days", "weeks", "months", "years")
 _MOST_GROUPS = 4
-_FEW_ROWS = 6  # of quantities, which are always listed
 _KINDS = {"column", "unit", "start", "value", "form"}  # of the assumptions that change a fit
 _MARKED = ("sum of squares", "log-likelihood", "best fit")
 
@@ -198,11 +197,12 @@ class DataPanel(QWidget):
         scene = self._session.scene
         self.share.setVisible(bool(wholly_reported(scene)))
         self.start.setVisible(bool(data.observed.keys() & set(scene.model.variables)))
-        # Once every column has its place, the quantities without one would only be in the way.
-        is_full = len(ties) == len(columns) and len(self.choosers) > _FEW_ROWS
+        is_full = len(ties) == len(columns)
         for name, chooser in self.choosers.items():
+            # Once every column has its place, the chooser "Cases" serves for new(…) and ever(…).
+            is_count = meaning_of(scene.model, name) and name not in scene.model.variables
             for widget in (chooser, self._titles[name]):
-                widget.setVisible(name in ties or not is_full)
+                widget.setVisible(name in ties or not (is_full and is_count))
             chooser.offer(
                 columns if name == _TIME else {"": "no column", **columns}, ties.get(name, "")
             )
@@ -228,7 +228,7 @@ class DataPanel(QWidget):
                     f"{quantity_for(cases[0], meaning)}={tied}": text
                     for meaning, text in MEANING_TITLES.items()
                 }
-                title = f"{tied[:_LONGEST_LABEL]} are" if len(data.ties) > 1 else "The cases are"
+                title = tied[:_LONGEST_LABEL] if len(data.ties) > 1 else "Cases"
                 self._add_option(title, "column", items, f"{name}={tied}")
         chosen = dict(data.levels)
         for name in list(dict.fromkeys([*chosen, *data.mixed_treatments]))[:_MOST_GROUPS]:

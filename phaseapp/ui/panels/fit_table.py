@@ -14,11 +14,14 @@ from ..state.session import Session
 from .controls import column, label, show_text, tip
 
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_WIDEST_TITLE = 5  # in heights of a line, so that the free values keep some room
 
 
-def _row(fit: EarlierFit, least: float, is_present: bool) -> QTreeWidgetItem:
-    free = ", ".join([*map(free_text, fit.free), *["dispersion"] * (fit.errors == "negbin")])
-    item = QTreeWidgetItem([fit.title, free, decimals(fit.aic - least)])
+def _row(fit: EarlierFit, listed: list[EarlierFit], is_present: bool) -> QTreeWidgetItem:
+    free = ", ".join(map(free_text, fit.free))
+    if fit.errors == "poisson" and any(other.errors != fit.errors for other in listed):
+        free += "; Poisson"
+    item = QTreeWidgetItem([fit.title, free, decimals(fit.aic - listed[0].aic)])
     item.setTextAlignment(2, _RIGHT)
     lines = (
         f"{fit.title}: {free}",
@@ -53,7 +56,8 @@ class FitTable(QWidget):
         rows.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         rows.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         rows.header().setStretchLastSection(False)
-        rows.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        rows.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Fixed)
+        rows.header().setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
         rows.header().setSectionResizeMode(2, QHeaderView.ResizeMode.ResizeToContents)
         rows.itemClicked.connect(self._return_to)
         rows.itemActivated.connect(self._return_to)
@@ -71,8 +75,12 @@ class FitTable(QWidget):
         self._shown, self._listed, rows = (fits, listed, present), listed, self.rows
         rows.clear()
         for fit, is_present in zip(listed, present, strict=True):
-            rows.addTopLevelItem(_row(fit, listed[0].aic, is_present))
+            rows.addTopLevelItem(_row(fit, listed, is_present))
         rows.ensurePolished()
+        rows.resizeColumnToContents(0)
+        rows.setColumnWidth(
+            0, min(rows.columnWidth(0), _WIDEST_TITLE * rows.fontMetrics().height())
+        )
         height = rows.header().sizeHint().height() + len(listed) * rows.sizeHintForRow(0)
         rows.setFixedHeight(height + 2 * rows.frameWidth() + 2)
         rows.setVisible(bool(listed))

@@ -9,10 +9,8 @@ from ...data.meanings import meaning_of
 from ...model.document import FORMAT, build_model
 from ...model.model import Model
 from ...model.names import canonical
-from ..state.data import showing_data
-from ..state.editing import unsaved_source
-from ..state.scene import Scene
-from .revising import revised
+from .editing import unsaved_source
+from .scene import Scene
 
 _FIRST_SHARE = 0.5
 _SHARE = {"meaning": "share of the cases that is reported", "range": [0, 1]}
@@ -48,6 +46,9 @@ def with_reported_share(scene: Scene) -> Scene:
         "equations": "\n".join([*lines, ""]),
         "parameters": {**document.get("parameters", {}), share: _SHARE},
     }
-    after = revised(scene, build_model({**document, **changes})).scene
-    after = showing_data(after, with_column(after.model, scene.data, term, column))
-    return replace(after, source=unsaved_source(scene)).with_fit(free=(*scene.fit.free, share))
+    model = build_model({**document, **changes})
+    values = {**model.parameters, **scene.values}
+    after = replace(scene, model=model, values=values, source=unsaved_source(scene))
+    data = with_column(model, scene.data, term, column)
+    after = after.with_timeline(series=scene.timeline.series - {cases} | {term}, ranges={})
+    return after.with_fit(data=data, free=(*scene.fit.free, share))
