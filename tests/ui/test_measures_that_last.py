@@ -23,5 +23,5 @@ def test_a_lockdown_is_a_band_whose_edges_are_dragged_and_r_follows_it(app):
     facts = app.window.inspector.readouts.facts
     names = [name for name, _ in facts]
     name, value = facts[names.index("R₀") + 1]
-    assert name.startswith("R at t = 4")
+    assert name.startswith("effective R at t = 4")
     assert float(value) == pytest.approx(1.2 * frame.lead.at(frame.time)[0, 0] / 1000, rel=0.01)

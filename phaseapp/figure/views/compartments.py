@@ -118,7 +118,8 @@ def lay_out_compartments(
 def _draw_arrow(canvas: Canvas, line: Floats, color: str, width: float, em: float) -> None:
     """An arrow along a polyline, whose head grows with its width in pixels."""
     size = 0.5 * em + 1.1 * width
-    shaft = line[np.linalg.norm(line - line[-1], axis=1) > size]
+    to_tail, to_head = (np.linalg.norm(line - end, axis=1) for end in line[[0, -1]])
+    shaft = line[(to_head > size) & (to_tail >= width / 2)]  # its round cap reaches further
     way = line[-1] - (shaft[-1] if len(shaft) else line[0])
     way = size * way / (np.linalg.norm(way) or 1)
     base, side = line[-1] - way, 0.5 * floats([way[1], -way[0]])

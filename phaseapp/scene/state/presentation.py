@@ -20,7 +20,7 @@ _LINES = {
     "effect": "The effect of interventions",
     "chance": "Runs that died out, or the Lyapunov exponent",
     "R0": "R₀, if it is derived",
-    "R": "R at the time cursor",
+    "R": "The effective R at the time cursor",
     "misfit": "The sum of squares",
     "estimates": "The estimates of a fit",
     "peaks": "The peaks of the selected run",

@@ -148,7 +148,7 @@ def reproduction_now(frame: Frame) -> list[Fact]:
         return []
     (value,) = effective_r(frame.system, track.run, infected, np.array([frame.time]))
     when = frame.scene.time_text(frame.scene.rounded_time(frame.time))
-    return [(f"R at {when}", figure(value, 3))] if np.isfinite(value) else []
+    return [(f"effective R at {when}", figure(value, 3))] if np.isfinite(value) else []
 
 
 def beside_r0(readouts: list[Fact], facts: list[Fact]) -> list[Fact]:
