@@ -45,6 +45,8 @@ class Kind(Enum):
 
 
 class Message(NamedTuple):
+    """One message to or from a compute process."""
+
     kind: Kind
     number: int = 0  # of the job
     value: Any = None
@@ -139,7 +141,7 @@ class Sender:
         self._held: ByteCache[Token, int] = ByteCache(_HELD_BYTES, int)  # what the receiver keeps
 
     def send(self, message: Message) -> None:
-        """Nothing is written if the message cannot be pickled."""
+        """Writes a message to the pipe. Nothing is written if it cannot be pickled."""
         with self._lock:
             buffer = io.BytesIO()
             buffer.seek(_HEADER.size)

@@ -67,7 +67,7 @@ class Process:
         return self._popen.pid if self._popen else None
 
     def start(self, number: int, job: Job[Any], reply: Reply) -> None:
-        """Sends it a job. `reply` is called on another thread."""
+        """Sends the process a job. `reply` is called on another thread."""
         with self._lock:
             if not self.has_ended:
                 self._replies[number], self._idle_for = reply, 0.0
@@ -91,7 +91,7 @@ class Process:
             self.kill()
 
     def kill(self, are_jobs_to_blame: bool = False) -> None:
-        """Ends it. Its jobs are then reported as lost."""
+        """Ends the process. Its jobs are then reported as lost."""
         with self._lock:
             self.has_ended, self._was_ended_for_another = True, not are_jobs_to_blame
             if self._popen:

@@ -100,6 +100,6 @@ class Runner:
 
 
 def _failure(number: int, error: Exception) -> Message:
-    """The traceback goes along as a note, since pickle drops it."""
+    """The message that a job failed. The traceback goes along as a note, since pickle drops it."""
     error.add_note("".join(traceback.format_exception(error)))
     return Message(Kind.FAILED, number, error)

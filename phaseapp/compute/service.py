@@ -58,7 +58,10 @@ class Service:
         processes: Processes | None = None,
         at_checkpoint: Callable[[], object] = lambda: None,
     ) -> None:
-        """Processes that are given outlive the service. Jobs on threads call `at_checkpoint`."""
+        """Makes a service that has no jobs yet.
+
+        Processes that are given outlive the service. Jobs on threads call `at_checkpoint`.
+        """
         self._post, self._on_failure = post, on_failure
         self.processes, self._owns_processes = processes or Processes(), processes is None
         self._threads = Runner(at_checkpoint)

@@ -38,6 +38,8 @@ class TicksJob(Job[Diagram]):
 
 
 class Fitted(NamedTuple):
+    """The result of a fit: the problem, its estimates, and notes on the search."""
+
     problem: Problem
     estimates: Floats
     notes: list[str]
@@ -68,6 +70,8 @@ class FitJob(Job[Fitted]):
 
 
 class Derived(NamedTuple):
+    """A model's algebra, with its formulas typeset."""
+
     working: Working
     formulas: dict[str, Formula | None]  # typeset, by their LaTeX
 

@@ -11,6 +11,8 @@ FormulaKey = tuple[str, bool]  # its LaTeX, and whether it has a line of its own
 
 @dataclass(frozen=True)
 class CaptionJob(Job[dict[FormulaKey, tuple[Formula, ...]]]):
+    """Typesets the formulas in the text of the scene on show."""
+
     formulas: tuple[FormulaKey, ...]
 
     host = INTERACTIVE
@@ -21,6 +23,6 @@ class CaptionJob(Job[dict[FormulaKey, tuple[Formula, ...]]]):
 
 @dataclass(frozen=True)
 class LaterCaptionsJob(CaptionJob):
-    """For scenes that are not on show."""
+    """Typesets the formulas of scenes that are not on show, at low priority."""
 
     host = BACKGROUND

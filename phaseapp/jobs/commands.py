@@ -81,7 +81,7 @@ def adding_start(scene: Scene, trajectory: Trajectory) -> Scene:
 
 
 def showing_trajectory(scene: Scene, index: int | None = None) -> Scene:
-    """The scene with its trajectories on show, and that one selected if an index is given."""
+    """The scene with its trajectories on show, and the one at `index` selected if that is given."""
     if not scene.trajectories.items:
         return scene
     index = (

@@ -81,7 +81,10 @@ def _exercises() -> list[list[Callable[[], object]]]:
 
 
 def _spare_numba_the_blas() -> None:
-    """No kernel uses BLAS, and numba's look for it imports scipy.linalg, which is slow."""
+    """Keeps numba from looking for BLAS.
+
+    No kernel uses it, and the search imports scipy.linalg, which is slow.
+    """
     name = "scipy.linalg.cython_blas"
     if name not in sys.modules:
         cast(dict[str, object], sys.modules)[name] = None
@@ -91,13 +94,16 @@ def _spare_numba_the_blas() -> None:
 
 
 def is_compiled(shares: str) -> bool:
-    """Whether the cache holds those shares of the kernels."""
+    """Whether the cache holds the kernels of the given shares."""
     folder = cache_folder()
     return folder is not None and is_filled(folder, shares)
 
 
 def warm_up(shares: str) -> None:
-    """Loads those shares of the kernels. If they must be compiled first, it reports progress."""
+    """Loads the kernels of the given shares.
+
+    If they must be compiled first, it reports progress.
+    """
     folder, is_cached = cache_folder(), is_compiled(shares)
     on_progress: Callable[[float], None] = (lambda share: None) if is_cached else report
     on_progress(0)

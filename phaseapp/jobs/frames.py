@@ -19,6 +19,8 @@ _drafts = DraftAnalyzer(_cache)
 
 
 class Solved(NamedTuple):
+    """The result of a `FrameJob`: the frame, and the steps of its analysis that are done."""
+
     frame: Frame  # without its scene, which the asker has
     steps: list[AnalysisStep]
 
@@ -61,7 +63,7 @@ class FrameJob(Job[Solved]):
 
 @dataclass(frozen=True)
 class SketchJob(FrameJob):
-    """A frame with only what needs no compiled solver: the field and the nullclines."""
+    """Makes a frame with only what needs no compiled solver: the field and the nullclines."""
 
     host = THREAD
 

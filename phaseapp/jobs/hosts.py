@@ -13,5 +13,5 @@ def _prepare_for_frames() -> None:
 
 # For what the user is waiting for: the picture of the newest scene, and commands.
 INTERACTIVE = Host("interactive", _prepare_for_frames, hung_after=4.0)
-# For what may take a while: diagrams, maps, fits, the algebra, slider ticks and thumbnails.
+# For what may take a while: diagrams, outcome maps, fits, algebra, slider ticks and thumbnails.
 BACKGROUND = Host("background", is_low_priority=True)

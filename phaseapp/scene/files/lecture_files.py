@@ -124,7 +124,10 @@ def lecture_document(lecture: Lecture, models: StoredModels) -> dict[str, Any]:
 
 
 def portable_document(lecture: Lecture, models: StoredModels) -> dict[str, Any]:
-    """Without the paths of models' files, which mean nothing on a student's machine."""
+    """A lecture's document without the paths of models' files.
+
+    They mean nothing on a student's machine.
+    """
     document = lecture_document(lecture, models)
     for table in document["scenes"]:
         for part in (table, table.get("ghost", {})):
@@ -168,7 +171,10 @@ def _read_slide(table: Table, models: StoredModels) -> Slide:
 
 
 def slides_from(top: Table, models: StoredModels, skip: Skip) -> dict[int, Slide]:
-    """Those that can be read, by their places. A step with no model goes on from the one before."""
+    """The slides of a file that can be read, by their positions.
+
+    A step with no model goes on from the one before.
+    """
     slides, before = {}, dict[str, Any]()
     for k, data in enumerate(top.get("scenes", list, [])):
         try:
@@ -187,9 +193,9 @@ def slides_from(top: Table, models: StoredModels, skip: Skip) -> dict[int, Slide
 
 
 def save_lecture(lecture: Lecture, path: Path, skip: Skip = refuse, position: int = 0) -> str:
-    """Writes only what it can read back, and gives the digest of that.
+    """Saves a lecture, and returns the digest of the file.
 
-    The file will open at the slide with that position.
+    Only what can be read back is written. The file will open at the slide at `position`.
     """
     models = StoredModels()
     document = portable_document(lecture, models) | ({"current": position + 1} if position else {})
@@ -207,9 +213,9 @@ def save_lecture(lecture: Lecture, path: Path, skip: Skip = refuse, position: in
 
 
 def digest_of(path: Path) -> str:
-    """Tells whether a file has changed, which times of change do not in a synced folder.
+    """A hash of a file's contents, or an empty text if the file cannot be read.
 
-    It is empty if the file cannot be read.
+    It tells whether a file has changed, which times of change do not in a synced folder.
     """
     with suppress(OSError, ValueError):
         if path.is_file():
@@ -227,7 +233,7 @@ def lecture_table(path: Path, *other_keys: str, newest: int = FORMAT) -> Table:
 
 
 def position_among(slides: Mapping[int, Slide], number: int) -> int | None:
-    """Where a file's slide of that number, counted from 1, is among those that could be read."""
+    """The position, among the readable slides, of the file's slide with a number counted from 1."""
     return list(slides).index(number - 1) if number - 1 in slides else None
 
 
@@ -250,13 +256,16 @@ def read_lecture_as_left(path: Path, skip: Skip = refuse) -> Work:
 
 
 def shipped_lectures() -> dict[str, Path]:
-    """By title."""
+    """The paths of the lectures that come with the program, by title."""
     paths = sorted(resource("lectures").glob(f"*{SUFFIX}"))
     return {parse_toml(read_text(path))["title"]: path for path in paths}
 
 
 def lecture_path(source: str) -> Path | None:
-    """If a file's name, or an id such as `lecture-epidemics`, means a lecture."""
+    """The path of the lecture that a file name or an id means, or None if it means no lecture.
+
+    An id looks like `lecture-epidemics`.
+    """
     if Path(source).suffix.lower() == SUFFIX:
         return Path(source)
     paths = resource("lectures").glob(f"*{SUFFIX}")

@@ -12,24 +12,31 @@ _MOST_PROBLEMS = 3  # that a message spells out
 
 
 class OpenFile(NamedTuple):
+    """Where the open lecture is saved, and what that file held when it was last read or written."""
+
     path: str = ""  # where Save goes
     saved: Lecture | None = Lecture()  # as it was last read or written; None if that is not known
     digest: str = ""  # of the file at that time
     is_partial: bool = False  # the file holds more than could be read
 
     def is_changed_on_disk(self) -> bool:
-        """A file that is gone holds nothing that saving could destroy."""
+        """Whether the file differs from what was last read or written.
+
+        A file that is gone counts as unchanged, since it holds nothing that saving could destroy.
+        """
         return bool(self.path) and digest_of(Path(self.path)) not in ("", self.digest)
 
 
 class Opened(NamedTuple):
+    """A lecture that has just been read, with its file and what could not be read."""
+
     work: Work
     file: OpenFile
     problem: str  # what was left out
 
 
 def own_path(path: Path) -> str:
-    """Where Save goes. A shipped lecture has no such place."""
+    """The path to which Save writes a lecture. It is empty for one that comes with the program."""
     return "" if path.resolve().is_relative_to(resource()) else str(path.resolve())
 
 

@@ -17,6 +17,8 @@ Opening = Callable[[], Scene] | Path | None  # a model or a lecture from the com
 
 
 class Restored(NamedTuple):
+    """The work with which a window begins, and notes for the user on how it was restored."""
+
     saved: SavedWork
     notes: list[str]
     has_conflict: bool  # the lecture has changes both here and on disk
@@ -59,7 +61,7 @@ def _earlier_work(path: Path, first: Scene, notes: list[str]) -> SavedWork:
 
 
 def _replaced(saved: SavedWork, opened: Opened, notes: list[str]) -> SavedWork:
-    """Other work in place of the earlier, of which nothing unsaved is lost."""
+    """The newly opened work in place of the earlier, whose unsaved changes are set aside."""
     work, remembered = saved.work, dict(saved.remembered)
     if saved.is_modified:
         name = Path(saved.file.path).stem or work.lecture.title or work.scene.model.title
@@ -77,7 +79,7 @@ def _are_alike(one: Lecture, other: Lecture) -> bool:
 
 
 def _in_step_with_disk(saved: SavedWork, notes: list[str]) -> SavedWork:
-    """A lecture with no changes here is read again if its file has changed."""
+    """The saved work, read again from its lecture's file if only that file has changed."""
     file, path = saved.file, Path(saved.file.path)
     if not file.path or file.saved is None or (file.digest and digest_of(path) == file.digest):
         return saved

@@ -27,7 +27,10 @@ def home() -> Path:
 
 
 def folder(name: str) -> Path:
-    """A failure to make it shows when something is saved there."""
+    """A folder in the user's data, made if it is missing.
+
+    A failure to make it shows when something is saved there.
+    """
     with suppress(OSError):
         (home() / name).mkdir(parents=True, exist_ok=True)
     return home() / name
@@ -56,7 +59,7 @@ def my_models() -> list[Entry]:
 
 
 def check_title(title: str) -> str:
-    """For one of My models."""
+    """Returns a title for one of My models, stripped. Raises if it is empty or taken."""
     if not (title := title.strip()):
         raise ModelError("the model needs a name")
     if any(entry.title == title for entry in my_models()):
@@ -69,7 +72,7 @@ def aside_path(title: str, suffix: str) -> Path:
 
 
 def set_aside(path: Path) -> Path:
-    """Keeps a file that cannot be read from being written over."""
+    """Moves an unreadable file aside so that it is not written over, and returns its new path."""
     kept = aside_path(path.stem, path.suffix)
     with suppress(OSError):
         path.replace(kept)
@@ -77,7 +80,7 @@ def set_aside(path: Path) -> Path:
 
 
 def copy_aside(path: Path) -> Path:
-    """Keeps what a file holds, before it is written over."""
+    """Copies a file aside before it is written over, and returns the copy's path."""
     kept = aside_path(path.stem, path.suffix)
     try:
         shutil.copyfile(path, kept)
@@ -93,6 +96,8 @@ def allowed_magnification(factor: float) -> float:
 
 @dataclass
 class Settings:
+    """The user's preferences, which last from one launch to the next."""
+
     theme: str = "light"
     magnification: float = 1.0
     display: str = ""

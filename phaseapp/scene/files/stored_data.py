@@ -14,7 +14,7 @@ from .storage import file_stem
 
 
 def _text(values: Column) -> str:
-    """A column is one text, since TOML would take a line for each number."""
+    """A column's numbers as one text, since TOML would take a line for each number."""
     return " ".join(map(number_text, values.tolist()))
 
 

@@ -1,4 +1,4 @@
-"""Runs as CSV."""
+"""Trajectories as CSV."""
 
 import csv
 from collections.abc import Iterable
@@ -13,7 +13,10 @@ from ...solve.system import System
 
 
 def _as_text(name: str) -> str:
-    """A spreadsheet would run a heading that looks like a formula."""
+    """A heading that a spreadsheet will read as text.
+
+    It would run one that looks like a formula.
+    """
     return f"'{name}" if name.lstrip()[:1] in ("=", "+", "-", "@") else name
 
 

@@ -39,7 +39,10 @@ class SavedWork(NamedTuple):
 
     @property
     def is_modified(self) -> bool:
-        """Whether there is something to save. Exploring a model that is kept anyway is nothing."""
+        """Whether there is something to save.
+
+        Merely exploring a model that is kept anyway does not count.
+        """
         lecture, slide = self.work.lecture, self.work.slide
         if self.file.path or not lecture.is_plain:
             return lecture != self.file.saved
@@ -47,7 +50,7 @@ class SavedWork(NamedTuple):
 
 
 class WorkSummary(NamedTuple):
-    """Enough to tell one file of work from another."""
+    """A description of a file of saved work, with enough to tell it from another."""
 
     path: Path
     title: str

@@ -1,4 +1,4 @@
-"""Scenes that take some computing to set up: the first one, a fitted view, a spread of seeds."""
+"""Scenes that take some computing to set up: the first one, Zoom to fit, and many starts."""
 
 from collections.abc import Mapping, Sequence
 
@@ -101,7 +101,10 @@ def first_scene(
 
 
 def with_rates_in_view(scene: Scene) -> Scene:
-    """Room for the graph over a phase line: its humps, and less of its tails."""
+    """The scene with a range of rates that suits the graph over its phase line.
+
+    The range holds the graph's humps, and less of its tails.
+    """
     if scene.plane_kind != "phase line":
         return scene
     rates = growth_curve(scene, system_of(scene), 0.0)[:, 1]
@@ -123,7 +126,7 @@ def with_rates_in_view(scene: Scene) -> Scene:
 
 
 def fitted(scene: Scene) -> Scene:
-    """A view that holds the equilibria, the cycles, and the runs that stay finite."""
+    """The scene zoomed to fit its equilibria, its cycles, and the trajectories that stay finite."""
     usual = Window.of(guess(scene.model, scene.values).ranges.values())
     wide = dict(
         zip(
@@ -162,12 +165,12 @@ def fitted(scene: Scene) -> Scene:
 
 
 def showing(scene: Scene, states: Sequence[Floats]) -> Scene:
-    """With a view that has grown to hold the states."""
+    """The scene with its view grown to hold the states."""
     return with_rates_in_view(scene.showing(states))
 
 
 def filled(scene: Scene) -> Scene:
-    """More seeds, each as far as it can be from the runs so far."""
+    """The scene with more starts, each as far as it can be from the trajectories so far."""
     view, system = scene.plane_window, system_of(scene)
     if scene.plane_kind != "plane":
         levels = view.point(np.linspace(0.04, 0.96, 9)[:, None])
@@ -195,7 +198,10 @@ def filled(scene: Scene) -> Scene:
 
 
 def started_through(scene: Scene, time: float, level: float) -> Scene:
-    """For one variable: a run through a point of the timeline, or else from its level."""
+    """A scene of one variable with a new trajectory through a point of the timeline.
+
+    If none is found, the trajectory starts at the point's level.
+    """
     if scene.model.kind == "flow" and not scene.model.depends_on_time and time > 0:
         system = system_of(scene)
         back = solve(system, [level], -time, rtol=TIGHTER_RTOL, budget=5000)

@@ -8,7 +8,7 @@ _MISSING = object()
 
 
 class FrameCache:
-    """Keeps what was used since the last but one call of `age`."""
+    """A cache of the results that were used since the last but one call of `age`."""
 
     def __init__(self) -> None:
         self._new: dict[Hashable, Any] = {}
@@ -25,7 +25,7 @@ class FrameCache:
         return key in self._new or key in self._old
 
     def forget(self, kind: str) -> None:
-        """All whose key begins with that word."""
+        """Drops the recent entries whose key begins with the word `kind`."""
         for key in list(self._new):
             if isinstance(key, tuple) and key[0] == kind:
                 del self._new[key]

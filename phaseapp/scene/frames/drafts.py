@@ -24,7 +24,7 @@ class DraftAnalyzer:
     def steps(
         self, scene: Scene, fates: Fates, most_steps: int | None, seconds: float
     ) -> list[AnalysisStep]:
-        """The steps of the analysis that are done in that time."""
+        """The steps of a scene's analysis that are done within `seconds`."""
         deadline, steps = time.monotonic() + seconds, list[AnalysisStep]()
         coming = analysis_steps(scene, self._cache, fates, self._equilibria_to_follow(scene))
         with suppress(Superseded), cancellable(lambda: time.monotonic() > deadline):
@@ -39,7 +39,7 @@ class DraftAnalyzer:
         return steps
 
     def _equilibria_to_follow(self, scene: Scene) -> Floats | None:
-        """None if it is time for a full search."""
+        """The equilibria of the scene before, or None if it is time for a full search."""
         now, before = time.monotonic(), self._before
         is_recent = now - self._last_full_search < _FULL_SEARCH_EVERY
         if before and before[0].model is scene.model and is_recent:

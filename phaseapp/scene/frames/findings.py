@@ -1,4 +1,4 @@
-"""A scene worked out: the slow part, in steps that can be shown as they come."""
+"""The analysis of a scene, which is slow, in steps that can be shown as they come."""
 
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
@@ -26,12 +26,14 @@ from ..state.trajectories import Chance, Trajectory, has_chance
 from .cache import FrameCache
 from .frame import ChanceRuns, Findings, Frame, quick_frame, track_of
 
-Fates = Literal["none", "selected", "all"]  # the runs whose fate is wanted
+Fates = Literal["none", "selected", "all"]  # the trajectories whose fate is wanted
 _MOST_EVENTS = 40_000_000
 _COARSE, _FINEST = 2, 5  # doublings of the first grid of basins
 
 
 class AnalysisStep(NamedTuple):
+    """The findings so far in the analysis of a scene."""
+
     findings: Findings
     is_whole: bool  # every layer is there; later steps only refine
 
@@ -65,7 +67,10 @@ def _steady_findings(analyzer: Analyzer | ReducedAnalyzer) -> Findings:
 def analysis_steps(
     scene: Scene, cache: FrameCache, fates: Fates = "all", near: Floats | None = None
 ) -> Iterator[AnalysisStep]:
-    """`near` is for a draft: the equilibria of the frame before."""
+    """Yields a scene's findings as they grow.
+
+    For a draft, `near` holds the equilibria of the frame before.
+    """
     system, analyzer = system_of(scene), analyzer_of(scene, cache, near)
     found = _steady_findings(analyzer)
     if isinstance(analyzer, Analyzer) and analyzer.has_surface and scene.model.kind == "flow":
@@ -171,7 +176,10 @@ def _chance(scene: Scene, trajectory: Trajectory, chance: Chance) -> ChanceRuns 
 def _basins(
     scene: Scene, analyzer: Analyzer | ReducedAnalyzer, cache: FrameCache
 ) -> Iterator[tuple[Basin, ...]]:
-    """From the finest that is known already, or else from a coarse one."""
+    """Yields the basins of attraction on ever finer grids.
+
+    It begins with the finest that is known already, or else with a coarse one.
+    """
     traps = analyzer.traps if "basins" in scene.plane.layers else None
     if traps is None:
         return
@@ -206,7 +214,7 @@ def _outlined(traps: Traps, view: Window, level: int, cache: FrameCache) -> tupl
 
 
 def with_ghost(frame: Frame, cache: FrameCache) -> Frame:
-    """The frozen portrait, seen through the present view."""
+    """The frame with its ghost: the frozen portrait, seen through the present view."""
     scene, frozen = frame.scene, frame.scene.ghost
     if frozen is None:
         return frame

@@ -1,4 +1,4 @@
-"""A scene worked out: the quick part, which is its runs and the curves under them."""
+"""The quick part of working out a scene: its trajectories and the curves under them."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
@@ -29,17 +29,21 @@ from .cache import FrameCache
 
 # Every step is kept, so these also bound the memory.
 _STEPS, _STEPS_UNSELECTED, _STEPS_IN_ALL, _STEPS_IN_LANES = 60_000, 15_000, 240_000, 1500
-# In mid-drag, a crowd of more unselected runs is solved only to a pixel, in half the steps.
+# In mid-drag, a crowd of more unselected trajectories is solved to a pixel, in half the steps.
 _FEWEST_ROUGH = 8
 
 
 class Track(NamedTuple):
+    """The solutions from one start: its trajectory, and those that are drawn with it."""
+
     run: Run
     before: Run | None = None  # backwards in time
     untouched: Run | None = None  # as it would have gone without interventions
 
 
 class ChanceRuns(NamedTuple):
+    """Random runs from the selected start, all sampled at the same times."""
+
     times: Floats
     states: Floats  # by run, time and variable
     band: Floats  # the 10% and 90% quantiles
@@ -57,7 +61,7 @@ class ChanceRuns(NamedTuple):
 
 @dataclass(frozen=True)
 class Findings:
-    """The slow part. None is what has not been found yet."""
+    """The results of a scene's analysis, which is slow. None means not found yet."""
 
     equilibria: tuple[Equilibrium, ...] | None = None  # also beyond the view
     curves: tuple[EquilibriumCurve, ...] = ()
@@ -83,6 +87,8 @@ class Findings:
 
 @dataclass(frozen=True, eq=False)
 class Frame:
+    """All that is needed to draw a scene at one time."""
+
     scene: Scene
     system: System
     tracks: tuple[Track, ...]
@@ -112,7 +118,8 @@ class Frame:
 
     @cached_property
     def lead(self) -> Run | None:
-        """What the timeline shows in bold: the chosen cycle, or else the selected run."""
+        """The trajectory that the timeline shows in bold: the chosen cycle, or else the selected
+        one."""
         if isinstance(cycle := self.chosen, Cycle):
             count = np.clip(400 * self.scene.span / cycle.period, 2000, 100_000)
             times = np.linspace(0, self.scene.span, int(count))
@@ -132,7 +139,7 @@ class Frame:
 
 
 def follows_run(scene: Scene) -> bool:
-    """Whether the slice passes through the selected run at the time cursor."""
+    """Whether the slice passes through the selected trajectory at the time cursor."""
     return (
         scene.plane.slice_follows
         and bool(scene.trajectories.items)
@@ -172,7 +179,10 @@ def slice_of(scene: Scene, system: System, time: float, through: tuple[float, ..
 
 
 def growth_curve(scene: Scene, system: System, time: float) -> Floats:
-    """For one variable: rows of it and its rate, or its next value."""
+    """The growth curve of a model of one variable.
+
+    Each row has a level and its rate, or its next value.
+    """
     levels = scene.plane_window.point(np.linspace(ROUNDING, 1, 600)[:, None])
     rates = system.rates(levels, time)
     with np.errstate(all="ignore"):
@@ -198,7 +208,10 @@ def _track_key(scene: Scene, trajectory: Trajectory, system: System) -> tuple[An
 
 
 def _solve_together(scene: Scene, cache: FrameCache, is_draft: bool) -> dict[Hashable, Track]:
-    """If that needs no compiling. Rough runs are given back, and exact ones are cached."""
+    """Solves a scene's plain trajectories in one batch, if that needs no compiling.
+
+    Rough ones are returned, and exact ones are cached.
+    """
     if not lanes_are_compiled():
         return {}
     system = system_of(scene)
@@ -258,7 +271,7 @@ def quick_frame(
     is_draft: bool = False,
     tracks: tuple[Track, ...] | None = None,
 ) -> Frame:
-    """The tracks are solved, unless they are given."""
+    """A scene's frame, without its analysis. The tracks are solved, unless they are given."""
     system, model = system_of(scene), scene.model
     time = time if changes_with_time(scene) else 0.0
     cut = stepped = None

@@ -8,7 +8,7 @@ from .trajectories import Trajectory
 
 
 def _unstated(scene: Scene, trajectory: Trajectory) -> set[str]:
-    """The variables whose start in this seed is ours, and not the user's or the model's."""
+    """The variables whose start in this trajectory is assumed, and not given by user or model."""
     return {*trajectory.assumed, *left_out(scene.model, trajectory.start)}
 
 

@@ -61,7 +61,7 @@ def _log_range_for(values: Floats, usual: Range) -> Range:
 
 
 def showing_data(scene: Scene, data: Dataset) -> Scene:
-    """With the data, and with a view, a span and a timeline that hold them."""
+    """The scene with the data, and with a view, a span and a timeline that hold them."""
     home, view = dict(scene.home), dict(scene.plane.ranges)
     for name in data.observed.keys() & home.keys():
         values = data.observed[name].values
@@ -81,13 +81,16 @@ def showing_data(scene: Scene, data: Dataset) -> Scene:
 
 
 def _turning(points: Floats) -> float:
-    """Positive if a path goes round anticlockwise."""
+    """A measure of how a path goes round its center, which is positive if anticlockwise."""
     x, y = (points - points.sum(axis=0) / max(len(points), 1)).T
     return float((x[:-1] * y[1:] - x[1:] * y[:-1]).sum())
 
 
 def _guessed(scene: Scene, data: Dataset, columns: list[str]) -> Dataset:
-    """Where no name matches: in the order of the columns, unless the model's run says otherwise."""
+    """The data with columns tied to variables by a guess, for a table in which no name matches.
+
+    They are tied in order, unless the model's trajectory says otherwise.
+    """
     model, system, names = scene.model, system_of(scene), list(scene.plane.axes)
     pair = [model.variables.index(name) for name in names]
     run = solve(system, model.state(leading_start(scene), scene.values), scene.span, budget=2000)
@@ -153,7 +156,10 @@ def _filled(scene: Scene) -> tuple[str, ...]:
 
 
 def _first_free(scene: Scene, data: Dataset) -> tuple[str, ...]:
-    """The rates, and the starts that were observed. The size of a population is known."""
+    """What a fit may change at first: the rates, and the starts that were observed.
+
+    The size of a population is taken as known.
+    """
     model = scene.model
     populations = populations_of(system_of(scene), leading_start(scene), _filled(scene))
     sizes = names_in(*(size for _, size, _ in populations if size is not None))
@@ -171,7 +177,10 @@ def _first_free(scene: Scene, data: Dataset) -> tuple[str, ...]:
 
 
 def started_at_first_row(scene: Scene) -> Scene:
-    """With a run from the earliest row. What that lacks comes from the selected start."""
+    """The scene with a trajectory from the data's earliest row.
+
+    What that row lacks comes from the selected start.
+    """
     assert scene.data
     seen = {k: series for k, series in scene.data.observed.items() if k in scene.model.variables}
     if not seen:
@@ -208,7 +217,7 @@ def with_answer(scene: Scene, answer: Answer) -> Scene:
 
 
 def _is_alike(first: Dataset, second: Dataset) -> bool:
-    """Whether they have the same observations, so that the view need not change."""
+    """Whether two datasets have the same observations, so that the view need not change."""
     return first.observed.keys() == second.observed.keys() and all(
         np.array_equal(series[:2], second.observed[name][:2])
         for name, series in first.observed.items()
@@ -216,7 +225,8 @@ def _is_alike(first: Dataset, second: Dataset) -> bool:
 
 
 def problem_of(scene: Scene) -> tuple[Problem, list[str]]:
-    """For the selected run; and notes on the values that it leaves out."""
+    """The fitting problem of the selected trajectory, and notes on the values that it leaves
+    out."""
     observed, notes = usable(
         scene.model, scene.data.observed if scene.data else {}, scene.fit.errors
     )
@@ -241,7 +251,7 @@ def with_point(scene: Scene, problem: Problem, point: Floats) -> Scene:
 
 
 def present_fit(scene: Scene) -> Fit | None:
-    """If the sliders and the selected start are at a least-squares fit to the scene's data."""
+    """The least-squares fit to the data, if the sliders and the selected start are at one."""
     problem, _ = problem_of(scene)
     try:
         problem.check()

@@ -44,6 +44,8 @@ _UNNAMED = ("", "My model")  # the second was the title of every typed model in 
 
 
 class Edited(NamedTuple):
+    """The model that the editor's texts give, and the keys of the details that no longer fit."""
+
     model: Model
     left_out: list[str]
 
@@ -57,7 +59,10 @@ def details_text(document: Document) -> str:
 
 
 def original_of(model: Model) -> Model | None:
-    """The built-in model that this is, but for its labels and ranges."""
+    """The built-in model with the same title and equations, if any.
+
+    Labels and ranges may differ.
+    """
     models = (load(entry.key) for entry in built_in_entries() if entry.title == model.title)
     return next((m for m in models if m.document["equations"] == model.document["equations"]), None)
 
@@ -114,7 +119,7 @@ def examples() -> dict[str, str]:
 
 
 def with_values(text: str, values: Values) -> str:
-    """The equations with these numbers in place of their own."""
+    """The text of the equations, with the given values in place of its parameters' own."""
     equations = parse_equations(text)
     moved = {
         k: number_text(float(f"{v:.12g}"))
@@ -131,14 +136,17 @@ def with_values(text: str, values: Values) -> str:
 
 
 def with_changed_details(scene: Scene, change: Callable[[dict[str, Any]], object]) -> Scene:
-    """`change` alters a copy of the document, though not its equations."""
+    """The scene with its model's details changed.
+
+    `change` alters a copy of the document, though not its equations.
+    """
     document = deepcopy(dict(scene.model.document)) | {"format": FORMAT}
     change(document)
     return with_model(scene, build_model(document))
 
 
 def with_model(scene: Scene, model: Model) -> Scene:
-    """For a model with the same variables and parameters."""
+    """The scene with another model, which must have the same variables and parameters."""
     gained = set(layers_of(model)) - set(layers_of(scene.model))
     return (
         replace(
@@ -161,7 +169,7 @@ def unsaved_source(scene: Scene) -> str:
 
 
 def with_details(equations: str, details: str) -> Edited:
-    """The model of both texts as they were typed."""
+    """The model of the equations and the details, exactly as they were typed."""
     pasted = translate_if_needed(equations)
     equations = pasted.text if pasted else equations
     with said_of("Details"):
@@ -170,7 +178,10 @@ def with_details(equations: str, details: str) -> Edited:
 
 
 def with_equations(equations: str, details: Document, original: Model | None) -> Edited:
-    """Keeps the details that still fit. Those of a built-in `original` are its own claims."""
+    """The model of new equations, with those of the details that still fit.
+
+    What a built-in `original` claims about its own equations is left out once they change.
+    """
     pasted = translate_if_needed(equations)
     equations = pasted.text if pasted else equations
     rates = parse_equations(equations).rates
@@ -262,7 +273,10 @@ def samples(scene: Scene) -> dict[str, Document]:
 
 
 def merged(own: Any, sample: Any) -> Any:
-    """Adds what is missing, and an item to a list of tables or formulas."""
+    """The user's details with a sample merged in.
+
+    It adds what is missing, and an item to a list of tables or formulas.
+    """
     if isinstance(own, dict) and isinstance(sample, dict):
         return own | {
             key: merged(own[key], value) if key in own else value for key, value in sample.items()

@@ -78,7 +78,7 @@ class FitPart(Part):
         return replace(self, data=data, free=free, errors=errors, earlier=earlier)
 
     def carried(self, edit: Edit, usual: Self) -> Self:
-        """The table stays, with the columns whose variables are left."""
+        """The part after an edit. The table stays, tied to those variables that are left."""
         model = edit.after.model
         if not (data := self.data):
             return self

@@ -32,7 +32,7 @@ class Slide(NamedTuple):
 
     @property
     def label(self) -> str:
-        """Its name, or else that of what it shows."""
+        """The slide's name, or else the title of its model and preset."""
         scene = self.scene
         has_preset = scene.preset and scene.is_preset
         return self.name or scene.model.title + (f": {scene.preset}" if has_preset else "")
@@ -58,22 +58,25 @@ class SlideText(NamedTuple):
 
 @dataclass(frozen=True)
 class Lecture:
+    """A titled sequence of slides."""
+
     title: str = ""
     slides: tuple[Slide, ...] = ()
 
     @property
     def scenes(self) -> list[range]:
-        """The places of each scene's slides."""
+        """The positions of each scene's slides."""
         firsts = [k for k, slide in enumerate(self.slides) if not (k and slide.is_step)]
         return [range(*ends) for ends in pairwise([*firsts, len(self.slides)])]
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is a lone scene with no words, as that of someone who only explores."""
+        """Whether the lecture is a lone scene with no words, as that of someone who only
+        explores."""
         return len(self.slides) == 1 and not (self.title or self.slides[0].has_text)
 
     def scene_at(self, position: int) -> tuple[int, range]:
-        """Its number, counted from 1, and its places."""
+        """The scene that holds a slide: its number, counted from 1, and its slides' positions."""
         return next((k, own) for k, own in enumerate(self.scenes, 1) if position in own)
 
     def has_answer_step(self, position: int) -> bool:
@@ -101,7 +104,8 @@ class Lecture:
 
     @property
     def steps(self) -> list[tuple[int, bool]]:
-        """All that the room sees, in order: a slide's place, and whether its answer shows."""
+        """Every step that the audience sees, in order: a slide's position, and whether its answer
+        shows."""
         return [
             (position, is_answered)
             for position in range(len(self.slides))
@@ -157,7 +161,10 @@ class Work:
         return replace(self, scene=scene, position=position, is_answered=False)
 
     def moving(self, source: int, target: int) -> "Work":
-        """Puts a slide at the place of another. A scene moves whole, and splits no other."""
+        """The work with a slide moved to the position of another.
+
+        A scene moves whole, and splits no other.
+        """
         slides, moved = list(self.lecture.slides), self.lecture.scene_at(source)[1]
         if source != moved.start:
             moved, place = range(source, source + 1), max(target, 1)
@@ -171,7 +178,7 @@ class Work:
         return self.with_slides(slides, place)
 
     def with_slides(self, slides: list[Slide], position: int) -> "Work":
-        """The work with these slides, showing the one at that place."""
+        """The work with these slides, showing the one at `position`."""
         return Work.of(replace(self.lecture, slides=tuple(slides)), position)
 
     def with_slide(self, slide: Slide) -> "Work":
@@ -211,6 +218,8 @@ class Work:
 
 
 class History:
+    """The steps of undo and redo, each of which is a whole `Work`."""
+
     def __init__(self, first: Work) -> None:
         self._steps, self._at = [first], 0
         self._gesture: Hashable = None
@@ -220,7 +229,7 @@ class History:
         return self._steps[self._at]
 
     def record(self, work: Work, gesture: Hashable = None) -> None:
-        """Changes of one gesture in a row make one step."""
+        """Adds a step to the history. Successive changes by one gesture make one step."""
         merges = gesture is not None and gesture == self._gesture
         self._steps = [*self._steps[: self._at + (not merges)], work][-_MOST_STEPS:]
         self._at, self._gesture = len(self._steps) - 1, gesture
@@ -237,6 +246,6 @@ class History:
         return 0 <= self._at + steps < len(self._steps)
 
     def move(self, steps: int) -> None:
-        """−1 undoes and 1 redoes."""
+        """Moves through the history, if it can: −1 undoes and 1 redoes."""
         self._at += steps * self.can_move(steps)
         self._gesture = None

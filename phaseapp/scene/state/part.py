@@ -47,7 +47,8 @@ class Edit:
 
     @property
     def keeps_motion(self) -> bool:
-        """Whether the model's own trajectory is the same, as after a space or a comment."""
+        """Whether the edit leaves the model's own trajectory the same, as a space or a comment
+        does."""
         old, new = (
             (b.model.variables, b.model.kind, e.rates, e.starts, e.can_be_negative, b.setup.starts)
             for b, e in ((basis, basis.model.equations) for basis in (self.before, self.after))
@@ -75,7 +76,7 @@ class Part:
     keys: ClassVar[tuple[str, ...]]  # of a scene's table in a file (docs/lectures.md)
 
     def stored(self, basis: Basis, store: TableStore) -> dict[str, Any]:
-        """Returns its entries for a scene's table. Those that are None are left out."""
+        """Returns the part's entries for a scene's table. Those that are None are left out."""
         raise NotImplementedError
 
     def read(self, table: Table, basis: Basis, store: TableStore) -> Self:
@@ -83,7 +84,10 @@ class Part:
         raise NotImplementedError
 
     def carried(self, edit: Edit, usual: Self) -> Self:
-        """Returns what is left of it after an edit. `usual` is the new model's first such part."""
+        """Returns what is left of the part after an edit.
+
+        `usual` is the new model's first such part.
+        """
         raise NotImplementedError
 
 

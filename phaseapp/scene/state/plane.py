@@ -18,7 +18,10 @@ PlaneKind = Literal["plane", "phase line", "cobweb", "lagged"]
 
 
 class Choice(NamedTuple):
-    """The equilibrium or cycle of that name nearest a place, so that it lasts through a drag."""
+    """The chosen equilibrium or cycle, as a name and a place.
+
+    The nearest one of that name is meant, so that the choice lasts through a drag.
+    """
 
     kind: Literal["equilibrium", "cycle"]
     place: tuple[float, ...]
@@ -86,7 +89,10 @@ class PlanePart(Part):
         )
 
     def carried(self, edit: Edit, usual: Self) -> Self:
-        """A range that the user never moved follows the equations, and all else stays."""
+        """The part after an edit.
+
+        A range that the user never moved follows the equations, and all else stays.
+        """
         old, new = edit.before, edit.after
         moved = {
             name: ends

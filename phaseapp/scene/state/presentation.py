@@ -34,12 +34,15 @@ def board_lines(model: Model) -> dict[str, str]:
 
 
 def usual_main_view(model: Model) -> str:
-    """The view that has most room at first. Who types arrows thinks of an outbreak in time."""
+    """The view that has most room at first.
+
+    It is the timeline for a model typed as arrows, whose author thinks of an outbreak in time.
+    """
     return "timeline" if model.equations.arrows and not model.equations.own_rates else "plane"
 
 
 class Mark(NamedTuple):
-    """A stroke of the pen, or with a text a label at one point. It is in data coordinates."""
+    """A stroke of the pen, or a label at one point if it has a text. It is in data coordinates."""
 
     view: str  # with what its axes show, such as "plane N P"
     points: tuple[tuple[float, float], ...]

@@ -41,16 +41,16 @@ class ViewPart:
         return found if isinstance(found, cls) else None
 
     def stored(self) -> dict[str, Any]:
-        """Returns its table in a file, which by default has a key for each field."""
+        """Returns the view's table for a file, which by default has a key for each field."""
         return dict(vars(self))
 
     @classmethod
     def read(cls, table: Table, scene: "Scene") -> Self:
-        """Returns the settings that its table in a file gives."""
+        """Returns the settings that the view's table in a file gives."""
         raise NotImplementedError
 
     def carried(self, edit: Edit) -> Self | None:
-        """Returns what is left of it after an edit of the model, or None if it must close."""
+        """Returns the settings after an edit of the model, or None if the view must close."""
         raise NotImplementedError
 
 
@@ -184,7 +184,7 @@ class Scene(Basis):
         return self.with_trajectories(selected=index).with_plane(chosen=chosen)
 
     def with_selected(self, trajectory: Trajectory | None) -> "Scene":
-        """The scene with the selected trajectory replaced, or with None removed."""
+        """The scene with the selected trajectory replaced, or removed if None is given."""
         old, k = self.trajectories.items, self.trajectories.selected
         items = (*old[:k], *filter(None, [trajectory]), *old[k + 1 :])
         return self.with_trajectories(items=items, selected=max(min(k, len(items) - 1), 0))

@@ -6,7 +6,10 @@ from .scene import Scene
 
 
 class Switch(NamedTuple):
-    """A whole layer, a curve that `plane.hidden_curves` can name, or a series of the timeline."""
+    """What a legend entry shows and hides: a layer, a curve, or a series of the timeline.
+
+    A curve is one that `plane.hidden_curves` can name.
+    """
 
     kind: Literal["layer", "curve", "series"]
     name: str
@@ -22,7 +25,10 @@ class Switch(NamedTuple):
         return self.name not in plane.hidden_curves and self.layer in {"", *plane.layers}
 
     def turned(self, scene: Scene, is_on: bool) -> Scene:
-        """The scene with this shown or hidden. A layer is on while any of its curves is."""
+        """The scene with this layer, curve or series shown or hidden.
+
+        A layer is on while any of its curves is.
+        """
         layers, hidden = scene.plane.layers, scene.plane.hidden_curves
         if self.kind == "layer":
             return scene.with_plane(layers=_having(layers, self.name, is_on))

@@ -42,7 +42,10 @@ class TimelinePart(Part):
         )
 
     def carried(self, edit: Edit, usual: Self) -> Self:
-        """A curve that was switched on or off stays so, and a new one shows if it usually does."""
+        """The part after an edit.
+
+        A curve that was switched on or off stays so, and a new one shows if it usually does.
+        """
         known, before = (
             frozenset(curve_names(edit.after.model)),
             set(curve_names(edit.before.model)),

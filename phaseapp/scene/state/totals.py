@@ -12,7 +12,7 @@ from .scene import Scene, system_of
 
 
 def leading_start(scene: Scene) -> Start:
-    """The selected start; with none, the model's own."""
+    """The selected start, or the model's own if the scene has none."""
     return scene.trajectory.start if scene.trajectory else own_start(scene)
 
 
@@ -50,7 +50,7 @@ def at_totals(scene: Scene, start: Start) -> Start:
 
 
 def sliced_variables(scene: Scene) -> list[str]:
-    """Those off the axes that the slice holds at a set value, since no total sets them."""
+    """The variables off the axes that the slice holds at a set value, since no total sets them."""
     names = [name for name in scene.plane.slice if name not in scene.plane.axes]
     reduction = reduction_of(scene) if names else None
     following = [scene.model.variables[i] for i in reduction.dependent] if reduction else []

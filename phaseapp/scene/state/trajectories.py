@@ -75,7 +75,10 @@ class TrajectoriesPart(Part):
         )
 
     def carried(self, edit: Edit, usual: Self) -> Self:
-        """The user's starts stay. Those that the model gave, or that were assumed, follow it."""
+        """The part after an edit.
+
+        The user's starts stay. Those that the model gave, or that were assumed, follow the model.
+        """
         model, items = edit.after.model, self.items
         if not set(model.variables) & set(edit.before.model.variables):
             return usual

@@ -33,7 +33,10 @@ Numbers = tuple[tuple[str, ...], ...]
 
 
 class Line(NamedTuple):
-    """Its formula stays the same while the sliders move, and what follows the formula does not."""
+    """One line of the algebra: a formula, and the words or numbers that follow it.
+
+    The formula stays the same while the sliders move, and what follows does not.
+    """
 
     latex: str = ""
     text: str = ""
@@ -43,13 +46,15 @@ class Line(NamedTuple):
 
 
 class Step(NamedTuple):
-    key: str  # one of the scene's `WORKING_STEPS`
+    """One titled step of the algebra, such as the nullclines or the Jacobian."""
+
+    key: str  # one of the scene's `ALGEBRA_STEPS`
     title: str
     lines: tuple[Line, ...]
 
     @property
     def latex(self) -> str:
-        """For a document."""
+        """The step's formulas as LaTeX, to paste into a document."""
         formulas = (line.latex for line in self.lines if line.latex)
         body = "\n".join(rf"\[ {formula} \]" for formula in formulas)
         return f"% {self.title}\n" + body.replace(r"\lt", "<").replace(r"\gt", ">")
@@ -76,7 +81,7 @@ def _declares_r0(model: Model) -> bool:
 
 
 def wants_r0(scene: Scene) -> bool:
-    """Whether it is said to be an epidemic, whose model gives no R₀ of its own."""
+    """Whether R₀ should be derived: the model is said to be an epidemic, and gives none itself."""
     if _declares_r0(scene.model):
         return False
     return bool(
@@ -100,7 +105,7 @@ def _assumed_total(scene: Scene) -> list[Line]:
 
 
 def derived_r0(scene: Scene) -> list[tuple[str, str]]:
-    """As a readout, once it has been derived."""
+    """R₀ as a list of one readout, which is empty until it has been derived."""
     working = known_working(subject_for(scene)) if wants_r0(scene) else None
     if not (working and working.next_generation):
         return []
@@ -167,7 +172,10 @@ def _state_latex(model: Model, state: Sequence[Expr]) -> list[str]:
 
 
 def _steps_latex(model: Model, form: ClosedForm) -> list[str]:
-    """The constants and the forces of infection, and then each variable from those before it."""
+    """An equilibrium as lines of LaTeX, each of which builds on those before.
+
+    The constants and the forces of infection come first, and then the variables.
+    """
     forces, lines = dict(form.forces), []
     for name, formula in form.steps:
         left = f"{{{name_latex(name)}}}^*" if name in model.variables else name_latex(name)
@@ -292,7 +300,10 @@ def _at_chosen(frame: Frame, working: Working) -> Iterator[Step]:
 
 
 def _form_named(forms: list[ClosedForm], choice: Choice) -> ClosedForm | None:
-    """Of those that do not exist now, the only one with just the chosen one's variables at 0."""
+    """The closed form of a chosen equilibrium that does not exist at the present values.
+
+    Among the forms that can fail to exist, it is the only one with the same variables at 0.
+    """
     pattern = [x == 0 for x in choice.place]
     alike = [form for form in forms if form.exists and [x is ZERO for x in form.state] == pattern]
     return alike[0] if len(alike) == 1 else None
@@ -314,7 +325,7 @@ def _reproduction(scene: Scene, working: Working) -> Iterator[Line]:
 
 
 def steps_of(frame: Frame) -> tuple[Step, ...] | None:
-    """None until the working has been derived."""
+    """The steps of a frame's algebra, or None until it has been derived."""
     scene = frame.scene
     if not (working := known_working(subject_for(scene))):
         return None

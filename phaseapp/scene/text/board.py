@@ -1,4 +1,4 @@
-"""The lines of text beside the pictures, on the wall and in a figure."""
+"""The text panel: the lines beside the pictures, in the presentation and in a figure."""
 
 from collections.abc import Callable
 from functools import partial
@@ -42,7 +42,7 @@ _LINES = {
 
 
 class Board(NamedTuple):
-    """What is hidden is empty."""
+    """The contents of the text panel. A line that is hidden is empty."""
 
     model: Model
     title: str
@@ -55,12 +55,15 @@ class Board(NamedTuple):
 
 
 def board_lines(model: Model) -> dict[str, str]:
-    """The key of each line that the model can have, and what it is."""
+    """The lines that the text panel can have for a model: each key, and what the line is."""
     return _LINES | {f"readout {q.name}": q.label or pretty(q.name) for q in all_readouts(model)}
 
 
 def is_shown(scene: Scene, key: str, with_values: bool = False) -> bool:
-    """Unless the scene says otherwise, an answer shows only with the layer that gives it away."""
+    """Whether the text panel shows a line.
+
+    Unless the scene says otherwise, an answer shows only with the layer that gives it away.
+    """
     if key in scene.presentation.text:
         return scene.presentation.text[key]
     model, has_runs, has_answers = (

@@ -20,6 +20,8 @@ _LONGEST = 4000  # characters of one text; a screen holds fewer
 
 
 class Span(NamedTuple):
+    """A stretch of a paragraph in one style, or one formula."""
+
     text: str  # as it was typed, with the dollar signs of a formula
     role: Role
     is_bold: bool = False
@@ -28,6 +30,8 @@ class Span(NamedTuple):
 
 
 class Paragraph(NamedTuple):
+    """A paragraph of a slide's text, which may be an item of a list."""
+
     spans: tuple[Span, ...]  # none for an empty line
     marker: str = ""  # the bullet or number of an item
     depth: int = 0  # of the lists that it is in
@@ -72,7 +76,10 @@ def _paragraphs(text: str, role: Role) -> Iterator[Paragraph]:
 
 @lru_cache(maxsize=256)
 def paragraphs_of(text: SlideText) -> tuple[Paragraph, ...]:
-    """The caption, the question and its answer, which goes on in the question's line if it can."""
+    """The paragraphs of a caption, a question and its answer.
+
+    The answer goes on in the question's line if it can.
+    """
     question, answer = (
         [*_paragraphs(text.question, "question")],
         [*_paragraphs(text.answer, "answer")],

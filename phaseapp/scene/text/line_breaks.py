@@ -35,7 +35,10 @@ def _at_signs(latex: str) -> list[str]:
 
 
 def _opened(latex: str) -> str:
-    """With the outermost fractions on one line, and plain brackets, which a line may end in."""
+    """A formula rewritten so that a line may end inside it.
+
+    Its outermost fractions are put on one line, and its brackets become plain ones.
+    """
     groups, text = [*_groups(latex)][::-1], ""
     while groups:
         group = groups.pop()

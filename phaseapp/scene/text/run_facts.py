@@ -1,4 +1,4 @@
-"""Figures of the selected run, each with its label."""
+"""Figures of the selected trajectory, each with its label."""
 
 import math
 

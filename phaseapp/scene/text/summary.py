@@ -1,4 +1,4 @@
-"""A frame in words: what the inspector lists, and the room reads."""
+"""A frame in words: what the inspector lists, and the audience reads."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -39,6 +39,8 @@ _EDGE = 1e-6  # of the window; a curve is clipped to it far more exactly
 
 
 class Entry(NamedTuple):
+    """One item in a list of results, such as an equilibrium, a cycle or a trajectory."""
+
     symbol: str
     title: str
     lines: tuple[str, ...]
@@ -47,6 +49,8 @@ class Entry(NamedTuple):
 
 
 class Summary(NamedTuple):
+    """All the results of a frame as text, grouped as the inspector lists them."""
+
     outcome: str
     totals: str  # the line that says at which conserved totals the portrait is
     readouts: list[Fact]
@@ -56,7 +60,7 @@ class Summary(NamedTuple):
     runs: list[Entry]
     interventions: list[Entry]
     fate: str
-    headlines: list[Fact]  # of the selected run
+    headlines: list[Fact]  # of the selected trajectory
     facts: list[Fact]
     fit: list[Fact]
     assumptions: tuple[Assumption, ...]
@@ -67,7 +71,7 @@ def symbol_of(point: Equilibrium) -> str:
 
 
 def sentence(text: str) -> str:
-    """With a full stop, and a capital unless it begins with a name."""
+    """The text as a sentence: with a full stop, and a capital unless it begins with a name."""
     first = text.partition(" ")[0]
     is_word = first == "a" or (len(first) > 1 and first.isalpha() and first.isascii())
     text = text[:1].upper() + text[1:] if is_word else text
@@ -140,7 +144,7 @@ def _when(scene: Scene, item: Intervention) -> str:
 
 
 def _equilibria(frame: Frame, points: Sequence[Equilibrium]) -> list[Entry]:
-    """Those in view come first."""
+    """The entries for a frame's equilibria. Those in view come first."""
     scene, found = frame.scene, frame.findings
     inside = [point for point in points if not scene.is_beyond_view(point.state)]
     beyond = [point for point in points if point not in inside]
@@ -167,7 +171,10 @@ def _equilibria(frame: Frame, points: Sequence[Equilibrium]) -> list[Entry]:
 
 
 def _curve(scene: Scene, curve: EquilibriumCurve) -> Entry:
-    """An end on an edge of the window is no true end, unless that edge is at 0."""
+    """The entry for a curve of equilibria.
+
+    An end on an edge of the window is no true end, unless that edge is at 0.
+    """
     window, ends = scene.surveyed, curve.points[[0, -1]]
     is_on_edge = (abs(window.share(ends) - 0.5) > 0.5 - _EDGE) & (abs(ends) > _EDGE * window.size)
     lines = (curve.text, "goes on outside the view") if is_on_edge.any() else (curve.text,)
@@ -203,7 +210,10 @@ def _equilibrium(frame: Frame, point: Equilibrium) -> Entry:
 
 
 def _cycles(frame: Frame, cycles: Sequence[Cycle]) -> list[Entry]:
-    """The stable ones come first, and a list that may be incomplete says so."""
+    """The entries for a frame's cycles.
+
+    The stable ones come first, and a list that may be incomplete says so.
+    """
     listed = sorted(cycles, key=lambda cycle: cycle.stability != "stable")[:_MOST_CYCLES]
     entries = [cycle_entry(frame, cycle) for cycle in listed]
     limits = [f"and {len(cycles) - len(listed)} more"] if len(cycles) > len(listed) else []

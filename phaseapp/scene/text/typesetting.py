@@ -28,7 +28,7 @@ _typesetting = threading.Lock()
 
 
 class Formula(NamedTuple):
-    """Sizes are in ems."""
+    """A typeset formula, as SVG with its sizes in ems."""
 
     svg: str
     width: float
@@ -109,7 +109,7 @@ def caption_formulas(latex: str, is_displayed: bool) -> tuple[Formula, ...]:
 
 
 def _wrapped(head: Formula, body: str, room: float) -> list[Row]:
-    """An equation that is wider than the room, in ems, goes on in further rows."""
+    """The rows of one equation, which has several if it is wider than `room`, in ems."""
     latex = "{}= " + (body if len(body) < _LONGEST else r"\ldots")
     if typeset(latex).width <= room:
         return [(head, typeset(latex))]

@@ -47,7 +47,10 @@ class BifurcationView(View):
 
     @classmethod
     def first(cls, scene: Scene, parameters: Sequence[str]) -> Self:
-        """Unless one was chosen before, the variable is one that can die out."""
+        """The settings with which the diagram opens.
+
+        Unless one was chosen before, the variable is one that can die out.
+        """
         model, name, shown = scene.model, parameters[0], cls.of(scene)
         is_mortal = dict(zip(model.variables, program_of(model).logarithmic, strict=True))
         variable = shown.variable if shown else max(scene.plane.axes, key=is_mortal.__getitem__)
@@ -55,7 +58,10 @@ class BifurcationView(View):
 
     @classmethod
     def toggled(cls, scene: Scene, parameters: Sequence[str] = ()) -> Scene:
-        """A diagram of another parameter is replaced, and not closed."""
+        """The scene with the diagram opened or closed.
+
+        A diagram of another parameter is replaced, and not closed.
+        """
         if parameters and (shown := cls.of(scene)) and shown.parameter != parameters[0]:
             return scene.with_view(cls.first(scene, parameters))
         return super().toggled(scene, parameters)
@@ -106,7 +112,10 @@ class BifurcationView(View):
 
 
 class Sweep(NamedTuple):
-    """All that a diagram depends on, which is not the present value of its own parameter."""
+    """All that a bifurcation diagram depends on.
+
+    That excludes the present value of its own parameter.
+    """
 
     model: Model
     parameter: str
@@ -139,7 +148,10 @@ class Sweep(NamedTuple):
         return sweeping_at_totals(self.system, dict(self.start), *subject, keep=self.shown)
 
     def marks(self) -> Diagram:
-        """Enough for the ticks on a slider. Beyond the plane, cycles add none."""
+        """As much of the diagram as the ticks on a slider need.
+
+        Beyond the plane, cycles add none.
+        """
         steps = self.steps()
         if is_planar(self.model) or self.model.kind == "map" or self.start is not None:
             return [*steps][-1][1]
@@ -173,7 +185,7 @@ def slider_sweep(scene: Scene, parameter: str) -> Sweep:
 
 
 def showing_whole(scene: Scene, diagram: Diagram) -> Scene:
-    """With the upright range of the diagram on show fitted to all that it holds."""
+    """The scene with the bifurcation diagram's vertical range fitted to all that it holds."""
     if not (view := BifurcationView.of(scene)):
         return scene
     name = view.variable

@@ -12,7 +12,10 @@ from .registry import Setting, View, named, swapped_in
 
 @dataclass(frozen=True)
 class BoxView(View):
-    """Three variables, of which the last is vertical. The angles are in degrees."""
+    """The settings of the box: three variables, of which the last is vertical, and two angles.
+
+    The angles are in degrees.
+    """
 
     variables: tuple[str, ...]
     turn: float = 35.0

@@ -15,7 +15,10 @@ _MOST_BOXES = 20  # more could not be read from the back row
 
 @dataclass(frozen=True)
 class CompartmentsView(View):
-    """The boxes that the user has dragged, each at shares of the view's width and height."""
+    """The settings of the compartment diagram: where the user has dragged its boxes.
+
+    Each place is in shares of the view's width and height.
+    """
 
     places: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
 

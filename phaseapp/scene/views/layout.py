@@ -18,7 +18,7 @@ Rect = tuple[float, float, float, float]  # left, top, right, bottom
 
 
 class Split(NamedTuple):
-    """Views or further splits, in a row or one above another."""
+    """A division of the room among views or further splits, in a row or one above another."""
 
     is_row: bool
     parts: tuple["Split | str", ...]
@@ -26,7 +26,10 @@ class Split(NamedTuple):
 
     @property
     def key(self) -> str:
-        """Such as "plane | (board / timeline)". A scene keeps its dividers under these."""
+        """The split's name, such as "plane | (board / timeline)".
+
+        A scene keeps its dividers under these.
+        """
         names = (part if isinstance(part, str) else f"({part.key})" for part in self.parts)
         return (" | " if self.is_row else " / ").join(names)
 
@@ -88,7 +91,7 @@ def arrangement(scene: Scene, is_presenting: bool) -> Split | str:
 
 
 def places(part: Split | str, rect: Rect) -> Iterator[tuple[Split | str, Rect]]:
-    """Of each split, and then of what it holds."""
+    """Yields the rectangle of each split and view, a split before what it holds."""
     yield part, rect
     if isinstance(part, str):
         return
@@ -107,7 +110,7 @@ def places(part: Split | str, rect: Rect) -> Iterator[tuple[Split | str, Rect]]:
 
 
 def with_divider(scene: Scene, split: Split, k: int, place: float) -> Scene:
-    """With the divider after part k moved to a share of the split."""
+    """The scene with the divider after part k of a split moved to a share of that split."""
     shares = list(split.shares)
     both = shares[k] + shares[k + 1]
     shares[k] = min(max(place - sum(shares[:k]), LEAST_SHARE), both - LEAST_SHARE)

@@ -1,4 +1,4 @@
-"""The map of outcomes that a scene asks for."""
+"""The outcome map that a scene asks for."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -18,7 +18,10 @@ from .registry import Setting, View, named, swapped_in
 
 
 class MapJob(NamedTuple):
-    """All that a map depends on, which is not the present values of its own two parameters."""
+    """All that an outcome map depends on.
+
+    That excludes the present values of its own two parameters.
+    """
 
     model: Model
     parameters: tuple[str, str]
@@ -71,7 +74,7 @@ class OutcomeMapView(View):
         return self if set(self.parameters) <= edit.after.values.keys() else None
 
     def axes(self, scene: Scene) -> tuple[Axis, Axis]:
-        """Its axes, which are logarithmic where the sliders are."""
+        """The outcome map's axes, which are logarithmic where the sliders are."""
         pairs = zip(self.parameters, (self.horizontal, self.vertical), strict=True)
         horizontal, vertical = (
             Axis(k, *ends, scene.model.parameter_info[name].log and ends[0] > 0)

@@ -54,7 +54,7 @@ class View(ViewPart):
 
     @classmethod
     def first(cls, scene: Scene, parameters: Sequence[str]) -> Self:
-        """Returns the settings with which it opens. The likeliest parameters come first."""
+        """Returns the settings with which the view opens. The likeliest parameters come first."""
         raise NotImplementedError
 
     @classmethod
@@ -65,32 +65,33 @@ class View(ViewPart):
         return scene.with_view(cls.first(scene, parameters or tuple(scene.values)))
 
     def work(self, scene: Scene) -> Stepwise[Any] | None:
-        """Returns the background work that it shows, or None if it shows the scene's frame."""
+        """Returns the background work that the view shows, or None if it shows the scene's
+        frame."""
         return None
 
     @property
     def subject(self) -> tuple[str, ...]:
-        """What its axes mean. The pen's marks show only while this is the same."""
+        """What the view's axes mean. The pen's marks show only while this is the same."""
         return ()
 
     def settings(self, scene: Scene) -> list[Setting]:
-        """Returns the choices that it offers."""
+        """Returns the choices that the view offers."""
         return []
 
     def choosing(self, scene: Scene, k: int, value: str) -> Self:
-        """Returns its settings after the k-th choice was given a value."""
+        """Returns the view's settings after the k-th choice was given a value."""
         return self
 
     def ranges(self, scene: Scene) -> dict[str, Range]:
-        """Returns the ranges of its horizontal and vertical axes by title, if they can be set."""
+        """Returns the ranges of the horizontal and vertical axes by title, if they can be set."""
         return {}
 
     def with_ranges(self, horizontal: Range, vertical: Range) -> Self:
-        """Returns its settings after a pan or a zoom."""
+        """Returns the view's settings after a pan or a zoom."""
         return self
 
     def reset(self, scene: Scene) -> Self:
-        """Returns its settings with the ranges or angles that it first had."""
+        """Returns the view's settings with the ranges or angles that it first had."""
         return self
 
 
@@ -128,6 +129,6 @@ def registered_views() -> dict[str, type[View]]:
 
 
 def open_views(scene: Scene) -> list[View]:
-    """The settings of the scene's open views, in that order too."""
+    """The settings of the scene's open views, in the order in which views are offered."""
     found = (view for view in scene.views.values() if isinstance(view, View))
     return sorted(found, key=lambda view: view.rank)
