@@ -24,7 +24,10 @@ _RETRY_MS = 100
 
 
 class Collector(QObject):
-    """Left to itself, Python's collector could destroy a Qt object on a job's thread."""
+    """Runs Python's garbage collector on the GUI thread.
+
+    Left to itself, Python's collector could destroy a Qt object on a job's thread.
+    """
 
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
@@ -68,7 +71,8 @@ def open_window(opening: Opening, size: tuple[int, int] | None = None) -> MainWi
 
 
 def open_when_ready(window: MainWindow, path: Path) -> None:
-    """macOS sends the file that launched us while the earlier work is still coming back."""
+    """Opens a file as soon as the window takes commands. macOS sends the file that launched us
+    while the earlier work is still coming back."""
     if window.menus.is_live:
         window.files.open(path)
     else:

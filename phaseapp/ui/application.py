@@ -13,7 +13,10 @@ from ..model.files import resource
 
 
 class Application(QApplication):
-    """A subclass, since a filter on the application would be called for every widget's events."""
+    """The application, which signals the files that the desktop asks it to open.
+
+    It is a subclass, since a filter on the application would be called for every widget's events.
+    """
 
     file_opened = Signal(Path)
 
@@ -32,7 +35,7 @@ class Application(QApplication):
 
 
 def show_message(text: str, is_problem: bool) -> None:
-    """With no main window. It returns when the box is closed."""
+    """Shows a message box with no main window, and returns when the box is closed."""
     _ = QApplication.instance() or Application()
     icon = QMessageBox.Icon.Warning if is_problem else QMessageBox.Icon.Information
     box = QMessageBox(icon, NAME, text)

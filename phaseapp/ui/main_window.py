@@ -58,8 +58,10 @@ from .state.sweeps import SweepScheduler
 
 
 class MainWindow(QMainWindow):
+    """The window: the model's panel, the views and the tabs of results, around one session."""
+
     def __init__(self, processes: Processes | None = None) -> None:
-        """Compute processes that are given, as by tests, outlive the window."""
+        """Builds the window. Compute processes that are given, as by tests, outlive the window."""
         super().__init__()
         source = opening_source()
         self._first = first_scene(load(source), source)
@@ -272,7 +274,7 @@ class MainWindow(QMainWindow):
 
     @property
     def is_settled(self) -> bool:
-        """Nothing is being computed, or waiting to be."""
+        """Whether nothing is being computed, or waiting to be."""
         waiting = (
             *(timer.isActive() for timer in self.session.timers),
             self.frames.is_waiting,
@@ -299,7 +301,10 @@ class MainWindow(QMainWindow):
         self._share_width()
 
     def _share_width(self) -> None:
-        """The side panels narrow before the plots do, and then the right one folds away."""
+        """Shares the window's width among the panels and the views.
+
+        The side panels narrow before the plots do, and then the right one folds away.
+        """
         display, button, em = self.display, self.menus.results_button, self.display.look.em
         ems, left = self.width() / em, EDITOR if self.model_panel.editor.is_open else MODEL
         right = ALGEBRA if self.tabs.currentWidget() is self.working_panel else RESULTS
@@ -341,7 +346,10 @@ class MainWindow(QMainWindow):
             self.menus.results_button.setChecked(True)
 
     def _show_tab(self, panel: QWidget) -> None:
-        """Qt would hand the keys to the new tab's first box, where the user is not looking."""
+        """Makes a tab the current one, without giving it the keyboard's focus.
+
+        Qt would hand the keys to the new tab's first box, where the user is not looking.
+        """
         if panel is not self.tabs.currentWidget():
             if (focused := self.focusWidget()) and self.tabs.isAncestorOf(focused):
                 self.setFocus()
@@ -349,7 +357,10 @@ class MainWindow(QMainWindow):
             self.tabs.setCurrentWidget(panel)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """These keys are no shortcuts, because a control that has the focus may need them."""
+        """Handles the arrow keys, Space and Escape.
+
+        They are not shortcuts, because a control that has the focus may need them.
+        """
         parameters, clock, key = self.parameters, self.clock, event.key()
         size = 0.1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
         if not self.menus.is_live:

@@ -31,13 +31,14 @@ class FrameReceiver(Protocol):
     """A widget that shows a picture of each frame."""
 
     def request(self) -> PaintRequest | None:
-        """The size and look of the picture that it wants. None while it is hidden."""
+        """The size and look of the picture that the widget wants. None while it is hidden."""
 
     def follows_view(self, scene: Scene, before: Scene) -> bool:
-        """Whether its picture changes between two scenes that differ by a pan, zoom or turn."""
+        """Whether the widget's picture changes between scenes that differ by a pan, zoom or
+        turn."""
 
     def paint_frame(self, request: PaintRequest, frame: Frame) -> Any:
-        """Returns its picture of a frame. This is not called on the GUI thread."""
+        """Returns the widget's picture of a frame. This is not called on the GUI thread."""
 
     def show_picture(self, picture: Any, frame: Frame) -> None: ...
 

@@ -14,7 +14,7 @@ from ...figure.theme import Look
 
 
 class ChartPicture(NamedTuple):
-    """Both images have the size of the whole view."""
+    """A painted chart: its content and its margins, as images with the size of the whole view."""
 
     chart: Chart
     content: QImage
@@ -23,6 +23,8 @@ class ChartPicture(NamedTuple):
 
 
 class PaintRequest(NamedTuple):
+    """The size and look of the picture that a widget wants a thread to paint."""
+
     width: int
     height: int
     zoom: float  # device pixels for each

@@ -35,7 +35,10 @@ def _lock_of(path: Path) -> QLockFile:
 
 
 def _acquire(lock: QLockFile) -> bool:
-    """A folder in which no lock can be made has no other window's lock either."""
+    """Tries to take a lock, and returns False only if another window holds it.
+
+    A folder in which no lock can be made has no other window's lock either.
+    """
     return lock.tryLock(0) or lock.error() != QLockFile.LockError.LockFailedError
 
 
@@ -46,7 +49,10 @@ def _free_slot(must_be_empty: bool) -> tuple[Path, QLockFile]:
 
 
 def _is_open_on_this_machine(path: Path) -> bool:
-    """Whether another machine still uses a lock cannot be known, so its work counts as left."""
+    """Whether a window on this machine has a file of work open.
+
+    Whether another machine still uses a lock cannot be known, so its work counts as left.
+    """
     lock = _lock_of(path)
     if _acquire(lock):
         lock.unlock()
@@ -59,6 +65,8 @@ def _is_open_on_this_machine(path: Path) -> bool:
 
 
 class Autosave(QObject):
+    """Keeps one window's work saved in its own file, soon after each change."""
+
     status_changed = Signal()
 
     def __init__(self, session: Session) -> None:
@@ -80,13 +88,13 @@ class Autosave(QObject):
         return self._soon.isActive()
 
     def left_work(self) -> list[WorkSummary]:
-        """That of other windows which are no longer open, newest first."""
+        """The work that was left by windows which are no longer open, newest first."""
         paths = (path for path in work_paths() if not _is_open_on_this_machine(path))
         summaries = (summarize_work(path) for path in paths if path != self.path)
         return sorted(summaries, key=lambda summary: -summary.time)
 
     def take_over(self, left: Path) -> None:
-        """Makes that work this window's, and leaves the present work in its place to be found."""
+        """Makes some left work this window's. The present work stays where it can be recovered."""
         if failure := self.flush():
             raise failure.within("The present work must be kept first")
         if _is_open_on_this_machine(left):
@@ -101,7 +109,7 @@ class Autosave(QObject):
         self.path, self._lock = path, lock
 
     def start(self) -> None:
-        """Not before the earlier work is back, which it would write over."""
+        """Begins to save. Call it only once the earlier work is back, which it would write over."""
         self._is_on = True
         self._schedule()
 
@@ -112,7 +120,7 @@ class Autosave(QObject):
         self._lock.unlock()
 
     def flush(self) -> ModelError | None:
-        """Saves now, as the last word of this window's work."""
+        """Saves at once, as when the window closes, and returns the error if that fails."""
         for key in (self, _WRITING):
             self._session.jobs.cancel(key)
         if self._is_on:
@@ -143,7 +151,10 @@ class Autosave(QObject):
         return None
 
     def _save(self) -> None:
-        """Another process makes the text, and this one writes it, so that writes keep in order."""
+        """Saves the work in the background.
+
+        Another process makes the text, and this one writes it, so that writes keep in order.
+        """
         jobs, (number, saved, path) = self._session.jobs, self._snapshot()
 
         def write(contents: Callable[[], bytes]) -> None:

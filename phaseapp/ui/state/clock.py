@@ -11,6 +11,8 @@ _SECONDS_A_SPAN = 12
 
 
 class Clock(QObject):
+    """The time of the time cursor, which can be moved or played."""
+
     moved = Signal()
     switched = Signal()
 

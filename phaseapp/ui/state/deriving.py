@@ -1,4 +1,4 @@
-"""The working in symbols, derived in the background once something needs it."""
+"""The algebra in symbols, derived in the background once something needs it."""
 
 from PySide6.QtCore import QObject
 
@@ -12,7 +12,10 @@ from .session import Session
 
 
 class Deriving(QObject):
-    """It begins only when the picture is at rest, so that it slows neither launch nor a drag."""
+    """Asks for the algebra of the scene on show.
+
+    It begins only when the picture is at rest, so that it slows neither launch nor a drag.
+    """
 
     def __init__(self, session: Session, frames: FramePipeline) -> None:
         super().__init__(session)
@@ -36,7 +39,10 @@ class Deriving(QObject):
             self._derive(frame, is_shown, is_opened)
 
     def _derive(self, frame: Frame, is_shown: bool, is_opened: bool) -> None:
-        """What ran out of time is tried again when the tab is opened."""
+        """Asks for the algebra if it is needed and not yet known.
+
+        What ran out of time is tried again when the tab is opened.
+        """
         if not (is_shown or wants_r0(frame.scene)):
             self._deriving = None
             self._jobs.cancel(self)

@@ -10,6 +10,8 @@ Tool = Literal["", "pen", "eraser", "text", "predict"]  # what the left button d
 
 
 class Display(QObject):
+    """The window's look, its tool, and whether it is presenting."""
+
     restyled = Signal()
     rearranged = Signal()  # after that, or when presenting begins
     tool_changed = Signal()
@@ -37,6 +39,7 @@ class Display(QObject):
 
     @property
     def picture_look(self) -> Look:
-        """Pictures are read from further off than controls."""
+        """The look for pictures, which is larger since they are read from further off than
+        controls."""
         theme, em = self.look
         return Look(theme, em if self.is_presenting else round(1.08 * em))

@@ -1,4 +1,4 @@
-"""A fit in the background. At its end the run glides to the data, as one step to undo."""
+"""A fit in the background. At its end the trajectory glides to the data, as one step to undo."""
 
 import numpy as np
 from PySide6.QtCore import QEasingCurve, QObject, QVariantAnimation, Signal
@@ -24,7 +24,7 @@ def _subject(scene: Scene) -> object:
 
 
 class Fitting(QObject):
-    """Any change of what is being fitted cancels it."""
+    """Runs a fit of the scene to its data. Any change of what is being fitted cancels it."""
 
     progressed = Signal()
 

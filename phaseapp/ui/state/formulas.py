@@ -18,7 +18,10 @@ def _keys(texts: Sequence[SlideText]) -> list[FormulaKey]:
 
 
 class CaptionFormulas(QObject):
-    """Those on show come first. The rest follow in the background, so that no step waits."""
+    """The typeset formulas of the lecture's text.
+
+    Those on show come first. The rest follow in the background, so that no step waits.
+    """
 
     arrived = Signal()
 

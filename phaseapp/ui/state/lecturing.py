@@ -10,6 +10,8 @@ from .session import Session
 
 
 class Lecturing:
+    """The commands that go to a slide, step through the lecture, and restore a scene."""
+
     def __init__(
         self, session: Session, display: Display, clock: Clock, parameters: ParameterControl
     ) -> None:

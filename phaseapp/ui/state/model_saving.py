@@ -14,13 +14,16 @@ from .session import Session
 
 
 def own_file(session: Session) -> Path | None:
-    """That of the open model, if it is one of My models."""
+    """The file of the open model, if it is one of My models."""
     path = Path(session.scene.source.removeprefix(UNSAVED))
     return path if path.parent.resolve() == folder("models").resolve() else None
 
 
 def has_changed_on_disk(session: Session, path: Path) -> bool:
-    """A file is not watched while its model is being edited."""
+    """Whether a model's file differs from the model as it was read.
+
+    This must be asked, since a file is not watched while its model is being edited.
+    """
     scene = session.scene
     known = scene if scene.source == str(path) else session.remembered.get(str(path))
     try:

@@ -12,6 +12,8 @@ from .session import Session
 
 
 class ModelWatcher(QObject):
+    """Watches the open model's file, and reads it again when it changes."""
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._session = session
@@ -38,7 +40,10 @@ class ModelWatcher(QObject):
             self._reload()
 
     def _reload(self) -> None:
-        """The folder is watched too, since many editors save by putting a new file in its place."""
+        """Renews the watch, and reads the model again if its file has changed.
+
+        The folder is watched too, since many editors save by putting a new file in its place.
+        """
         if watched := self._watcher.files() + self._watcher.directories():
             self._watcher.removePaths(watched)
         path, scene, before = Path(self._watched), self._session.scene, self._stamp

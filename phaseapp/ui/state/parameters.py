@@ -18,6 +18,8 @@ _LONGEST_TICK = 0.1  # seconds; after a stall, playing goes on without a leap
 
 
 class SliderState(NamedTuple):
+    """What one slider shows: its names, its range, its value and its usual value."""
+
     name: str
     symbol: str
     meaning: str
@@ -38,11 +40,15 @@ class SliderState(NamedTuple):
         return (value - self.low) / (self.high - self.low)
 
     def at(self, share: float, more_digits: int = 0) -> float:
-        """A round number, so that a drag can land on 3 and not only on 2.997."""
+        """The value at a share of the slider, rounded so that a drag lands on 3 and not on
+        2.997."""
         return Axis(0, self.low, self.high, self.log).round_value(share, more_digits)
 
     def nudged(self, steps: float) -> float:
-        """A step is a round fiftieth or so of the range."""
+        """The value after some steps of an arrow key.
+
+        A step is a round fiftieth or so of the range.
+        """
         if self.log:
             return self.at(self.share + steps / 50)
         rough = (self.high - self.low) / 40
@@ -101,6 +107,8 @@ def turned(scene: Scene, name: str, value: float) -> Scene:
 
 
 class ParameterControl(QObject):
+    """Turns and plays parameters, and knows which one the keys act on."""
+
     switched = Signal()
 
     def __init__(self, session: Session, frames: FramePipeline) -> None:
@@ -122,7 +130,7 @@ class ParameterControl(QObject):
 
     @property
     def current(self) -> str:
-        """The one that the arrow keys turn."""
+        """The name of the parameter that the arrow keys turn."""
         names = self.names(self.only_pinned)
         return self.chosen if self.chosen in names else next(iter(names), "")
 
@@ -136,7 +144,7 @@ class ParameterControl(QObject):
             self.choose(names[(names.index(self.current) + steps) % len(names)])
 
     def turn(self, name: str, value: float, gesture: object = None) -> None:
-        """By hand, which also stops its playing."""
+        """Sets a parameter for the user, and stops it if it is playing."""
         if name == self.playing:
             self.play("")
         self.choose(name)
@@ -151,7 +159,7 @@ class ParameterControl(QObject):
             )
 
     def play(self, name: str) -> None:
-        """An empty name stops it."""
+        """Plays a parameter back and forth. An empty name stops the playing."""
         self.playing, self._gesture, self._last = name, object(), time.monotonic()
         if name:
             self.chosen, self._phase = name, slider_state(self._session.scene, name).share
@@ -164,7 +172,7 @@ class ParameterControl(QObject):
         self.play("" if name == self.playing else name)
 
     def _tick_with_frame(self) -> None:
-        """So that the slider and the picture reach the screen in one update."""
+        """Advances the playing parameter as a frame is shown, so that both appear in one update."""
         if self.playing and time.monotonic() - self._last > _TICK_MS / 2000:
             self._timer.start()
             self._tick()

@@ -1,4 +1,4 @@
-"""After a sketch, the true run grows over it, and then joins the scene."""
+"""Predictions: the true trajectory grows over the user's sketch, and then joins the scene."""
 
 import time
 from collections.abc import Callable
@@ -19,6 +19,8 @@ _SECONDS, _POINTS = 4.0, 1500
 
 
 class Prediction(QObject):
+    """Plays the true trajectory once the user has sketched a prediction of it."""
+
     moved = Signal()
 
     def __init__(self, session: Session) -> None:
@@ -39,7 +41,7 @@ class Prediction(QObject):
 
     @property
     def growing(self) -> tuple[Frame, Run, Floats] | None:
-        """The run that is being played, and the times that it has reached."""
+        """The trajectory that is being played, with its frame and the times that it has reached."""
         if not (self._frame and self._frame.track):
             return None
         run, share = self._frame.track.run, min((time.monotonic() - self._began) / _SECONDS, 1)
@@ -49,11 +51,15 @@ class Prediction(QObject):
         return self._frame, run, np.linspace(0, end, _POINTS)
 
     def hold(self) -> None:
-        """A stroke has begun."""
+        """Holds the true trajectory back, because another stroke has begun."""
         self._pause.stop()
 
     def sketched(self, change_starts: Callable[[Scene], Scene]) -> None:
-        """`seeding` gives the scene with the true run. The first stroke of a sketch decides it."""
+        """Notes that a stroke has ended, and plays the true trajectory after a pause.
+
+        `change_starts` gives the scene with that trajectory. The first stroke of a sketch decides
+        it.
+        """
         if not self._frame:
             self._seeding = self._seeding or change_starts
             self._pause.start()

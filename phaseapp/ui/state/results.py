@@ -1,4 +1,4 @@
-"""The result of long work that the scene asks for, such as a diagram or a map."""
+"""The result of long work that the scene asks for, such as a diagram or an outcome map."""
 
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar

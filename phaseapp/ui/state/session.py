@@ -32,6 +32,8 @@ T = TypeVar("T")
 
 
 class Session(QObject):
+    """One window's open work, with its history, its file, its settings and its compute service."""
+
     changed = Signal()
     place_wanted = Signal(object, object)  # for a new model's scene, and what is to follow
     said = Signal(str, bool)  # and whether it is a problem
@@ -84,7 +86,7 @@ class Session(QObject):
         self.change_work(replace(self.work, scene=scene), gesture)
 
     def changing(self, edit: Callable[[Scene], Scene]) -> Callable[[], None]:
-        """For a menu or a button: a function that makes this edit to the scene of that moment."""
+        """A function for a menu or a button, which makes an edit to the scene of that moment."""
         return lambda: self.change(edit(self.scene))
 
     def change_work(self, work: Work, gesture: Hashable = None) -> None:
@@ -106,7 +108,10 @@ class Session(QObject):
         self.changed.emit()
 
     def begin_with(self, work: Work, file: OpenFile) -> None:
-        """With a new history, since Undo must not bring one file's scenes into another."""
+        """Replaces the open work and its file, and begins a new history.
+
+        Undo must not bring one file's scenes into another.
+        """
         self.cancel_changes()
         self.history, self.file, self.arrival = History(work), file, work.scene
         if self.is_presenting:
@@ -114,7 +119,10 @@ class Session(QObject):
         self.changed.emit()
 
     def present(self, is_on: bool) -> None:
-        """A presentation has a history of its own, so that it leaves the lecture as it was."""
+        """Begins or ends presenting.
+
+        A presentation has a history of its own, so that it leaves the lecture as it was.
+        """
         self.cancel_changes()
         shown = self.work
         if is_on and self._prepared is None:
@@ -135,12 +143,13 @@ class Session(QObject):
         self.changed.emit()
 
     def amend(self, work: Work) -> None:
-        """Not a step to undo."""
+        """Changes the work without making a step to undo."""
         self.history.amend(work if self.is_presenting else work.kept())
         self.changed.emit()
 
     def burst(self, name: str) -> Hashable:
-        """A gesture for quick repeats of a key, or turns of a wheel."""
+        """The gesture that joins quick repeats of a key, or turns of a wheel, into one step to
+        undo."""
         now = time.monotonic()
         if name != self._burst[0] or now - self._last_in_burst > _PAUSE:
             self._burst = name, now
@@ -148,7 +157,7 @@ class Session(QObject):
         return self._burst
 
     def step(self, steps: int) -> None:
-        """Undoes or redoes."""
+        """Undoes a step with −1, or redoes one with 1."""
         self.cancel_changes()
         before = self.work
         self.history.move(steps)
@@ -251,7 +260,10 @@ class Session(QObject):
                 del self.remembered[key]
 
     def move_model(self, old: str, new: str) -> None:
-        """After Save as, so that Undo and then Save cannot write to the file that was left."""
+        """Points the whole history at a model's new file, after Save as.
+
+        Undo and then Save can then not write to the file that was left.
+        """
         left = old.removeprefix(UNSAVED)
 
         def moved(work: Work) -> Work:

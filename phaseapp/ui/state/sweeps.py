@@ -28,7 +28,7 @@ _TICKS = "slider ticks"
 
 
 class _Fit(NamedTuple):
-    """A fit of the diagram's upright range that waits for the diagram."""
+    """A Zoom to fit of the diagram's vertical range, which waits for the diagram."""
 
     view: BifurcationView  # it is dropped if the user changes this first
     gesture: Hashable = None  # none for the first range, which is no step to undo

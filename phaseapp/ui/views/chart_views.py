@@ -42,7 +42,7 @@ class _Drag(NamedTuple):
 
 
 class ChartView(PlotView):
-    """A view's chart on screen: of its background work if it has any, and else of each frame."""
+    """A view's chart on screen. It shows the view's background work if any, and else each frame."""
 
     value_set = Signal()  # a gesture has changed a parameter
     edit_wanted = Signal(object)  # an Answer to write into the equations
@@ -127,7 +127,7 @@ class ChartView(PlotView):
             self.session.jobs.submit(self, paint, partial(self.show_picture_of, work))
 
     def _lay_out_again(self) -> None:
-        """Labels keep off the present setting, which may have moved under one."""
+        """Paints the chart again if the present setting has moved, since labels keep off it."""
         chart = self.view_chart
         if (
             chart

@@ -1,4 +1,4 @@
-"""Rings that spread from a click, so that the room sees where the lecturer points."""
+"""Rings that spread from a click, so that the audience sees where the lecturer points."""
 
 import time
 
@@ -11,6 +11,8 @@ _SECONDS, _EMS = 0.7, 2.3
 
 
 class ClickRings(QObject):
+    """The rings that are spreading and fading on one widget."""
+
     def __init__(self, widget: QWidget) -> None:
         super().__init__(widget)
         self._widget = widget

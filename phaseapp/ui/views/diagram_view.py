@@ -55,7 +55,8 @@ class DiagramView(ChartView):
         self.value_line.show_at(self.session.scene.values[chart.view.parameter] if chart else None)
 
     def draw_present(self, canvas: Canvas, chart: ViewChart[Any, Any], plot: Plot) -> None:
-        """The line is an item here, so that it can be dragged."""
+        """Draws nothing: the line at the present value is an item here, so that it can be
+        dragged."""
 
     def _mark_at(self, x: float, y: float) -> Bifurcation | None:
         if not ((layout := self.diagram_layout) and (plot := self.plot) and layout.marks):
@@ -68,7 +69,10 @@ class DiagramView(ChartView):
         return nearest if gap(nearest) < self.look.em else None
 
     def _set(self, value: float, digits: int) -> None:
-        """`digits` are counted from the width of the range."""
+        """Sets the diagram's parameter to a rounded value.
+
+        `digits` are counted from the width of the range.
+        """
         if (spec := BifurcationView.of(self.session.scene)) and (plot := self.plot):
             low, high = spec.horizontal
             size = max(value, low) if plot.across.log else high - low

@@ -12,7 +12,7 @@ from .plot_view import PlotView
 
 
 class FramePlotView(PlotView):
-    """One whose picture is of the present frame."""
+    """A PlotView that gets its picture from the frame pipeline, and fades while that lags."""
 
     def __init__(
         self,

@@ -20,8 +20,9 @@ _TEXT_FLAGS = Qt.AlignmentFlag.AlignCenter.value | Qt.TextFlag.TextDontClip.valu
 
 
 class Scale(NamedTuple):
-    """From an axis's values to a ViewBox's coordinates, which are the same unless it is logarithmic
-    or of extreme size.
+    """The conversion between an axis's values and a ViewBox's coordinates.
+
+    They are the same unless the axis is logarithmic or of extreme size.
     """
 
     log: bool = False
@@ -44,7 +45,7 @@ class Scale(NamedTuple):
 
 
 class ViewBox(pg.ViewBox):  # type: ignore[misc]
-    """It takes the mouse, and clips, in an area a little larger than its plot."""
+    """A pyqtgraph ViewBox that takes the mouse, and clips, in an area a little beyond its plot."""
 
     drag_began = Signal()
     dragged = Signal(QPointF)  # with the left button, if that does not pan
@@ -99,12 +100,12 @@ class ViewBox(pg.ViewBox):  # type: ignore[misc]
             super().mouseDragEvent(event, axis)
 
     def zoom(self, factor: float, center: QPointF | None = None) -> None:
-        """As the wheel does. The center is a place in the view."""
+        """Zooms by a factor, as the wheel does. The center is a place in the view."""
         self.scaleBy((factor, factor), None if center is None else self.mapSceneToView(center))
         self.sigRangeChangedManually.emit([True, True])
 
     def pan(self, across: float, up: float) -> None:
-        """By shares of the ranges."""
+        """Pans by shares of the horizontal and vertical ranges."""
         seen = self.viewRect()
         self.translateBy(x=across * seen.width(), y=up * seen.height())
         self.sigRangeChangedManually.emit([bool(across), bool(up)])
@@ -145,7 +146,10 @@ class RulerItem(pg.AxisItem):  # type: ignore[misc]
         super().wheelEvent(event)
 
     def generateDrawSpecs(self, _: QPainter) -> Any:
-        """pyqtgraph's own choice of ticks and measuring of texts would take most of a frame."""
+        """The axis's line, ticks and numbers, for pyqtgraph to draw.
+
+        Its own choice of ticks and measuring of texts would take most of a frame.
+        """
         if not (ruler := self._ruler):
             return None
         low, high = self._view_box.ranges()[0 if ruler.side == "bottom" else 1]
@@ -171,7 +175,7 @@ class PictureItem(pg.GraphicsObject):  # type: ignore[misc]
         self._bounds, self._background = QRectF(), QColor()
 
     def show_image(self, image: QImage, part: Box, rect: QRectF, background: str) -> None:
-        """That part of the image covers the rectangle of the ViewBox."""
+        """Shows a part of an image, stretched over a rectangle in the ViewBox's coordinates."""
         zoom = image.devicePixelRatio()
         self._image, self._source = image, QRectF(Box(*(zoom * x for x in part)).rect.toRect())
         self._rect, self._background = rect, QColor(background)
@@ -190,7 +194,8 @@ class PictureItem(pg.GraphicsObject):  # type: ignore[misc]
         self.viewRangeChanged()
 
     def boundingRect(self) -> QRectF:
-        """All of the view, since it also clears what its image leaves bare."""
+        """The item's bounds, which are the whole view, since it clears what its image leaves
+        bare."""
         return self._bounds
 
     def paint(self, painter: QPainter, *_: object) -> None:
@@ -208,7 +213,7 @@ class PictureItem(pg.GraphicsObject):  # type: ignore[misc]
 
 
 class UprightLine(pg.InfiniteLine):  # type: ignore[misc]
-    """A line across a plot that can be dragged."""
+    """A vertical line on a plot that can be dragged."""
 
     def __init__(self, view_box: ViewBox) -> None:
         super().__init__(movable=True)
@@ -219,7 +224,7 @@ class UprightLine(pg.InfiniteLine):  # type: ignore[misc]
         view_box.addItem(self, ignoreBounds=True)
 
     def restyle(self, look: Look, opacity: float, marker: float = 0) -> None:
-        """The size of the marker at its top is in ems."""
+        """Gives the line a look. `marker` is the size of the marker at its top, in ems."""
         accent = look.theme.accent
         self.setPen(tinted(accent, opacity), width=round(look.em / 8))
         self.setHoverPen(tinted(accent, 0.3), width=0.7 * look.em)

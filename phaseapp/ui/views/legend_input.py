@@ -10,7 +10,10 @@ from ..state.session import Session
 
 
 class LegendInput:
-    """A curve that it has hidden keeps its entry, so that another click brings it back."""
+    """Handles the mouse on a plot's legend.
+
+    A curve that it has hidden keeps its entry, so that another click brings it back.
+    """
 
     def __init__(self, session: Session, display: Display) -> None:
         self._session, self._display = session, display
@@ -19,7 +22,10 @@ class LegendInput:
 
     @property
     def _occasion(self) -> object:
-        """When this changes, the clicks are forgotten: a struck entry could give an answer away."""
+        """The model, slide and mode to which the clicks belong.
+
+        When these change, the clicks are forgotten: a struck entry could give an answer away.
+        """
         session = self._session
         return session.scene.model, session.work.position, self._display.is_presenting
 

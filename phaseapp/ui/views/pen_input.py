@@ -32,6 +32,8 @@ class _LabelBox(QLineEdit):
 
 
 class PenInput(QObject):
+    """Turns the mouse on one plot into strokes, erasures and labels, while a tool is chosen."""
+
     sketch_began = Signal()
     sketched = Signal(QPointF)  # with the predicting pen, from this place
 
@@ -44,7 +46,7 @@ class PenInput(QObject):
         self._gesture = object()
 
     def press(self, event: QMouseEvent, plot: Plot) -> bool:
-        """Whether the press is the pen's."""
+        """Begins to use the tool, and returns whether the press was the pen's."""
         is_turned = event.pointerType() == QPointingDevice.PointerType.Eraser
         if event.button() != Qt.MouseButton.LeftButton or not (self._display.tool or is_turned):
             return False
@@ -65,7 +67,7 @@ class PenInput(QObject):
             self._last = place
 
     def _erase(self, place: QPointF, plot: Plot) -> None:
-        """All along the way, since a quick hand leaps over a line."""
+        """Erases the marks all along the way to a place, since a quick hand leaps over a line."""
         scene, em, way = self._session.scene, self._display.look.em, place - self._last
         steps = 1 + int(way.manhattanLength() / em)
         passed = [self._last + way * (k + 1) / steps for k in range(steps)]

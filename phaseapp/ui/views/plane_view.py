@@ -47,6 +47,8 @@ _HINT = "Click to start a trajectory"
 
 
 class PlaneView(FramePlotView):
+    """The widget of the phase plane, or of what stands in its place for one variable."""
+
     start_menu_wanted = Signal(QPoint)
 
     def __init__(
@@ -145,7 +147,7 @@ class PlaneView(FramePlotView):
         return next((p for p in pointers if math.hypot(p.x - x, p.y - y) < self.look.em), None)
 
     def _cursor_spot(self, where: Projection) -> Floats:
-        """One row, or none if the time cursor is not drawn."""
+        """The place of the time cursor's dot: one row of pixels, or none if it is not drawn."""
         lead, moment = self.frame and self.frame.lead, self._clock.time
         return where.at(lead, floats([moment])) if lead and moment else np.empty((0, 2))
 
@@ -199,7 +201,10 @@ class PlaneView(FramePlotView):
         return self._equilibrium_at(where, x, y) or next(near, None)
 
     def _predict(self, place: QPointF) -> None:
-        """A sketch that begins on a start is of that start's run."""
+        """Asks for the true trajectory of a sketch that began at a place.
+
+        A sketch that begins on a start is of that start's trajectory.
+        """
         if not (where := self.where):
             return
         scene, x, y = self.session.scene, place.x(), place.y()
@@ -249,7 +254,10 @@ class PlaneView(FramePlotView):
         self._start_handle.show_at(*where.seeds(scene)[k])
 
     def _scrub(self, place: QPointF) -> None:
-        """To the nearest point of the run; of several laps, the one nearest in time."""
+        """Moves the time cursor to the nearest point of the trajectory.
+
+        Of several laps, it takes the one nearest in time.
+        """
         if (where := self.where) and self.frame and (lead := self.frame.lead):
             clock, times = self._clock, np.linspace(0, lead.t[-1], 4000)
             spots = where.at(lead, times)

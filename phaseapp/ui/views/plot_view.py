@@ -60,7 +60,7 @@ def draw_progress(canvas: Canvas, share: float) -> None:
 
 
 class PlotView(GraphicsView):
-    """The ViewBox shows the scene's ranges at once, and the picture follows.
+    """The base of the plots, whose ViewBox shows the scene's ranges before the picture follows.
 
     A subclass says what those ranges are, and what a change of them means for the scene.
     """
@@ -69,7 +69,7 @@ class PlotView(GraphicsView):
     title_clicked = Signal(int)  # 0 for the one across, 1 for the upright one
 
     def __init__(self, name: str, session: Session, display: Display, left_drag_pans: bool) -> None:
-        """The name is one of `view_titles`."""
+        """Makes a plot whose `name` is one of `view_titles`."""
         super().__init__()
         self.pen = PenInput(self, name, session, display)
         self.legend = LegendInput(session, display)
@@ -117,7 +117,7 @@ class PlotView(GraphicsView):
         raise NotImplementedError
 
     def axes(self) -> tuple[Axis, Axis]:
-        """Those of the present scene, while the picture `is_current`."""
+        """The horizontal and vertical axes of the present scene, while the picture `is_current`."""
         raise NotImplementedError
 
     def with_ranges(self, scene: Scene, ranges: dict[Side, Range]) -> Scene:
@@ -134,13 +134,13 @@ class PlotView(GraphicsView):
         """Puts the movable items where the scene has them."""
 
     def draw_foreground(self, canvas: Canvas) -> None:
-        """What moves too often to be part of the picture."""
+        """Draws what moves too often to be part of the picture."""
 
     def clicked(self, x: float, y: float) -> None:
         pass
 
     def double_clicked(self) -> None:
-        """Its first click has been counted already."""
+        """Handles a double click, whose first click has been handled already."""
 
     def hovered(self, x: float, y: float) -> None:
         pass
@@ -318,7 +318,10 @@ class PlotView(GraphicsView):
         painter.restore()
 
     def viewportEvent(self, event: QEvent) -> bool:
-        """A pinch is a native gesture on a touchpad, and one that Qt recognizes on a screen."""
+        """Zooms on a pinch.
+
+        A pinch is a native gesture on a touchpad, and one that Qt recognizes on a screen.
+        """
         if (
             isinstance(event, QNativeGestureEvent)
             and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture

@@ -1,4 +1,4 @@
-"""Pictures that only show: the board, the equations, and the insets of the inspector."""
+"""Pictures that only show: the text panel, the equations, and the insets of the inspector."""
 
 from collections.abc import Callable
 from functools import partial
@@ -52,7 +52,7 @@ class ImageView(QWidget):
         """Asks for a new image."""
 
     def show_image(self, image: QImage) -> None:
-        """It takes the image's height."""
+        """Shows an image, and takes its height."""
         if image is not self.image:
             self.image = image
             self.setFixedHeight(round(image.deviceIndependentSize().height()))
@@ -120,7 +120,10 @@ class Inset(ImageView):
 
 
 class EquationsView(ImageView):
-    """As tall as its equations. Typesetting is slow, so it has a job of its own."""
+    """The typeset equations, in a widget as tall as they are.
+
+    Typesetting is slow, so it has a job of its own.
+    """
 
     def __init__(self, display: Display, frames: FramePipeline) -> None:
         super().__init__("Equations", display, frames, is_on_panel=True)

@@ -1,4 +1,4 @@
-"""The timeline: scrub it, drag an intervention, or with one variable click to seed."""
+"""The timeline: scrub it, drag an intervention, or with one variable click to add a start."""
 
 from collections.abc import Hashable
 from dataclasses import replace
@@ -34,6 +34,8 @@ _NOTCH = 0.1  # a span that changes by this share at once is rounded; a touchpad
 
 
 class TimelineView(FramePlotView):
+    """The widget of the timeline, with its time cursor and its lines for interventions."""
+
     intervention_clicked = Signal(int)
 
     def __init__(
@@ -95,7 +97,10 @@ class TimelineView(FramePlotView):
         return Axis(-1, 0, scene.span), up
 
     def with_ranges(self, scene: Scene, ranges: dict[Side, Range]) -> Scene:
-        """Time always begins at 0. A zoom of both axes is one of time alone."""
+        """The scene after the user has moved these axes.
+
+        Time always begins at 0. A zoom of both axes is one of time alone.
+        """
         if "bottom" in ranges:
             low, high = ranges["bottom"]
             stretched = _stretched(scene, (high - low) / scene.span)
@@ -110,7 +115,7 @@ class TimelineView(FramePlotView):
         self.session.change(_stretched(self.session.scene, factor), self.session.burst("span"))
 
     def fit(self, gesture: Hashable = None) -> None:
-        """The upright axes follow the runs again."""
+        """Lets the vertical axes follow the trajectories again."""
         self._ranges = None, {}
         self.session.change(self.session.scene.with_timeline(ranges={}), gesture)
         self.refresh()
@@ -162,7 +167,10 @@ class TimelineView(FramePlotView):
             self._scrub(time)
 
     def _predict(self, place: QPointF) -> None:
-        """With more than one variable, a point here is no start: the selected run is played."""
+        """Asks for the true trajectory of a sketch that began at a place.
+
+        With more than one variable, a point here is no start, so the selected trajectory is played.
+        """
         if self.plot and self.session.scene.plane_kind != "plane":
             time, level = self.plot.values(place.x(), place.y())
             self._prediction.sketched(partial(started_through, time=time, level=level))
