@@ -33,6 +33,8 @@ _SHARE_OF_RANGES = 0.1  # of the whole work
 
 
 class Animation(NamedTuple):
+    """What a GIF shows: time, or a parameter between two ends, in a number of frames."""
+
     parameter: str = ""  # none for time
     ends: Range = (0.0, 0.0)
     frames: int = USUAL_FRAMES
@@ -56,7 +58,7 @@ def _pages(page: Page, animation: Animation) -> list[Page]:
 
 
 def _timeline_ranges(pages: list[Page]) -> dict[str, Range]:
-    """One range for each axis of the timeline, which holds the runs of every page."""
+    """One range for each axis of the timeline, which holds the trajectories of every page."""
     ranges: dict[str, Range] = {}
     for k, page in enumerate(pages):
         checkpoint()

@@ -1,4 +1,4 @@
-"""What lies under the selected run, kept as pixels so that a click need not paint it again."""
+"""What lies under the selected trajectory, kept as pixels so that a click need not repaint it."""
 
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
@@ -25,7 +25,10 @@ def _key(canvas: ImageCanvas, frame: Frame, extra: object) -> tuple[object, ...]
 
 
 class Backdrop(Generic[T]):
-    """It is kept only once it has been asked for twice, so that no gesture pays for a copy."""
+    """A copy of the pixels that lie under the selected trajectory.
+
+    It is kept only once it has been asked for twice, so that no gesture pays for a copy.
+    """
 
     def __init__(self) -> None:
         self._key: object = None
@@ -41,7 +44,10 @@ class Backdrop(Generic[T]):
         add: Callable[[list[Run]], object],
         extra: object = None,
     ) -> T:
-        """`background` draws all but the runs, and `add` draws some of those."""
+        """Paints the backdrop, from the copy if it can, and returns what `background` returned.
+
+        `background` draws all but the trajectories, and `add` draws some of those.
+        """
         if frame.is_draft or not isinstance(canvas, ImageCanvas):
             result = background()
             add(runs)

@@ -1,4 +1,4 @@
-"""What a lecturer would write on the board: the equations, and what they come to."""
+"""The text panel of a presentation: the equations, and what they come to."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -57,7 +57,10 @@ def _lines(canvas: Canvas, board: Board, size: float) -> Iterator[_Line]:
 
 
 def draw_board(canvas: Canvas, area: Box, board: Board) -> None:
-    """The title gives way first, and then the words shrink. What still has no room is counted.
+    """Draws the text panel in an area.
+
+    If room is short, the title gives way first, and then the words shrink. What still has no room
+    is counted.
 
     Equations are never smaller than the smallest text.
     """

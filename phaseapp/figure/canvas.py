@@ -29,6 +29,8 @@ _WRAPPED = Qt.TextFlag.TextWordWrap.value
 
 
 class Box(NamedTuple):
+    """A rectangle in pixels, given by its four edges."""
+
     left: float
     top: float
     right: float
@@ -58,6 +60,8 @@ class Box(NamedTuple):
 
 
 class Style(NamedTuple):
+    """The size of a text in ems, and whether it is bold or italic."""
+
     size: float = 1.0
     bold: bool = False
     italic: bool = False
@@ -67,7 +71,7 @@ PLAIN, BOLD, ITALIC = Style(), Style(bold=True), Style(italic=True)
 
 
 def joined(lines: Iterable[Floats]) -> Floats:
-    """Polylines as one, with a break after each."""
+    """Several polylines joined into one, with a row of NaN as a break after each."""
     return np.concatenate([_BREAK, *(part for line in lines for part in (line[:, :2], _BREAK))])
 
 
@@ -99,7 +103,7 @@ def text_width(text: str, em: int, style: Style = PLAIN) -> float:
 
 @lru_cache(maxsize=1024)
 def text_height(text: str, room: float, em: int, style: Style = PLAIN) -> float:
-    """When it is wrapped to the room."""
+    """The height of a text in pixels, when it is wrapped to the width `room`."""
     metrics = QFontMetricsF(font_for(style, em))
     return metrics.boundingRect(QRectF(0, 0, room, 1e5), _WRAPPED, text).height()
 
@@ -126,7 +130,7 @@ def outline_path(rings: Iterable[Floats]) -> QPainterPath:
 
 
 class Canvas:
-    """Draws through a QPainter alone, so that SVG and PDF stay vector."""
+    """A surface that draws through a QPainter alone, so that SVG and PDF stay vector."""
 
     def __init__(self, painter: QPainter, box: Box, look: Look) -> None:
         self.painter, self.box, self.clip = painter, box, box
@@ -162,7 +166,7 @@ class Canvas:
     def line(
         self, points: Any, color: str, width: float, opacity: float = 1, dash: float = 0
     ) -> None:
-        """NaN breaks it."""
+        """Draws a polyline, which is broken wherever a point is NaN."""
         points, room = floats(points)[:, :2], self.clip.grown(self.em)
         whole = pieces(points, np.isfinite(points).all(axis=1))
         if not room.holds(*points[np.isfinite(points).all(axis=1)].T).all():
@@ -185,7 +189,7 @@ class Canvas:
         return np.zeros(len(points), dtype=bool)
 
     def crowd(self, points: Floats, color: str, width: float, opacity: float = 1) -> None:
-        """Many thin lines with no sharp corners."""
+        """Draws many thin lines that have no sharp corners, which a canvas may do more quickly."""
         self.line(points, color, width, opacity)
 
     def dots(self, centers: Floats, color: str, width: float, opacity: float = 1) -> None:
@@ -199,11 +203,11 @@ class Canvas:
         return pen
 
     def fill(self, rings: Iterable[Floats], color: str, opacity: float = 1) -> None:
-        """What lies inside an odd number of the rings."""
+        """Fills what lies inside an odd number of the rings."""
         self.painter.fillPath(outline_path(rings), tinted(color, opacity))
 
     def shapes(self, outlines: Floats, color: str) -> None:
-        """Small ones, each by itself."""
+        """Fills many small polygons, each by itself."""
         if not len(outlines):
             return
         self.painter.setPen(Qt.PenStyle.NoPen)
@@ -245,7 +249,11 @@ class Canvas:
     def text(
         self, x: float, y: float, text: str, color: str, style: Style = PLAIN, align: float = 0
     ) -> float:
-        """Centered on y, and from x (`align` 0), round it (0.5) or up to it (1). Gives a width."""
+        """Draws a line of text, and returns its width.
+
+        It is centered on y. It begins at x if `align` is 0, is centered on x if 0.5, and ends at x
+        if 1.
+        """
         width = self.width_of(text, style)
         self.painter.setFont(self._font(style)[0])
         self.painter.setPen(tinted(color))
@@ -255,7 +263,7 @@ class Canvas:
     def phrase(
         self, x: float, y: float, parts: Sequence[tuple[str, Style]], color: str, turn: float = 0
     ) -> None:
-        """Texts in a row, centered on a point."""
+        """Draws several texts in a row, centered on a point."""
         self.painter.save()
         self.painter.translate(x, y)
         self.painter.rotate(turn)

@@ -37,7 +37,7 @@ class _Row(NamedTuple):
 
 
 class CaptionLayout(NamedTuple):
-    """From the upper left corner of the text."""
+    """A text laid out in rows, with places measured from its upper left corner."""
 
     rows: list[_Row]
     style: Style
@@ -52,7 +52,7 @@ class CaptionLayout(NamedTuple):
 
 
 def _length(text: str) -> int:
-    """As Qt counts it."""
+    """The length of a text as Qt counts it, in units of UTF-16."""
     return len(text.encode("utf-16-le", "replace")) // 2
 
 
@@ -161,7 +161,7 @@ def frame_caption(
 def draw_caption(
     canvas: Canvas, frame: CaptionFrame, text: SlideText, typeset: Typesetter = caption_formulas
 ) -> None:
-    """Lines that have no room are counted."""
+    """Draws a slide's text in its frame. Lines that have no room are counted."""
     room, theme = frame.room, canvas.theme
     rows, style = layout = lay_out_caption(text, room.width, canvas.look, frame.size, typeset)
     size = style.size * canvas.em

@@ -21,6 +21,8 @@ _SPINE_GAP = 0.5
 
 
 class Title(NamedTuple):
+    """The title of an axis: its words, symbol, unit and color."""
+
     words: str
     symbol: str = ""
     unit: str = ""
@@ -39,7 +41,7 @@ class _PlacedTitle(NamedTuple):
     angle: float
 
     def box(self, em: int) -> Box:
-        """Roughly."""
+        """Roughly the box that the title covers."""
         along = min(self.room / 2, text_width(" ".join(self.title[:3]), em) / 2 + em)
         x, y = (0.7 * em, along) if self.angle else (along, 0.7 * em)
         return Box(self.x - x, self.y - y, self.x + x, self.y + y)
@@ -56,6 +58,8 @@ class Margins(NamedTuple):
 
 
 class Chart(NamedTuple):
+    """The layout of a plot with its axes, titles, legend and note."""
+
     plot: Plot
     clip: Box  # where lines are drawn, and clicks count
     content: Box  # where symbols and names are drawn too
@@ -64,7 +68,10 @@ class Chart(NamedTuple):
 
 
 def _margin(axis: Axis, height: float, em: int) -> float:
-    """In whole steps, so that the plot keeps its place while its numbers change."""
+    """The width in pixels that a vertical axis needs for its numbers and title.
+
+    It grows in whole steps, so that the plot keeps its place while its numbers change.
+    """
     widths = (text_width(text, em) for _, text in upright_ticks(axis, height, em))
     return em * (2.7 + math.ceil(max([2 * em, *widths]) / em))
 
@@ -84,7 +91,11 @@ def lay_out_chart(
     room_below: float = 0,
     calendar: Calendar | None = None,
 ) -> Chart:
-    """The two rooms lie between the plot and its right and lower axes, and are content too."""
+    """Lays out a plot with its axes, titles, legend and note in an area.
+
+    `room_beside` and `room_below` lie between the plot and its right and lower axes, and count as
+    content.
+    """
     legend_box = area._replace(
         right=area.right - legend_gap, bottom=area.top + legend_height(legend_rows, em)
     )
@@ -137,7 +148,7 @@ def bare_chart(area: Box, plot: Plot) -> Chart:
 
 
 def _draw_title(canvas: Canvas, placed: _PlacedTitle) -> None:
-    """With as much of it as there is room for."""
+    """Draws as much of an axis's title as there is room for."""
     title, x, y, room, angle = placed
     words, symbol = (f"{title.words} " if title.words else "", PLAIN), (title.symbol, ITALIC)
     unit = (f" ({title.unit})" if title.unit else "", PLAIN)
@@ -160,7 +171,7 @@ def draw_margins(canvas: Canvas, margins: Margins) -> None:
 
 
 def draw_surround(canvas: Canvas, chart: Chart) -> None:
-    """All but the content. On screen, pyqtgraph's axes draw the same ticks."""
+    """Draws all of a chart but its content. On screen, pyqtgraph's axes draw the same ticks."""
     draw_margins(canvas, chart.margins)
     for ruler in chart.rulers:
         lines, numbers = ruler.marks(canvas.em)

@@ -11,7 +11,7 @@ _MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 6000, 120_000)
 
 
 def date_ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
-    """In days since the epoch, with their texts."""
+    """The ticks of an axis of dates, each as days since the epoch with its text."""
     step = next((days for days in _DAY_STEPS if days * most >= high - low), 0)
     if step:
         first = math.ceil(low / min(step, 1) - 1e-6) * min(step, 1)

@@ -24,7 +24,7 @@ def curves_height(frame: Frame) -> float:
 
 
 def draw_curves(canvas: Canvas, area: Box, frame: Frame) -> None:
-    """Such as the intake of a predator against its prey."""
+    """Draws derived quantities against a variable, such as a predator's intake against its prey."""
     scene, em = frame.scene, canvas.em
     for k, quantity in enumerate(_plotted(frame)):
         across = scene.axis(quantity.against)

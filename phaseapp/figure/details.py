@@ -20,7 +20,7 @@ _PLANE = 9.0  # ems, in the inspector
 
 
 def _dimension(frame: Frame) -> int:
-    """Each conserved total takes one away."""
+    """The dimension of the chosen equilibrium's Jacobian. Each conserved total takes one away."""
     return len(frame.chosen.jacobian) if isinstance(frame.chosen, Equilibrium) else frame.system.n
 
 
@@ -34,7 +34,7 @@ def _has_trace_plane(frame: Frame) -> bool:
 
 
 def spectrum_height(frame: Frame) -> float:
-    """In ems."""
+    """The height that `draw_spectrum` needs, in ems."""
     return 1.4 * _matrix_rows(frame) + 0.6 + _PLANE * (1 + _has_trace_plane(frame))
 
 
@@ -144,7 +144,7 @@ def _draw_trace_plane(canvas: Canvas, box: Box, point: Equilibrium) -> None:
 
 
 def draw_details(canvas: Canvas, area: Box, frame: Frame) -> None:
-    """For the wall, where there is no inspector."""
+    """Draws the chosen equilibrium or cycle for the presentation, which has no inspector."""
     (theme, em), chosen = canvas.look, frame.chosen
     box = Box(
         area.left + 0.8 * em, area.top + 0.3 * em, area.right - 0.6 * em, area.bottom - 0.5 * em

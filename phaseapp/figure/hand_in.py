@@ -94,7 +94,7 @@ def _scene(scene: Scene) -> Iterator[Block]:
 
 
 def _model(scene: Scene) -> list[Block]:
-    """The equations and the values, side by side if there is room."""
+    """The report's blocks for the equations and the values, side by side if there is room."""
     room = int(BODY.width / _EQUATION_EM)
     rows = equation_rows(scene.model, room, len(scene.model.equations.written))
     parts = (rows[k : k + _ROWS_TOGETHER] for k in range(0, len(rows), _ROWS_TOGETHER))
@@ -114,7 +114,7 @@ def _equations(rows: Sequence[Row]) -> Block:
 
 
 def _values(scene: Scene, width: float) -> Iterator[Block]:
-    """The parameters, then the selected start."""
+    """The report's rows for the parameters, the selected start and the time span."""
     model, first = scene.model, 0.36 * width
 
     def row(name: str, value: float, unit: str, meaning: str) -> Block:
@@ -146,7 +146,7 @@ def _pictures(figure: Figure) -> Iterator[Block]:
 
 
 def _draw_view(figure: Figure, canvas: Canvas, box: Box) -> None:
-    """A figure has a margin, which here lies outside the text's."""
+    """Draws a view in a box. A figure has a margin, which here lies outside the text's."""
     figure.draw(Canvas(canvas.painter, box.grown(_PICTURE_EM / 4), Look(canvas.theme, _PICTURE_EM)))
 
 

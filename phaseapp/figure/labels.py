@@ -37,6 +37,8 @@ _FIRST_SPOTS, _MOST_REMEMBERED = 5, 200
 
 
 class Place(NamedTuple):
+    """Where a label stands: at which spot, on which side of it, and how far off."""
+
     spot: int  # which of those that were offered
     side: Side
     gap: float  # in ems
@@ -226,7 +228,8 @@ class Labels:
 
     @cached_property
     def _cells(self) -> Floats:
-        """Worked out when the first label needs it."""
+        """The weight of the ink in each cell of a grid, worked out when the first label needs
+        it."""
         return self.obstacles.ink_in_cells(self.box, self._cell)
 
     def ink_under(self, box: Box) -> float:
@@ -292,7 +295,10 @@ class _Search:
         return floats(np.outer(steps, place.side) * self._em + self._request.spots[place.spot])
 
     def cost(self, place: Place) -> float:
-        """Infinite if the label would mislead there, or has no room. Ink is not counted."""
+        """The cost of a place, which is infinite if the label would mislead there or has no room.
+
+        Ink is not counted.
+        """
         box, em, spot = self.box(place), self._em, self._request.spots[place.spot]
         if not self._labels.is_free(box):
             return math.inf
@@ -311,7 +317,10 @@ class _Search:
         return _COVERING_A_CURVE if is_covering else 0
 
     def spot_costs(self) -> dict[int, float]:
-        """Of each spot in view. One that is early in the list, and far from rivals, is best."""
+        """The cost of each spot in view.
+
+        One that is early in the list, and far from rivals, is best.
+        """
         spots, costs = self._request.spots, {}
         for k in self.seen:
             room = _ROOMY

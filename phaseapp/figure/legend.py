@@ -14,6 +14,8 @@ _FADED = 0.55  # of the paper, laid over the entry of a hidden curve
 
 
 class LegendEntry(NamedTuple):
+    """One entry of a legend: its text, how its sample is drawn, and what a click on it switches."""
+
     text: str
     sample: str  # "line", "area", "square", "cross", "none", or a symbol
     color: str = ""
@@ -40,7 +42,7 @@ def legend_height(rows: int, em: int) -> float:
 def placed_entries(
     box: Box, entries: Sequence[LegendEntry], em: int
 ) -> Iterator[tuple[LegendEntry, Box]]:
-    """Each entry with its place. What has no room is left out from the end."""
+    """Yields each entry of a legend with its box. What has no room is left out from the end."""
     left = box.left + 0.6 * em
     x, y = left, box.top + em
     for entry in entries:
@@ -54,7 +56,7 @@ def placed_entries(
 
 
 def draw_legend(canvas: Canvas, box: Box, entries: Sequence[LegendEntry]) -> None:
-    """The entry of a hidden curve is faded and struck out."""
+    """Draws a legend in a box. The entry of a hidden curve is faded and struck out."""
     em = canvas.em
     for entry, place in placed_entries(box, entries, em):
         x, y = place.left, (place.top + place.bottom) / 2

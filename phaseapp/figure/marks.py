@@ -47,7 +47,7 @@ def symbol(canvas: Canvas, x: float, y: float, kind: str, color: str = "", size:
 
 
 def diamonds(canvas: Canvas, middles: Floats, color: str, radius: float) -> None:
-    """For what is no equilibrium, and must not look like one."""
+    """Draws diamonds, which mark what is no equilibrium and must not look like one."""
     corners = np.array([[1, 0], [0, 1], [-1, 0], [0, -1]]) * canvas.point
     for reach, fill in ((radius + 2, canvas.theme.paper), (radius, color)):
         canvas.shapes(middles[:, None] + reach * corners, fill)
@@ -59,21 +59,21 @@ def crosses(canvas: Canvas, middles: Floats, color: str) -> None:
 
 
 def draw_brackets(canvas: Canvas, box: Box, color: str) -> None:
-    """Round a matrix."""
+    """Draws the brackets round a matrix."""
     top, bottom = box.top + 1, box.bottom - 1
     for x, way in ((box.left, 0.3 * canvas.em), (box.right, -0.3 * canvas.em)):
         canvas.line([[x + way, top], [x, top], [x, bottom], [x + way, bottom]], color, 1.1)
 
 
 def unit_vectors(vectors: Floats) -> Floats:
-    """NaN where there is no direction."""
+    """The vectors scaled to length 1, with NaN where there is no direction."""
     with np.errstate(all="ignore"):
         vectors = vectors / abs(vectors).max(axis=1, keepdims=True)
         return np.asarray(vectors / np.hypot(*vectors.T)[:, None])
 
 
 def thin_arrows(middles: Floats, ways: Floats, length: float) -> Floats:
-    """As one broken line."""
+    """Arrows of one length at some points, as a single polyline with breaks."""
     tips, barb = middles + ways * length / 2, 0.17 * length * ways @ _TURN
     necks = tips - 0.3 * length * ways
     return np.vstack(
@@ -92,7 +92,7 @@ def heads(canvas: Canvas, places: Floats, ways: Floats, color: str, size: float 
 
 
 class Arrowheads:
-    """Puts a few along each line, and none near another."""
+    """Draws a few arrowheads along each line, and none near another."""
 
     def __init__(self, canvas: Canvas, box: Box) -> None:
         self.canvas, self.box = canvas, box

@@ -27,7 +27,7 @@ def equations_within(rows: Sequence[Row], height: float) -> tuple[Sequence[Row],
 
 
 def draw_equations(canvas: Canvas, box: Box, rows: Sequence[Row], em: float) -> float:
-    """Draws them lined up at their = signs, and returns the height.
+    """Draws equations lined up at their = signs, and returns their height.
 
     Only a row that could not be broken, such as one long root, is set smaller to fit.
     """

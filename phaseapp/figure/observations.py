@@ -1,4 +1,4 @@
-"""Data on the timeline: points with their gaps to the run, bars, and the band of a fit."""
+"""Data on the timeline: points with their gaps to the trajectory, bars, and the band of a fit."""
 
 from collections.abc import Iterator
 
@@ -29,7 +29,7 @@ def time_title(data: Dataset) -> Title:
 
 
 def draw_points(canvas: Canvas, spots: Floats, color: str) -> None:
-    """Squares, so that they cannot be taken for equilibria."""
+    """Draws data points as squares, so that they cannot be taken for equilibria."""
     spots = spots[canvas.clip.holds(*spots.T)]
     if len(spots) > _MOST_RINGED:
         canvas.dots(np.unique(np.round(spots), axis=0), color, 2.5, 0.6)
@@ -62,7 +62,10 @@ def data_legend(frame: Frame, color: str) -> Iterator[LegendEntry]:
 
 
 def draw_bars(canvas: Canvas, plot: Plot, frame: Frame, series: Series) -> None:
-    """Counts over intervals. A bar's area is its count, so that the rate runs through its top."""
+    """Draws counts over intervals as bars.
+
+    A bar's area is its count, so that the rate runs through its top.
+    """
     observed = frame.scene.data.observed.get(series.name) if frame.scene.data else None
     if observed is None or observed.since is None:
         return

@@ -33,6 +33,8 @@ _Drawn = tuple[Chart, Labels | None]
 
 
 class Page(NamedTuple):
+    """What a figure is to show: a scene, which of its views, its text and its time."""
+
     scene: Scene
     view: str = "all"
     with_equations: bool = False

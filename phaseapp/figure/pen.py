@@ -20,7 +20,10 @@ _WIDEST_LABEL = 24  # ems
 
 
 def view_key(scene: Scene, view: str, plot: Plot) -> str:
-    """Marks show only where the axes mean what they meant when the marks were made."""
+    """The key under which a view's marks are kept: its name and what its axes show.
+
+    Marks show only where the axes mean what they meant when the marks were made.
+    """
     names = [*scene.model.variables, *(quantity.name for quantity in scene.model.derived)]
     if view == "plane":
         return " ".join(
@@ -32,13 +35,13 @@ def view_key(scene: Scene, view: str, plot: Plot) -> str:
 
 
 def _label(mark: Mark, em: int, theme: Theme = THEMES["light"]) -> CaptionLayout:
-    """Bold, as a question is, and in the pen's color."""
+    """The layout of a mark's text, which is bold like a question and in the pen's color."""
     look = Look(theme._replace(ink=theme.pen), em)
     return lay_out_caption(SlideText(question=mark.text), _WIDEST_LABEL * em, look, 1)
 
 
 def _label_box(plot: Plot, mark: Mark, em: int) -> Box:
-    """Beside its point, on the side that has more room."""
+    """The box of a mark's text: beside its point, on the side that has more room."""
     ((x, y),) = plot.pixels(floats(mark.points[:1])).tolist()
     size = _label(mark, em)
     left = x + em / 2 if x + em + size.width < plot.box.right else x - em / 2 - size.width

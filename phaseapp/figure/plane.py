@@ -46,7 +46,7 @@ def legend_rows(scene: Scene, width: float, em: int) -> int:
 
 
 def _legend(frame: Frame, theme: Theme, whole: Scene, kept: Set[str]) -> Iterator[LegendEntry]:
-    """The entries for `whole`, which is the frame's scene with the kept layers on."""
+    """The legend's entries for `whole`, which is the frame's scene with the kept layers on."""
     scene = frame.scene
     for overlay in IN_LEGEND_ORDER:
         for entry in overlay.legend(frame, theme) if overlay.applies(whole) else ():
@@ -66,7 +66,9 @@ def lay_out_plane(
     kept: Set[str] = frozenset(),
     gap: float = 0,
 ) -> Chart:
-    """With at least so many rows for the legend, the plot can keep its place through a lecture.
+    """Lays out the plane with its axes and legend in an area.
+
+    The legend has at least `least_rows`, so that the plot can keep its place through a lecture.
 
     The legend ends a `gap` early, and lists the `kept` layers and curves even if they are hidden.
     """
@@ -92,7 +94,7 @@ def draw_plane(
     cache: PlaneCache | None = None,
     has_labels: bool = True,
 ) -> Labels:
-    """Gives the labels, which know where they stand."""
+    """Draws the plane's content, and returns its labels with their places."""
     cache, scene = cache or PlaneCache(), frame.scene
     canvas.is_draft = frame.is_draft
     labels = Labels(canvas, chart.clip, cache.places, frame.is_draft)
@@ -123,7 +125,7 @@ def draw_plane(
 
 
 def draw_time_cursor(canvas: Canvas, where: Projection, frame: Frame, time: float) -> None:
-    """A dot on each run."""
+    """Draws a dot on each trajectory where it is at a time."""
     moment = floats([time])
     if DATA.is_on(frame.scene):
         draw_data_cursor(canvas, where, frame.scene, time)

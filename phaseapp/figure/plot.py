@@ -17,6 +17,8 @@ def _bounded(shares: Any) -> Any:
 
 
 class Plot(NamedTuple):
+    """A box of pixels with a horizontal and a vertical axis, which converts values to pixels."""
+
     box: Box
     across: Axis
     up: Axis
@@ -41,12 +43,15 @@ class Plot(NamedTuple):
         return float(self.across.value(a)), float(self.up.value(b))
 
     def grid(self, spacing: float) -> Floats:
-        """Shares of evenly spaced points."""
+        """Points about `spacing` pixels apart, as shares of the plot's width and height."""
         counts = (max(round(size / spacing), 2) for size in (self.box.width, self.box.height))
         return np.stack(np.meshgrid(*((np.arange(k) + 0.5) / k for k in counts)), -1).reshape(-1, 2)
 
     def trace(self, run: Run, steps: int = sys.maxsize) -> Floats:
-        """Of a run's first steps. It is kept with the run, for frames that only add another."""
+        """A trajectory's first steps as a line in pixels.
+
+        It is kept with the trajectory, for frames that only add another.
+        """
         known = _traces.setdefault(run, {})
         line = known.get((self, steps))
         if line is None:

@@ -19,6 +19,9 @@ from .theme import Theme
 
 
 class Projection(NamedTuple):
+    """The conversion from states to pixels in the plane, a phase line, a cobweb or a lagged
+    plot."""
+
     plot: Plot
     diagram: str
     baseline: float  # the height of the phase line
@@ -29,7 +32,7 @@ class Projection(NamedTuple):
         return cls(chart.plot, scene.plane_kind, chart.clip.bottom - 0.85 * em, chart.clip)
 
     def spots(self, states: Floats) -> Floats:
-        """Of states at rest."""
+        """The pixels at which states are drawn if they are at rest, as equilibria are."""
         plot = self.plot
         x = plot.x(states[:, plot.across.source])
         if self.diagram == "phase line":
@@ -55,7 +58,7 @@ class Projection(NamedTuple):
         return self.plot.trace(run)
 
     def start(self, scene: Scene, x: float, y: float, reach: float) -> dict[str, float]:
-        """For a click. Near an axis it lies on the axis."""
+        """The start that a click at a pixel asks for. Near an axis it lies on the axis."""
         plot, point = self.plot, []
         for axis, value, gap in zip(
             plot[1:], plot.values(x, y), (plot.x(0) - x, plot.y(0) - y), strict=True
@@ -67,7 +70,7 @@ class Projection(NamedTuple):
 
 
 def _rounded(value: float, axis: Axis) -> float:
-    """To the digits that a pixel can tell apart, of which a deep zoom has more."""
+    """A value rounded to the digits that a pixel can tell apart, of which a deep zoom has more."""
     digits = 8 if axis.high < 2 * axis.low else 4
     if not axis.log:
         digits += int(np.log10(max(abs(value) / (axis.high - axis.low), 1)))

@@ -32,6 +32,8 @@ def _rendered(
 
 
 class ImageCanvas(Canvas):
+    """A Canvas on an image, which draws lines and shapes with our own rasterizer."""
+
     def __init__(
         self, painter: QPainter, image: QImage, look: Look, yield_to_gui: Callable[[], None]
     ) -> None:
@@ -102,7 +104,10 @@ class ImageCanvas(Canvas):
 
 
 def _fresh_marks(count: int) -> tuple[Any, int]:
-    """Each thread keeps one array, which needs clearing only when its stamps run out."""
+    """The rasterizer's scratch array of marks, and an unused stamp for it.
+
+    Each thread keeps one array, which needs clearing only when its stamps run out.
+    """
     if len(getattr(_scratch, "marks", ())) < count or _scratch.stamp == 255:
         _scratch.marks, _scratch.stamp = np.zeros(count, np.uint16), 0
     _scratch.stamp += 1
@@ -113,7 +118,10 @@ def _fresh_marks(count: int) -> tuple[Any, int]:
 def on_image(
     image: QImage, look: Look, yield_to_gui: Callable[[], None] = lambda: None
 ) -> Iterator[Canvas]:
-    """`yield_to_gui` is called between strokes, and may wait."""
+    """Gives a canvas that draws on an image.
+
+    `yield_to_gui` is called between strokes, and may wait.
+    """
     with QPainter(image) as painter:
         if cache_is_coming():  # Qt draws the lines until the rasterizer is compiled
             size = image.deviceIndependentSize()
@@ -123,7 +131,7 @@ def on_image(
 
 
 def blank_image(width: int, height: int, zoom: float, color: str) -> QImage:
-    """Transparent if there is no color."""
+    """A new image filled with a color, or a transparent one if the color is empty."""
     layout = QImage.Format.Format_RGB32 if color else QImage.Format.Format_ARGB32_Premultiplied
     image = QImage(max(round(width * zoom), 1), max(round(height * zoom), 1), layout)
     image.setDevicePixelRatio(zoom)

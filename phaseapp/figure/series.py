@@ -34,6 +34,8 @@ Ranges = dict[str, Range]  # by the name of the first series on an axis
 
 
 class Series(NamedTuple):
+    """One curve of the timeline: a variable or a derived quantity, with its axis and its style."""
+
     name: str
     label: str
     number: int  # its place among the variables, and then the derived quantities
@@ -56,7 +58,7 @@ class Series(NamedTuple):
 
 
 def _extent(values: Floats) -> Range:
-    """It holds 0."""
+    """The smallest range that holds the values and 0."""
     values = values[abs(values) < 1e90]
     low, high = float(values.min(initial=0)), float(values.max(initial=0))
     return low if low < -_NEGLIGIBLE * high else 0.0, high
@@ -74,7 +76,10 @@ def _observed(frame: Frame, name: str) -> Floats:
 
 
 def _variable_axes(frame: Frame) -> list[Axis]:
-    """Just wide enough for what is drawn. A lone variable keeps the range of the main picture."""
+    """An axis for each variable, just wide enough for what is drawn.
+
+    A lone variable keeps the range of the main picture.
+    """
     scene = frame.scene
     axes = list(scene.whole_window.axes)
     runs = [run for track in frame.tracks for run in (track.run, track.untouched) if run]
@@ -119,7 +124,10 @@ def _usual_size(
 
 
 def _size(scene: Scene, series: Series) -> float:
-    """A size that depends on no slider and no start. It is 0 if none is known."""
+    """The typical size of a series, which depends on no slider and no start.
+
+    It is 0 if none is known.
+    """
     if not series.quantity:
         return max(map(abs, scene.home[series.name]))
     ranges = tuple(scene.home[name] for name in scene.model.variables)
@@ -127,7 +135,10 @@ def _size(scene: Scene, series: Series) -> float:
 
 
 def _is_on_right(frame: Frame, series: Series, first: Series) -> bool:
-    """By sizes that no slider changes, so that a curve does not change sides in a drag."""
+    """Whether a series goes on the right axis.
+
+    It is judged by sizes that no slider changes, so that a curve does not change sides in a drag.
+    """
     scene, axis = frame.scene, series.axis
     if axis.log or first.axis.log:
         is_alike = axis.log == first.axis.log
@@ -167,7 +178,10 @@ def _shared_axis(frame: Frame, side: list[Series], before: Ranges) -> Axis:
 
 
 def series_of(frame: Frame, before: Ranges) -> tuple[list[Series], list[Series]]:
-    """Those on the left axis, and those on the right. Ranges in `before` stay while they suit."""
+    """The timeline's series on the left axis, and those on the right.
+
+    Ranges in `before` stay while they suit.
+    """
     scene, model, axes = frame.scene, frame.scene.model, _variable_axes(frame)
     colors = color_numbers(model)
     found = [

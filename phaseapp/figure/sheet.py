@@ -23,6 +23,8 @@ class Block(NamedTuple):
 
 
 class Cell(NamedTuple):
+    """A text with its style, as a paragraph or a cell of a table."""
+
     text: str
     style: Style = PLAIN
     is_muted: bool = False

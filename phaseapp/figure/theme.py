@@ -10,6 +10,8 @@ COLORS = 6  # in each theme's series
 
 
 class Theme(NamedTuple):
+    """A named set of colors, one for each role in the window and its pictures."""
+
     title: str
     paper: str
     panel: str
@@ -34,6 +36,8 @@ class Theme(NamedTuple):
 
 
 class Look(NamedTuple):
+    """A theme with a size of text, which together decide how everything is drawn."""
+
     theme: Theme
     em: int  # the height of the smallest text, in pixels; everything else follows it
 

@@ -19,7 +19,7 @@ _LENGTH, _TEXT_GAP = 0.3, 0.55  # in ems, from the spine
 
 @lru_cache(maxsize=64)
 def ticks(axis: Axis, most: float) -> list[Tick]:
-    """At round values, with their texts."""
+    """The ticks of an axis, at round values, each with its text."""
     low, high, most = axis.low, axis.high, max(most, 2.0)
     if axis.log and high / low > 8:
         first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
@@ -41,7 +41,7 @@ def upright_ticks(axis: Axis, height: float, em: int) -> list[Tick]:
 
 
 def _calendar_ticks(axis: Axis, width: float, em: int, calendar: Calendar) -> list[Tick]:
-    """At round times of the data's own."""
+    """The ticks of a time axis, at times that are round in the data's own calendar."""
     low, high = calendar.own(axis.low), calendar.own(axis.high)
     if calendar.has_dates:
         found = date_ticks(low, high, max(min(width / (5 * em), 10), 2))
@@ -59,6 +59,8 @@ def _level_ticks(axis: Axis, width: float, em: int, calendar: Calendar | None = 
 
 
 class TickMarks(NamedTuple):
+    """The lines and numbers of one axis, in pixels."""
+
     lines: list[tuple[Point, Point]]  # the spine, and then the ticks
     numbers: list[tuple[Box, str]]  # each fills the width of its box
 

@@ -1,4 +1,4 @@
-"""The runs against time."""
+"""The timeline: the trajectories against time."""
 
 from collections.abc import Sequence, Set
 from functools import partial
@@ -33,6 +33,8 @@ _BAND_OPACITY, _BAND_SHARE = 0.17, 0.1
 
 
 class Timeline(NamedTuple):
+    """The layout of the timeline: its chart, and the series on its left and right axes."""
+
     chart: Chart
     left: list[Series]
     right: list[Series]
@@ -92,7 +94,7 @@ def draw_timeline(
     backdrop: Backdrop[None] | None = None,
     places: LabelPlaces | None = None,
 ) -> Labels:
-    """Gives the labels, which know where they stand."""
+    """Draws the timeline's content, and returns its labels with their places."""
     tracks = frame.tracks if "trajectories" in frame.scene.plane.layers else ()
     others = [track.run for track in tracks if track.run is not frame.lead]
     opacity = (0.55 if frame.system.n == 1 else 0.26) / (1 + (len(others) + 4) // 16 * 0.6)
@@ -228,7 +230,10 @@ def _draw_comparisons(canvas: Canvas, plot: Plot, frame: Frame, series: Series) 
 def draw_values_at(
     canvas: Canvas, timeline: Timeline, plot: Plot, frame: Frame, time: float
 ) -> None:
-    """A dot on each bold curve, and a card of the values. `plot` has the present ranges."""
+    """Draws a dot on each bold curve at a time, and a card of the values.
+
+    `plot` has the present ranges.
+    """
     (theme, em), box, run, x = canvas.look, plot.box, frame.lead, float(plot.x(time))
     if x > box.right + 1:
         return

@@ -16,7 +16,10 @@ from .theme import Look, Theme
 def _of_series(
     frame: Frame, found: Sequence[Series], theme: Theme, kept: Set[str]
 ) -> Iterator[LegendEntry]:
-    """In the model's order, so that an entry keeps its place when it is switched."""
+    """The legend's entries for the series.
+
+    They are in the model's order, so that an entry keeps its place when it is switched.
+    """
     scene, drawn = frame.scene, {series.name: series for series in found}
     items: list[Variable | Quantity] = [*scene.model.variable_info.values(), *scene.model.derived]
     for number, item in enumerate(items):

@@ -20,7 +20,7 @@ _VERDICTS = {"true": "✓", "false": "✗", "equal": "="}
 
 
 class PlacedLine(NamedTuple):
-    """From the upper left corner of its step."""
+    """A line of the algebra laid out, with places measured from its step's upper left corner."""
 
     line: Line
     box: Box
@@ -93,7 +93,7 @@ def draw_lines(canvas: Canvas, lines: Sequence[PlacedLine], chosen: object = Non
 
 
 def _height(lines: Sequence[PlacedLine], em: int) -> float:
-    """With the title."""
+    """The height of a step's lines with its title, in pixels."""
     return (lines[-1].box.bottom if lines else 0) + 2.1 * em
 
 
@@ -115,7 +115,10 @@ def _broken(step: Step, room: float) -> Step:
 
 
 def draw_working(canvas: Canvas, area: Box, steps: Sequence[Step] | None) -> None:
-    """For the wall. As on a blackboard, the oldest steps give way, and are then only named."""
+    """Draws the steps of the algebra for the presentation.
+
+    If room is short, the oldest steps give way, and are then only named.
+    """
     em, theme = canvas.em, canvas.theme
     box = Box(area.left + 0.8 * em, area.top + 0.3 * em, area.right - 0.6 * em, area.bottom)
     if not steps:

@@ -12,6 +12,8 @@ from .overlay import Overlay, Painting
 
 
 class Basins(Overlay):
+    """The layer that tints each basin of attraction."""
+
     layer, legend_width = "basins", 27
 
     def draw(self, painting: Painting) -> None:

@@ -14,6 +14,8 @@ MOST_CHANCE_DRAWN = 30
 
 
 class Chance(Overlay):
+    """The layer of chance runs, with a cross where a variable dies out."""
+
     curve = CHANCE
     legend_width = 9
 

@@ -18,6 +18,8 @@ CYCLE_WIDTH = 4.0
 
 
 class Cycles(Overlay):
+    """The layer of cycles, solid if they are stable and dashed if not."""
+
     layer, legend_width = "cycles", 8
 
     def draw(self, painting: Painting) -> None:

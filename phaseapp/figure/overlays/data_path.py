@@ -21,7 +21,7 @@ _MOST_JOINED = 2000
 
 
 def _rows(scene: Scene) -> Floats:
-    """Each has a time, and a place across and up."""
+    """The data as rows of a time, a horizontal value and a vertical value."""
     assert scene.data
     rows = paired(scene.data, scene.plane.axes[0], scene.plane.axes[-1])
     if scene.plane_kind == "plane":
@@ -31,6 +31,8 @@ def _rows(scene: Scene) -> Floats:
 
 
 class DataPath(Overlay):
+    """The layer that shows the data in the plane or the cobweb."""
+
     curve = DATA
     legend_width = 5
 
@@ -51,7 +53,7 @@ class DataPath(Overlay):
 
 
 def draw_data_cursor(canvas: Canvas, where: Projection, scene: Scene, time: float) -> None:
-    """A ring round the row that is nearest in time."""
+    """Draws a ring round the data point that is nearest to a time."""
     if DataPath().applies(scene) and len(rows := _rows(scene)) and time <= 1.05 * rows[-1, 0]:
         moment, *place = rows[abs(rows[:, 0] - time).argmin()]
         ((x, y),) = where.plot.pixels(np.array([place])).tolist()

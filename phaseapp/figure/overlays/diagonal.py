@@ -10,6 +10,8 @@ from .overlay import Overlay, Painting
 
 
 class Diagonal(Overlay):
+    """The layer with the diagonal, on which the two axes have the same value."""
+
     def applies(self, scene: Scene) -> bool:
         return scene.plane_kind in ("cobweb", "lagged")
 

@@ -30,6 +30,8 @@ class Eigenvector(NamedTuple):
 
 
 class Eigenvectors(Overlay):
+    """The layer of the chosen equilibrium's real eigenvectors, each labeled with its eigenvalue."""
+
     def applies(self, scene: Scene) -> bool:
         return (
             bool(scene.plane.chosen) and scene.plane_kind == "plane" and scene.model.kind != "delay"
@@ -58,7 +60,7 @@ class Eigenvectors(Overlay):
 def _vectors(
     where: Projection, frame: Frame
 ) -> Iterator[tuple[Equilibrium, float, Floats, Floats]]:
-    """For each: the equilibrium, the eigenvalue, the place, and both directions on screen."""
+    """Yields each real eigenvector: its equilibrium, eigenvalue, place, and two ways on screen."""
     point = frame.chosen
     if not isinstance(point, Equilibrium):
         return

@@ -21,6 +21,8 @@ _MOST_INK = 28  # that the label of a saddle or source may cover; its symbol say
 
 
 class Equilibria(Overlay):
+    """The layer of the equilibria in view, with their symbols and labels."""
+
     layer, legend_width = "equilibria", 16
 
     def draw_symbols(self, painting: Painting) -> None:
@@ -52,7 +54,7 @@ class Equilibria(Overlay):
 
 
 def visible_equilibria(where: Projection, frame: Frame) -> list[tuple[Equilibrium, float, float]]:
-    """Each with its place in the picture."""
+    """The equilibria that are drawn, each with its place in the picture."""
     points = frame.findings.equilibria if "equilibria" in frame.scene.plane.layers else None
     if not points:
         return []

@@ -14,6 +14,8 @@ _PULLS = {-1: ("attracting", 0), 1: ("repelling", 1.3 * DASH), 0: ("equilibria",
 
 
 class EquilibriumCurves(Overlay):
+    """The layer of curves of equilibria, dashed according to whether they attract or repel."""
+
     layer = "equilibria"
 
     def draw(self, painting: Painting) -> None:

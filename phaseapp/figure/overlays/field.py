@@ -6,6 +6,8 @@ from .overlay import Overlay, Painting
 
 
 class Field(Overlay):
+    """The layer of the direction field."""
+
     layer = "field"
 
     def draw(self, painting: Painting) -> None:

@@ -1,4 +1,4 @@
-"""The run that Euler's method or RK4 gives with a fixed step."""
+"""The trajectory that Euler's method or RK4 gives with a fixed step."""
 
 from collections.abc import Iterator
 
@@ -14,6 +14,8 @@ _MOST_DOTS = 1500  # more would run together
 
 
 class FixedStep(Overlay):
+    """The layer of the fixed-step trajectory, with a dot at each step."""
+
     curve = FIXED_STEP
     legend_width = 11
 

@@ -19,6 +19,8 @@ from .runs import draw_runs
 
 
 class Ghost(Overlay):
+    """The layer of the ghost: a frozen scene's nullclines, trajectories, cycles and equilibria."""
+
     curve = GHOST
     legend_width = 13
 

@@ -12,6 +12,8 @@ from .overlay import Overlay, Painting
 
 
 class Impossible(Overlay):
+    """The layer that shades the states outside the feasible region."""
+
     layer = "thresholds"
 
     def draw(self, painting: Painting) -> None:

@@ -11,6 +11,8 @@ from .overlay import Overlay, Painting
 
 
 class Levels(Overlay):
+    """The layer of the conserved quantity's level curves."""
+
     layer = "levels"
 
     def draw(self, painting: Painting) -> None:

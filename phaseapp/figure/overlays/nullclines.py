@@ -18,6 +18,8 @@ from .overlay import Overlay, Painting
 
 
 class Nullclines(Overlay):
+    """The layer of the nullclines, or of the growth curve for one variable."""
+
     layer, legend_width = "nullclines", 16
 
     def draw(self, painting: Painting) -> None:
@@ -49,7 +51,7 @@ def draw_nullclines(canvas: Canvas, plot: Plot, frame: Frame, opacity: float) ->
 
 
 def _draw_growth(canvas: Canvas, plot: Plot, frame: Frame, opacity: float) -> Floats:
-    """Broken at a pole."""
+    """Draws the growth curve of one variable, broken at any pole, and returns it in pixels."""
     line, box = plot.pixels(growth_curve(frame.scene, frame.system, frame.time)), plot.box
     sides = np.sign(line[:, 1] - np.clip(line[:, 1], box.top, box.bottom))
     line = np.insert(line, np.flatnonzero(sides[1:] * sides[:-1] < 0) + 1, np.nan, axis=0)

@@ -23,7 +23,10 @@ class Painting(NamedTuple):
 
 
 class Overlay:
-    """It keeps no state, since several threads may paint with it at once."""
+    """The base of the plane's layers.
+
+    A layer keeps no state, since several threads may paint with it at once.
+    """
 
     layer = ""  # the switch that shows it, if it has one
     curve: Switch | None = None  # with no layer: what its legend entry hides it by
@@ -42,13 +45,17 @@ class Overlay:
         return self.applies(scene) and (not self.curve or self.curve.is_on(scene))
 
     def draw(self, painting: Painting) -> None:
-        """Lines and areas, which are clipped to the plot."""
+        """Draws the layer's lines and areas, which are clipped to the plot."""
 
     def draw_symbols(self, painting: Painting) -> None:
-        """After all lines, and not clipped, so that a symbol on an edge is whole."""
+        """Draws the layer's symbols, after all lines and unclipped, so that one on an edge is
+        whole."""
 
     def label(self, painting: Painting) -> None:
-        """After all symbols. The topmost overlay has the first choice of places."""
+        """Places the layer's labels, after all symbols.
+
+        The topmost overlay has the first choice of places.
+        """
 
     def legend(self, frame: Frame, theme: Theme) -> Iterator[LegendEntry]:
         return iter(())

@@ -13,6 +13,8 @@ from .overlay import Overlay, Painting
 
 
 class PhaseLine(Overlay):
+    """The layer of the phase line, for a flow of one variable."""
+
     def applies(self, scene: Scene) -> bool:
         return scene.plane_kind == "phase line"
 
@@ -31,7 +33,7 @@ class PhaseLine(Overlay):
 
 
 def _draw_arrows(canvas: Canvas, where: Projection, frame: Frame) -> None:
-    """Spread over each stretch of one direction."""
+    """Draws the phase line's arrows, spread over each stretch of one direction."""
     states = frame.scene.plane_window.point(np.linspace(0, 1, 400)[:, None])
     signs, places = np.sign(frame.system.rates(states, frame.time)[:, 0]), where.spots(states)
     for sign in (1.0, -1.0):

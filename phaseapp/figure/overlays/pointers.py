@@ -19,6 +19,9 @@ _RADIUS = 0.85
 
 
 class Pointer(NamedTuple):
+    """An arrow at the plane's edge: its place, its direction, and the equilibria that it points
+    to."""
+
     x: float
     y: float
     way: tuple[float, float]
@@ -49,6 +52,8 @@ def edge_pointers(where: Projection, frame: Frame, em: float) -> list[Pointer]:
 
 
 class Pointers(Overlay):
+    """The layer of arrows that point to the equilibria outside the view."""
+
     layer = "equilibria"
 
     def draw_symbols(self, painting: Painting) -> None:

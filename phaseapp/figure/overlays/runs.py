@@ -22,7 +22,10 @@ CROWD = 8  # more lines than these are drawn the quick way
 
 
 class Runs(Overlay):
-    """The selected run. The others are part of the backdrop, and `draw_unselected` adds them."""
+    """The layer of the selected trajectory.
+
+    The others are part of the backdrop, and `draw_unselected` adds them.
+    """
 
     layer = "trajectories"
 
@@ -67,7 +70,10 @@ def draw_unselected(painting: Painting, runs: list[Run]) -> None:
 
 
 def _steps_in_sight(painting: Painting, runs: list[Run]) -> list[int] | None:
-    """Most of a run's ink goes round a stable cycle, whose own wider line is drawn over it."""
+    """How many steps of each trajectory must be drawn, or None for all of them.
+
+    Most of a trajectory's ink goes round a stable cycle, whose own wider line is drawn over it.
+    """
     canvas, where, frame, _ = painting
     cycles = [cycle for cycle in frame.findings.cycles or () if cycle.stability == "stable"]
     if not (
@@ -92,7 +98,7 @@ def draw_runs(
     opacity: float = 1,
     steps: list[int] | None = None,
 ) -> list[Floats]:
-    """Gives the lines that arrowheads may go on."""
+    """Draws trajectories, and returns the lines that arrowheads may go on."""
     if where.diagram == "phase line" or not runs:
         return []
     lines = [*map(where.plot.trace, runs, steps)] if steps else [*map(where.path, runs)]

@@ -12,6 +12,8 @@ from .overlay import Overlay, Painting
 
 
 class Separatrices(Overlay):
+    """The layer of the saddles' stable and unstable separatrices."""
+
     layer, legend_width = "separatrices", 19
 
     def draw(self, painting: Painting) -> None:

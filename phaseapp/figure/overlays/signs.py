@@ -10,6 +10,8 @@ from .overlay import Overlay, Painting
 
 
 class Signs(Overlay):
+    """The layer of arrows that show the signs of both rates in each region."""
+
     layer = "signs"
 
     def draw(self, painting: Painting) -> None:

@@ -13,6 +13,8 @@ from .overlay import Overlay
 
 
 class SliceNote(Overlay):
+    """The layer that only adds a note to the legend, on which slice or time the field is for."""
+
     legend_width = 24
 
     def applies(self, scene: Scene) -> bool:

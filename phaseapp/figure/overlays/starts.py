@@ -1,4 +1,4 @@
-"""A diamond where each run starts."""
+"""A diamond where each trajectory starts."""
 
 from collections.abc import Iterator
 
@@ -10,6 +10,8 @@ from .overlay import Overlay, Painting
 
 
 class Starts(Overlay):
+    """The layer of the trajectories' starts."""
+
     layer = "trajectories"
 
     def draw_symbols(self, painting: Painting) -> None:

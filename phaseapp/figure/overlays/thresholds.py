@@ -20,6 +20,8 @@ _SPOTS = np.linspace(0.04, 0.9, 12)  # shares of a line, from its right or upper
 
 
 class Thresholds(Overlay):
+    """The layer of the model's thresholds, with their labels."""
+
     layer = "thresholds"
 
     def draw(self, painting: Painting) -> None:
@@ -40,7 +42,7 @@ def _axes(scene: Scene) -> tuple[str, str]:
 
 
 def _lines(plot: Plot, frame: Frame, axes: tuple[str, str]) -> Iterator[tuple[Threshold, Floats]]:
-    """Those in view, each with the ends of its line."""
+    """Yields the thresholds in view, each with the ends of its line."""
     box, scene = plot.box, frame.scene
     for threshold in scene.model.thresholds if "thresholds" in scene.plane.layers else ():
         level = evaluate(threshold.at, scene.values)
@@ -57,7 +59,10 @@ def _lines(plot: Plot, frame: Frame, axes: tuple[str, str]) -> Iterator[tuple[Th
 def draw_thresholds(
     canvas: Canvas, plot: Plot, frame: Frame, axes: tuple[str, str], color: str
 ) -> None:
-    """`axes` names the horizontal variable and the vertical one; either may be empty."""
+    """Draws a dotted line for each threshold in view.
+
+    `axes` names the horizontal variable and the vertical one; either may be empty.
+    """
     for _, ends in _lines(plot, frame, axes):
         canvas.line(ends, color, 1.3, dash=3)
 

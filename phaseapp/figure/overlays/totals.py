@@ -1,4 +1,4 @@
-"""The conserved totals of the portrait, and the line to which one may keep the runs."""
+"""The conserved totals of the portrait, and the line to which one may keep the trajectories."""
 
 from collections.abc import Iterator
 
@@ -13,6 +13,8 @@ from .overlay import Overlay, Painting
 
 
 class Totals(Overlay):
+    """The layer that names the conserved totals in the legend, and draws their line if any."""
+
     legend_width = 11
 
     def applies(self, scene: Scene) -> bool:

@@ -30,6 +30,8 @@ _NOTES_SHARE = 0.25  # of the height, at most, unless one note needs more
 
 
 class DiagramLayout(NamedTuple):
+    """The layout of a bifurcation diagram: its chart, its marked points and its notes."""
+
     chart: Chart
     marks: list[tuple[Bifurcation, float, float]]  # those that are drawn, with their places
     notes: list[str]
@@ -94,7 +96,7 @@ def lay_out_diagram(
 def draw_diagram(
     canvas: Canvas, layout: DiagramLayout, sweep: Sweep, spec: BifurcationView, diagram: Diagram
 ) -> Labels:
-    """Gives the labels, which know where they stand."""
+    """Draws a bifurcation diagram's content, and returns its labels with their places."""
     plot, theme, i = layout.chart.plot, canvas.theme, layout.chart.plot.up.source
     labels = Labels(canvas, layout.chart.clip)
     with canvas.clipping(layout.chart.clip):
@@ -124,7 +126,10 @@ def draw_diagram(
 
 
 def _smoothed(line: Floats) -> Floats:
-    """Cycles are known at few values. A monotone cubic through them invents no bumps."""
+    """A smooth line through a branch of cycles, which is known at only a few values.
+
+    It is a monotone cubic, which invents no bumps.
+    """
     from scipy.interpolate import PchipInterpolator  # slow to import
 
     gone = np.cumsum(np.hypot(*np.diff(line, axis=0, prepend=line[:1]).T) + 1e-3)
@@ -135,7 +140,7 @@ def _smoothed(line: Floats) -> Floats:
 
 
 def _without_twins(lines: list[Floats]) -> list[Floats]:
-    """Level branches that lie on each other here would fill each other's dashes."""
+    """The lines, less horizontal ones that lie on another. They would fill each other's dashes."""
     kept: list[Floats] = []
     for line in sorted(lines, key=lambda line: -np.ptp(line[:, 0])):
         low, high = line.min(axis=0), line.max(axis=0)
@@ -146,7 +151,10 @@ def _without_twins(lines: list[Floats]) -> list[Floats]:
 
 
 def _orbit_diagram(plot: Plot, sweep: Sweep, view: BifurcationView) -> list[Floats]:
-    """The visited pixels as upright strokes: of columns with a short period, and of the rest."""
+    """The pixels that a map visits, as two sets of vertical strokes.
+
+    The first is of the columns with a short period, and the second of the rest.
+    """
     box, found = plot.box, []
     cells = sweep.visited(view, int(box.width), int(box.height))
     is_short = cells.sum(axis=1, keepdims=True) <= 4
@@ -180,7 +188,7 @@ def _annotate(canvas: Canvas, labels: Labels, layout: DiagramLayout, diagram: Di
 
 
 def fitting_notes(notes: list[str], area: Box, em: int) -> str:
-    """As many as there is room for at the foot of a chart; the rest are counted."""
+    """The text of as many notes as fit at the foot of a chart, with a count of the rest."""
     text = ""
     for count in range(len(notes), 0, -1):
         text = " ".join(notes[:count])

@@ -35,7 +35,10 @@ _DEGREES_AN_EM = 7  # by which a drag turns the box
 
 
 class Camera(NamedTuple):
-    """Shares of the box run from 0 to 1. The third is upright."""
+    """The projection of the box onto the page.
+
+    Shares of the box run from 0 to 1, and the third is vertical.
+    """
 
     plot: Plot
     space: Window
@@ -45,14 +48,15 @@ class Camera(NamedTuple):
         return self.space.share(states[:, [axis.source for axis in self.space.axes]])
 
     def project(self, shares: Floats) -> Floats:
-        """Rows of x and y in pixels, and nearness from about 0 to 1."""
+        """Projects shares of the box to rows of x and y in pixels, and nearness from about 0 to
+        1."""
         turned = (shares - 0.5) @ self.rotation.T
         flat = turned[:, :2] * _EYE / (_EYE - np.minimum(turned[:, 2:], 1))
         return np.column_stack([self.plot.pixels(flat), 0.5 + turned[:, 2] / 1.2])
 
 
 def lay_out_space(area: Box, em: int) -> Chart:
-    """Its plot is of the page itself, with equal scales."""
+    """The chart for the box, whose plot is of the page itself, with equal scales."""
     box = Box(*map(round, area.grown(-min(1.3 * em, area.width / 4, area.height / 4))))
     x, y = (_REACH * size / min(box.width, box.height) for size in (box.width, box.height))
     return bare_chart(area, Plot(box, Axis(0, -x, x), Axis(1, -y, y)))
@@ -77,7 +81,7 @@ def _edge(k: int, place: Floats, shares: Floats) -> Floats:
 
 
 def _draw_box(labels: Labels, camera: Camera, scene: Scene) -> None:
-    """The three walls at the back with their grids, and an axis on an outer edge for each."""
+    """Draws the three back faces with their grids, and each variable's axis on an outer edge."""
     canvas = labels.canvas
     theme, em, back = canvas.theme, canvas.em, floats(camera.rotation[2] < 0)
     most = min(camera.plot.box.width, camera.plot.box.height) / (5.5 * em)
@@ -154,7 +158,7 @@ def _draw_in_depth(canvas: Canvas, line: Floats, color: str, width: float, is_ma
 
 
 def _draw_drops(canvas: Canvas, camera: Camera, shares: Floats, color: str) -> None:
-    """A line from each point to the floor shows where it stands."""
+    """Draws a line from each point to the floor, to show where it stands."""
     tops, feet = camera.project(shares)[:, :2], camera.project(shares * [1, 1, 0])[:, :2]
     canvas.line(separate(tops, feet), color, 1.1, 0.7, dash=3)
     canvas.dots(feet, color, 4, 0.7)

@@ -39,7 +39,10 @@ _MOMENTS = 500  # at which the flows are known
 
 
 class Layout(NamedTuple):
-    """Where everything stands. Arrows and labels are in the order of the model's flows."""
+    """The places of a compartment diagram's boxes, arrows and labels.
+
+    Arrows and labels are in the order of the model's flows.
+    """
 
     em: float
     boxes: dict[str, Box]
@@ -116,7 +119,7 @@ def lay_out_compartments(
 
 
 def _draw_arrow(canvas: Canvas, line: Floats, color: str, width: float, em: float) -> None:
-    """An arrow along a polyline, whose head grows with its width in pixels."""
+    """Draws an arrow along a polyline. Its head grows with its width, which is in pixels."""
     size = 0.5 * em + 1.1 * width
     to_tail, to_head = (np.linalg.norm(line - end, axis=1) for end in line[[0, -1]])
     shaft = line[(to_head > size) & (to_tail >= width / 2)]  # its round cap reaches further
@@ -162,7 +165,7 @@ class CompartmentsChart(ViewChart[CompartmentsView, Frame]):
     def _write(
         self, canvas: Canvas, box: Box, y: float, text: str, color: str, style: Style
     ) -> None:
-        """A line in the middle of a box, y ems below its top, in the diagram's own size."""
+        """Writes a line in the middle of a box, y ems below its top, in the diagram's own size."""
         scaled = style._replace(size=style.size * self.layout.em / canvas.em)
         canvas.text(
             (box.left + box.right) / 2, box.top + y * self.layout.em, text, color, scaled, 0.5

@@ -1,4 +1,4 @@
-"""The map of outcomes over two parameters."""
+"""The outcome map over two parameters."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -45,6 +45,8 @@ _SHIFTS = sorted(((x, y) for x in range(-4, 5) for y in range(-3, 4)), key=lambd
 
 
 class MapLayout(NamedTuple):
+    """The layout of an outcome map: its chart, the labels of its regions, and its notes."""
+
     chart: Chart
     texts: list[tuple[Box, str, Region]]  # that fit inside their regions
     letters: list[tuple[Floats, str, Region]]  # for the other regions, which the note explains
@@ -76,7 +78,10 @@ def _legend(found: OutcomeMap, theme: Theme) -> Iterator[LegendEntry]:
 
 
 def _place_for(text: str, middle: Floats, rings: list[Floats], dot: Box, em: int) -> Box | None:
-    """Wholly inside the rings and near their middle, in as few rows as it can be."""
+    """A box for a region's text, in as few rows as can be, or None if none fits.
+
+    It lies wholly inside the rings and near their middle.
+    """
     path, whole = outline_path(rings), text_width(text, em, BOLD) + 2
     longest = max(text_width(word, em, BOLD) for word in text.split()) + 2
     for rows in range(1, _MOST_ROWS + 1):
@@ -141,7 +146,10 @@ def _hatching(rings: Sequence[Floats], gap: float) -> Floats:
 
 
 def _fill(canvas: Canvas, plot: Plot, regions: Sequence[Region]) -> None:
-    """No two have the same tint. Cycles are pink or violet, as they are in the plane."""
+    """Tints or hatches the regions of an outcome map.
+
+    No two have the same tint. Cycles are pink or violet, as they are in the plane.
+    """
     theme, used = canvas.theme, Counter[int]()
     for region in sorted(regions, key=lambda region: (not region.cycles, region.attractors)):
         rings = [plot.pixels(ring) for ring in region.outlines]
