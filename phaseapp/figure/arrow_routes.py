@@ -135,13 +135,14 @@ def label_boxes(
         )
 
     for k in 2 * [*range(len(lines))]:
-        options = [(own + cost(k, box), box) for box, own in _beside(lines[k], *sizes[k], em)]
+        options = [(own + cost(k, box), box) for box, own in _beside(lines[k], sizes[k], em)]
         placed[k] = min(options)[1]
     return [placed[k] for k in range(len(lines))]
 
 
-def _beside(line: Floats, width: float, height: float, em: float) -> Iterator[tuple[Box, float]]:
+def _beside(line: Floats, size: tuple[float, float], em: float) -> Iterator[tuple[Box, float]]:
     """The places for a label, each with its cost. Above and to the right of the middle is best."""
+    width, height = size
     for k, cost in ((12, 0), (9, 1), (15, 1), (6, 2), (18, 2), (0, 3), (24, 3)):
         step = line[min(k + 1, 24)] - line[max(k - 1, 0)]
         step = step / (np.linalg.norm(step) or 1)

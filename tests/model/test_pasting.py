@@ -235,7 +235,8 @@ def test_an_ordinary_new_parameter_is_no_warning():
 
 
 def test_a_named_term_is_offered_on_the_timeline():
-    assert [q.name for q in phaseapp.parse("S' = -S; I' = S; total = S + I").derived] == ["total"]
+    derived = phaseapp.parse("S' = -S; I' = S; total = S + I").derived
+    assert [q.name for q in derived] == ["total", "new(I)", "ever(I)"]
 
 
 def test_a_name_that_was_given_a_value_keeps_its_meaning(tmp_path):
