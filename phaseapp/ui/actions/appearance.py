@@ -19,6 +19,8 @@ _RESIZING_MS = 40
 
 
 class Appearance(QObject):
+    """Applies the theme and the size of text to the window, and begins and ends presenting."""
+
     def __init__(self, session: Session, display: Display, window: QMainWindow) -> None:
         super().__init__(window)
         self._session, self._display = session, display
@@ -102,7 +104,7 @@ class Appearance(QObject):
         self.set_theme(names[(list(THEMES.values()).index(self._wanted().theme) + 1) % len(names)])
 
     def magnify(self, steps: int) -> None:
-        """0 steps gives the usual size."""
+        """Makes everything larger or smaller by some steps. With 0 it returns to the usual size."""
         factor = round(self._settings.magnification + 0.1 * steps, 1) if steps else 1.0
         self._settings.magnification = allowed_magnification(factor)
         self._keep()
@@ -135,7 +137,7 @@ class Appearance(QObject):
         window.setFocus()
 
     def _screen_lost(self, screen: QScreen) -> None:
-        """The lecture goes on, on whatever display is left."""
+        """Moves the presentation to whatever display is left, after one was unplugged."""
         QTimer.singleShot(0, self, self._follow_display)
 
     def _follow_display(self) -> None:

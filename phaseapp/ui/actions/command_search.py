@@ -45,7 +45,7 @@ def _words(text: str) -> list[str]:
 
 
 def _has(words: Sequence[str], typed: str) -> bool:
-    """Whether a typed word is the beginning of one of these, or its plural or the like."""
+    """Whether a typed word is the beginning of one of `words`, or its plural or the like."""
     return any(
         word.startswith(typed) or (len(word) >= _SHORTEST_STEM and typed.startswith(word))
         for word in words

@@ -17,6 +17,8 @@ from .commands import Command, Menu
 
 
 class DataCommands:
+    """The commands that open, paste, fit and remove a table of data."""
+
     def __init__(self, session: Session, fitting: Fitting, window: QWidget) -> None:
         self._session, self._fitting, self._window = session, fitting, window
         self._last: DataTable | None = None

@@ -45,6 +45,8 @@ _VIEWS = {"all": "All together", "plane": "The plane", "timeline": "The timeline
 
 
 class Exporting(QObject):
+    """Asks what to export and where, and hands the writing to the export queue."""
+
     def __init__(self, session: Session, display: Display, clock: Clock, window: QWidget) -> None:
         super().__init__(window)
         self._session, self._display, self._clock = session, display, clock
@@ -129,7 +131,11 @@ class Exporting(QObject):
         self._copy(page, USUAL_SIZE, self._display.look.theme)
 
     def _copy(self, page: Page, size: tuple[int, int], theme: Theme) -> None:
-        """On a thread, since the user may paste before the export process could have started."""
+        """Copies a page to the clipboard as a picture.
+
+        It is painted on a thread, since the user may paste before the export process could have
+        started.
+        """
         job = Call(partial(figure_image, page, size, theme))
         self._session.jobs.submit("clipboard", job, self._to_clipboard)
 

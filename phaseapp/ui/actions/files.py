@@ -40,6 +40,8 @@ def _named_for(work: Work, path: Path) -> Work:
 
 
 class Files(QObject):
+    """Opens and saves the window's document, and asks before anything would be lost."""
+
     def __init__(
         self, session: Session, window: QWidget, open_table: Callable[[Path], None]
     ) -> None:

@@ -15,10 +15,15 @@ _LONGEST_TRANSITION_MS = 2000
 
 
 class FullScreen(QObject):
+    """Takes a window into full screen and back, waiting for each transition to end."""
+
     left_by_system = Signal()
 
     def __init__(self, window: QWidget, display: Callable[[], QScreen]) -> None:
-        """The display is asked for when it is needed, since one may go during a transition."""
+        """Takes charge of a window.
+
+        `display` is called whenever the screen is needed, since one may go during a transition.
+        """
         super().__init__(window)
         self._window, self._display = window, display
         self._is_wanted = self._is_placed = False
@@ -87,7 +92,10 @@ class FullScreen(QObject):
         return False
 
     def _reported(self, is_full: bool) -> None:
-        """What follows is put off until the widget has its new state, and the system is done."""
+        """Takes the system's report that the window has entered or left full screen.
+
+        What follows is put off until the widget has its new state, and the system is done.
+        """
         was_full, self._was_reported_full = self._was_reported_full, is_full
         if self.is_waiting and is_full == self._was_asked_full:
             self._transition.start(0)

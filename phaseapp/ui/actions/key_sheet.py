@@ -39,6 +39,8 @@ def _keys_by_group(listed: Sequence[Listed]) -> dict[str, list[tuple[str, str]]]
 
 
 class KeySheet(QDialog):
+    """The dialog that lists every key and mouse gesture."""
+
     def __init__(self, window: QWidget, display: Display, listed: Sequence[Listed]) -> None:
         super().__init__(window)
         self.setWindowTitle("Keys and mouse")

@@ -23,7 +23,9 @@ def digit_at(event: QKeyEvent, platform: str = sys.platform) -> str | None:
 
 
 class Keyboard(QObject):
-    """Before a shortcut fires, Qt offers its key to the focus widget, and then to the window.
+    """An event filter that corrects the shortcuts of the digit row, and of deleting text.
+
+    Before a shortcut fires, Qt offers its key to the focus widget, and then to the window.
 
     The digit row goes by position. AZERTY has its digits on Shift, and what it has without differs
     between countries and makers, and includes the minus of another shortcut.

@@ -22,6 +22,8 @@ from .files import Files
 
 @dataclass(eq=False)
 class LectureCommands:
+    """The commands of the Lecture menu, and those of the pen."""
+
     session: Session
     display: Display
     lecturing: Lecturing

@@ -52,6 +52,9 @@ _LAYER_WORDS = {
 
 
 class SceneCommands:
+    """The commands that change a scene's layers, algebra, starts, comparisons and sliders, and
+    time."""
+
     def __init__(
         self,
         session: Session,

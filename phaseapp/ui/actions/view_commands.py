@@ -22,6 +22,9 @@ from .commands import Command, Menu, Submenu
 
 @dataclass(eq=False)
 class ViewCommands:
+    """The commands for the ranges of the plane and the timeline, and for the layout of the
+    views."""
+
     session: Session
     sweeps: SweepScheduler
     views: ViewArea

@@ -29,6 +29,8 @@ _KEY = QKeySequence.StandardKey
 
 @dataclass(eq=False)
 class WindowCommands:
+    """The commands for files, undo, the model, the look of the window, and help."""
+
     window: QWidget
     session: Session
     appearance: Appearance

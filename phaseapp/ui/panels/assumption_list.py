@@ -30,12 +30,15 @@ def _rows(answers: Sequence[Answer]) -> Iterator[list[Answer]]:
 
 
 def _is_urgent(item: Assumption) -> bool:
-    """Whether it is a choice between readings, of the equations or of a table."""
+    """Whether an assumption is a choice between readings, of the equations or of a table."""
     return item.kind == "form" or any(answer.option in _URGENT for answer in item.answers)
 
 
 class AssumptionList(QWidget):
-    """It is hidden while there are none, and opens by itself when a form could be misread."""
+    """The list of assumptions, with buttons that answer them.
+
+    It is hidden while there are none, and opens by itself when a form could be misread.
+    """
 
     answered = Signal(object)  # the Answer whose button was pressed
 

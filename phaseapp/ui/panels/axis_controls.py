@@ -29,7 +29,7 @@ def _chooser_row(texts: Sequence[str], choosers: Sequence[Chooser]) -> QHBoxLayo
 
 
 class SliceControls(QWidget):
-    """With three or more variables: which two are the axes, and where the others are held."""
+    """The choice of the plane's axes and of its slice, for three or more variables."""
 
     def __init__(self, session: Session, display: Display, frames: FramePipeline) -> None:
         super().__init__()
@@ -85,7 +85,7 @@ class SliceControls(QWidget):
                 self.boxes[name].show_value(value)
 
     def _hold(self, changes: dict[str, float], follows: bool = False) -> None:
-        """A slice that stops following stays where it is."""
+        """Sets where the slice lies, and whether it follows. One that stops following stays put."""
         scene, frame = self._session.scene, self._frames.frame
         shown = frame.held if frame and frame.scene.model is scene.model else {}
         hidden = {name: (shown | changes).get(name, x) for name, x in scene.plane.slice.items()}

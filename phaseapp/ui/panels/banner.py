@@ -8,6 +8,8 @@ from .controls import button, label, row
 
 
 class Banner(QFrame):
+    """A strip with a message and some buttons, which is hidden while it has no message."""
+
     def __init__(self, actions: Mapping[str, Callable[[], object]]) -> None:
         super().__init__()
         self.setObjectName("banner")
@@ -19,6 +21,6 @@ class Banner(QFrame):
         self.hide()
 
     def show_text(self, text: str) -> None:
-        """No text hides it."""
+        """Shows the banner with a text, or hides it if the text is empty."""
         self.label.setText(text)
         self.setVisible(bool(text))

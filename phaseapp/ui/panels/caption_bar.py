@@ -15,7 +15,10 @@ _ANY_HEIGHT = 2**24 - 1  # Qt's QWIDGETSIZE_MAX
 
 
 class CaptionBar(QWidget):
-    """It is as tall as its scene's longest step needs, so the views keep still within a scene."""
+    """The bar that shows a slide's text.
+
+    It is as tall as its scene's longest step needs, so the views keep still within a scene.
+    """
 
     changed = Signal()  # its text, or the height that it needs
 

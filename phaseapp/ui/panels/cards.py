@@ -15,6 +15,8 @@ from .controls import column
 
 
 class Card(QAbstractButton):
+    """One entry of the inspector, as a button with a symbol, a title and some lines."""
+
     def __init__(self, display: Display) -> None:
         super().__init__()
         self._display = display
@@ -85,6 +87,8 @@ class Card(QAbstractButton):
 
 
 class Cards(QWidget):
+    """A column of cards, which signals the entry that is clicked."""
+
     chosen = Signal(object)
 
     def __init__(self, display: Display) -> None:
@@ -107,7 +111,7 @@ class Cards(QWidget):
 
 
 class Facts(QWidget):
-    """Labels on the left, and their values on the right."""
+    """A list of facts, with labels on the left and their values on the right."""
 
     def __init__(self, display: Display) -> None:
         super().__init__()

@@ -37,17 +37,17 @@ RESET_KEY = "Ctrl+R"
 
 
 def key_name(keys: str | QKeySequence) -> str:
-    """As this system writes it: macOS has ⌘ for Ctrl."""
+    """The name of a shortcut as this system writes it: macOS has ⌘ for Ctrl."""
     return QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText)
 
 
 def tip(text: str) -> str:
-    """Qt would take a tooltip that looks like HTML for HTML."""
+    """A text escaped for a tooltip, since Qt would take one that looks like HTML for HTML."""
     return f"<span>{html.escape(text).replace(chr(10), '<br>')}</span>" if text else ""
 
 
 def literal(text: str) -> str:
-    """For a button or menu, where & marks a key."""
+    """A text escaped for a button or a menu, where a single & would mark a key."""
     return text.replace("&", "&&")
 
 
@@ -84,7 +84,7 @@ def tool_button(text: str, explanation: str, action: Callable[[], object]) -> QT
 def menu_button(
     text: str, explanation: str, menu: QMenu, fill: Callable[[], object]
 ) -> QToolButton:
-    """Its menu is filled each time that it opens."""
+    """A button with a menu, which is filled each time that it opens."""
     result = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
     result.setText(f"{text} ▾")
     result.setToolTip(explanation)
@@ -126,7 +126,7 @@ def _filled(
 
 
 def row(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QHBoxLayout:
-    """None stretches."""
+    """A horizontal layout of widgets and layouts. A part that is None is a space that stretches."""
     _filled(layout := QHBoxLayout(), parts, margin, spacing)
     return layout
 
@@ -159,13 +159,18 @@ def scrolling(layout: QLayout) -> QScrollArea:
 
 
 class AmbiguousNumberError(ModelError):
+    """A typed number has a comma that could be a decimal point or a separator of thousands."""
+
     def __init__(self, text: str, readings: list[str]) -> None:
         super().__init__(f"{text} could be {' or '.join(readings)}; write one of those")
         self.readings = readings
 
 
 def read_number(text: str) -> float:
-    """As in the equations, so 1/52, 0,5 and 1,000,000 are numbers too. So is 50%."""
+    """The number in a typed text, read as in the equations.
+
+    So 1/52, 0,5 and 1,000,000 are numbers, and so is 50%.
+    """
     plain, value = text.strip().removesuffix("%"), math.nan
     if AMBIGUOUS_COMMA.fullmatch(plain.lstrip("+-−")):
         readings = [plain.replace(",", ".").rstrip("0").rstrip("."), plain.replace(",", "")]
@@ -183,6 +188,8 @@ def number_text(value: float) -> str:
 
 
 class ClickableLabel(QLabel):
+    """A label of plain text that signals a click."""
+
     clicked = Signal()
 
     def __init__(self, role: str, wraps: bool) -> None:
@@ -213,6 +220,8 @@ class ElidedLabel(ClickableLabel):
 
 
 class IconButton(QToolButton):
+    """A button with an icon that follows the theme and the size of text."""
+
     def __init__(
         self, display: Display, name: str, explanation: str, action: Callable[[], object]
     ) -> None:
@@ -240,6 +249,8 @@ class IconButton(QToolButton):
 
 
 class NumberBox(QLineEdit):
+    """A field for one number, which signals a new value and reports a mistake."""
+
     entered = Signal(float)
 
     def __init__(self, session: Session, display: Display, name: str, ems: float = 5.2) -> None:
@@ -284,7 +295,7 @@ class NumberBox(QLineEdit):
             self._session.report(error.within(self.accessibleName()))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Enter and Escape give the keys back to the window."""
+        """Handles a key. Enter and Escape give the keyboard back to the window."""
         if event.key() == Qt.Key.Key_Escape:
             self.setText(self._text)
         if event.key() in (Qt.Key.Key_Escape, Qt.Key.Key_Return, Qt.Key.Key_Enter):
@@ -299,7 +310,10 @@ class NumberBox(QLineEdit):
 
 
 class Chooser(QComboBox):
-    """Its items have values. A wheel that passes over it scrolls the panel, and changes nothing."""
+    """A drop-down list whose items have values.
+
+    A wheel that passes over it scrolls the panel, and changes nothing.
+    """
 
     chosen = Signal(object)
 

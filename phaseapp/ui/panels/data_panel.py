@@ -71,6 +71,8 @@ def _preview(data: Dataset, name: str) -> str:
 
 
 class DataPanel(QWidget):
+    """The Data tab: the table's columns, the settings of a fit, and its results."""
+
     assumptions_clicked = Signal()
 
     def __init__(
@@ -214,7 +216,7 @@ class DataPanel(QWidget):
         self._show_options(data)
 
     def _show_options(self, data: Dataset) -> None:
-        """The choices that only some tables have."""
+        """Shows the choosers that only some tables need, such as the unit of time."""
         emptied(self._options)
         self.options = {}
         model, own = self._session.scene.model, data.table.unit_of(data.time)

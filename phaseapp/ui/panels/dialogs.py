@@ -16,7 +16,11 @@ def ask_path(
     then: Callable[[Path], object],
     name: str = "",
 ) -> None:
-    """To save if a name is offered, or else to open. `kinds` holds the suffixes of each."""
+    """Opens a file dialog, and calls `then` with the chosen path.
+
+    It is for saving if a `name` is offered, and else for opening. `kinds` holds the suffixes of
+    each kind of file.
+    """
     dialog = QFileDialog(parent, title)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setNameFilters(
@@ -36,7 +40,7 @@ def ask_path(
 
 
 def ask_choice(parent: QWidget, question: str, detail: str, answers: Mapping[str, Answer]) -> None:
-    """The first answer is the default. Cancel is always there."""
+    """Asks a question with a button for each answer, and Cancel. The first is the default."""
     box = QMessageBox(QMessageBox.Icon.Question, "phaseapp", question, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setInformativeText(detail)

@@ -43,7 +43,11 @@ _MOST_SHARE = 0.4  # of the window's height, so that the sliders stay in view
 
 
 class Editor(QWidget):
-    """Each key goes into the slide as its draft, which stays until the text has become a model."""
+    """The editor of a model's equations and details.
+
+    What is typed goes at once into the slide as its draft, which stays until the text has become a
+    model.
+    """
 
     toggled = Signal()
     wanted = Signal()  # before it opens
@@ -239,7 +243,10 @@ class Editor(QWidget):
         self._keep_draft()
 
     def _tidy(self, paste: str) -> None:
-        """A paste in another language becomes ours. If it cannot, reading the text says why."""
+        """Translates equations pasted in another language.
+
+        If it cannot, reading the text says why.
+        """
         text = self.equations.toPlainText()
         try:
             pasted = translate(paste) if paste.strip() and paste in text else None

@@ -38,7 +38,10 @@ def _row(fit: EarlierFit, listed: list[EarlierFit], is_present: bool) -> QTreeWi
 
 
 class FitTable(QWidget):
-    """It lists only the fits that can be compared. A click on a row returns to that fit."""
+    """The table of fits to the scene's data.
+
+    It lists only the fits that can be compared. A click on a row returns to that fit.
+    """
 
     def __init__(self, session: Session, fitting: Fitting) -> None:
         super().__init__()

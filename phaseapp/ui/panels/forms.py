@@ -19,6 +19,8 @@ _BUTTONS = QDialogButtonBox.StandardButton
 
 
 class Form(QDialog):
+    """A dialog of labeled fields, which stays open and says why if its values are refused."""
+
     def __init__(self, parent: QWidget, title: str, is_long: bool = False) -> None:
         super().__init__(parent.window())
         self.setWindowTitle(title)
@@ -70,7 +72,7 @@ def text_field(name: str, text: str, example: str = "") -> QLineEdit:
 
 
 def number_in(box: QLineEdit) -> float:
-    """What was not retyped keeps all its digits."""
+    """The number in a form's field. One that was not retyped keeps all its digits."""
     exact: float = box.property("exact")
     is_untouched = box.text() == number_text(exact) and math.isfinite(exact)
     return exact if is_untouched else read_number(box.text())

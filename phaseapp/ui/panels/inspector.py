@@ -34,6 +34,8 @@ def _or_none(entries: list[Entry] | None, text: str) -> list[Entry]:
 
 
 class Inspector(QWidget):
+    """The Results tab: readouts, equilibria, cycles and trajectories of the frame on show."""
+
     intervention_clicked = Signal(int)
     assumptions_clicked = Signal()
 

@@ -24,6 +24,8 @@ def _with_added(work: Work, as_step: bool) -> Work:
 
 
 class LecturePanel(QWidget):
+    """The Lecture tab: the title, the list of scenes, and the current scene's text."""
+
     wanted = Signal()
 
     def __init__(
@@ -60,7 +62,7 @@ class LecturePanel(QWidget):
         self._follow()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """Typing here is a step of the window's history, so Undo and Redo go to the window."""
+        """Leaves Undo and Redo to the window, since typing here is a step of its history."""
         return is_history_key(event)
 
     def _change(self, change: Callable[[Work], Work]) -> None:

@@ -24,6 +24,8 @@ class _Browser(QTextBrowser):
 
 
 class Manual(QDialog):
+    """A window that shows the pages of the manual."""
+
     def __init__(self, parent: QWidget, page: str) -> None:
         super().__init__(parent.window())
         self.setWindowTitle("The manual of phaseapp")
@@ -40,7 +42,7 @@ class Manual(QDialog):
         self.show()
 
     def _space_out(self) -> None:
-        """Qt sets the paragraphs of Markdown with no room between them."""
+        """Puts room between the paragraphs of a page, since Qt sets those of Markdown with none."""
         document, em = self.browser.document(), self.fontMetrics().height()
         document.setDocumentMargin(em)
         batch, block = QTextCursor(document), document.begin()

@@ -43,6 +43,8 @@ from .start_numbers import StartNumbers
 
 
 class ModelPanel(QWidget):
+    """The left panel, which holds the picker, the editor, the sliders and the selected start."""
+
     def __init__(
         self,
         session: Session,
@@ -108,7 +110,10 @@ class ModelPanel(QWidget):
         self._follow()
 
     def _become_drawer(self, is_drawer: bool) -> None:
-        """While presenting there are no menus, and the text panel has the equations."""
+        """Makes the panel the presentation's drawer, or the window's panel again.
+
+        While presenting there are no menus, and the text panel has the equations.
+        """
         self.switches.setVisible(is_drawer)
         for part in (self._equations, self._assumed, self._about):
             part.setVisible(not is_drawer)
@@ -121,7 +126,10 @@ class ModelPanel(QWidget):
             )
 
     def _answer(self, answer: Answer) -> None:
-        """An answer holds places in the text, so it fits only the model that it was made for."""
+        """Applies an answer to an assumption.
+
+        One that holds places in the text fits only the model that it was made for.
+        """
         if answer.option:
             self._session.compute_change(partial(answered_scene, answer=answer))
         elif self._assumed_of is self._session.scene.model:
@@ -159,6 +167,8 @@ class ModelPanel(QWidget):
 
 
 class ChanceControls(QWidget):
+    """The fields for the number, the scale and the random seed of chance runs."""
+
     def __init__(self, session: Session, display: Display) -> None:
         super().__init__()
         self._session = session

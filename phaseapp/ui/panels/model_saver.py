@@ -17,6 +17,8 @@ from .forms import Form, text_field
 
 @dataclass(eq=False)
 class ModelSaver:
+    """Saves the open model to My models or to a file, once its text has no mistake."""
+
     session: Session
     parent: QWidget
     title: Callable[[], str]  # as the user sees it
@@ -29,7 +31,7 @@ class ModelSaver:
         self._unless_mistaken(partial(self._save_as, path, False))
 
     def _unless_mistaken(self, save: Callable[[], object]) -> None:
-        """A model file holds only a model, so a text with a mistake cannot go into one."""
+        """Calls `save` unless the text has a mistake, which a model file could not hold."""
 
         def go_on() -> None:
             if self.session.work.slide.draft:
@@ -63,7 +65,10 @@ class ModelSaver:
             session.report(error)
 
     def _document(self, title: str) -> editing.Document:
-        """While the editor is open, moved sliders are in its text, and so make no preset."""
+        """The document to save for the open model, under a title.
+
+        While the editor is open, moved sliders are in its text, and so make no preset.
+        """
         scene = self.session.scene
         if not self.session.is_editing:
             return editing.as_seen(scene) | {"title": title}

@@ -42,6 +42,8 @@ def _entry_as_left(scene: Scene) -> Entry:
 
 
 class Picker(QFrame):
+    """The popup that lists the models, with a search box and a description."""
+
     new_wanted = Signal()
     file_wanted = Signal()
 

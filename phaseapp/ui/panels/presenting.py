@@ -22,6 +22,9 @@ TOOLS: dict[Tool, tuple[str, str]] = {
 
 
 class PresenterBar(QWidget):
+    """The bar at the foot of a presentation: stepping, the pinned sliders, the pen and the
+    drawer."""
+
     def __init__(
         self, session: Session, display: Display, lecturing: Lecturing, sliders: Sliders
     ) -> None:
@@ -90,7 +93,7 @@ class Switches(QWidget):
 
 
 class PenTools(QFrame):
-    """It floats over the views while a tool is on."""
+    """The buttons of the pen's tools, which float over the views while a tool is on."""
 
     def __init__(self, display: Display, parent: QWidget) -> None:
         super().__init__(parent)
@@ -115,7 +118,7 @@ class PenTools(QFrame):
 
 
 class BlankScreen(QWidget):
-    """Any key or click takes it away, and does nothing else."""
+    """A black cover for the window. Any key or click takes it away, and does nothing else."""
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)

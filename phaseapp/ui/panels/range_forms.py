@@ -20,7 +20,7 @@ from .forms import Form, field, number_in
 def _add_range(
     form: Form, title: str, name: str, ends: Range, *more: QWidget
 ) -> Callable[[], Range]:
-    """Gives the function that reads it back."""
+    """Adds a row for a range to a form, and returns the function that reads it back."""
     low, high = field(f"lowest {name}", ends[0]), field(f"highest {name}", ends[1])
     form.add(title, low, label("to", wraps=False), high, *more)
 

@@ -20,6 +20,8 @@ def _described(summary: WorkSummary) -> str:
 
 
 class RecoveryDialog(QDialog):
+    """The dialog that offers to open, or set aside, the work that other windows left."""
+
     def __init__(
         self, parent: QWidget, left: list[WorkSummary], recover: Callable[[Path], object]
     ) -> None:

@@ -33,6 +33,8 @@ class _NameEditor(QStyledItemDelegate):
 
 
 class SceneList(QListWidget):
+    """The list of the lecture's slides, each with its thumbnail."""
+
     chosen = Signal(int)
     moved = Signal(int, int)
 
@@ -96,7 +98,7 @@ class SceneList(QListWidget):
         self._paint_next()
 
     def _paint_next(self) -> None:
-        """One at a time, and only while the views have nothing to do."""
+        """Asks for the next missing thumbnail, but only while the views have nothing to do."""
         scenes = (slide.scene for slide in self._session.work.lecture.slides)
         scene = next((scene for scene in scenes if id(scene) not in self._icons), None)
         if self.isVisible() and self._frames.is_resting:
@@ -119,7 +121,7 @@ class SceneList(QListWidget):
         return self.indexAt(event.position().toPoint()).row()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        """By any button, so that the marked scene is always the one that commands act on."""
+        """Chooses the scene under any button, so that commands always act on the marked one."""
         if (row := self._row_at(event)) >= 0:
             super().mousePressEvent(event)
             self.chosen.emit(row)

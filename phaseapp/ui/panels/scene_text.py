@@ -26,7 +26,7 @@ _SCREEN, _SLIDERS = (80, 45), 4  # a 16:9 screen, and the presenter's bar at its
 
 
 def is_history_key(event: QEvent) -> bool:
-    """Whether it is Undo or Redo, which a field leaves to the window's own history."""
+    """Whether an event is Undo or Redo, which a field leaves to the window's own history."""
     return (
         isinstance(event, QKeyEvent)
         and event.type() == QEvent.Type.ShortcutOverride
@@ -35,7 +35,7 @@ def is_history_key(event: QEvent) -> bool:
 
 
 class SceneTextEditor(QWidget):
-    """The caption, the question and its answer."""
+    """The fields for a slide's caption, its question and the answer."""
 
     def __init__(self, session: Session, display: Display) -> None:
         super().__init__()

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Width(NamedTuple):
+    """The least and the usual width of a panel, in ems."""
+
     least: float
     usual: float
 

@@ -38,7 +38,10 @@ _BUILT_AT_ONCE, _MOST_ROWS = 8, 300
 
 
 class Slider(QSlider):
-    """It jumps to a click, and shows a ring when the arrow keys would turn it."""
+    """A parameter's slider.
+
+    It jumps to a click, and is marked when the arrow keys would turn it.
+    """
 
     def __init__(self, display: Display, parameters: ParameterControl) -> None:
         super().__init__(Qt.Orientation.Horizontal)
@@ -246,7 +249,7 @@ class ParameterRow(QWidget):
 
 
 class Sliders(QWidget):
-    """All of them in a column, or the pinned ones in a strip."""
+    """The sliders: all of them in a column, or the pinned ones in a strip."""
 
     menu_wanted = Signal(QPoint)  # for the chosen slider
 

@@ -66,7 +66,10 @@ def palette(theme: Theme) -> QPalette:
 
 
 def style_sheet(theme: Theme) -> str:
-    """It sets no size of text: setting a sheet anew is too slow for a window that is resized."""
+    """The Qt style sheet for a theme.
+
+    It sets no size of text, since setting a sheet anew is too slow for a window that is resized.
+    """
     return Template(read_text(resource("controls.qss"))).substitute(
         theme._asdict(),
         lit=mixed(theme.panel, theme.accent, 0.16),

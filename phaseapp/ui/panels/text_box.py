@@ -14,17 +14,20 @@ _FEWEST_LINES = 4
 
 
 def _units(text: str) -> int:
-    """Qt counts UTF-16 units."""
+    """The length of a text as Qt counts it, in units of UTF-16."""
     return len(text.encode("utf-16-le", "replace")) // 2
 
 
 def _alike(a: str, b: str) -> int:
-    """How many characters the two begin with."""
+    """The number of characters that two texts have in common at their beginning."""
     pairs = enumerate(zip(a, b, strict=False))
     return next((k for k, (x, y) in pairs if x != y), min(len(a), len(b)))
 
 
 class TextBox(QPlainTextEdit):
+    """A box of plain text that tells typing from the program's changes, and underlines a
+    mistake."""
+
     pasted = Signal(str)
 
     def __init__(self, name: str, on_typing: Callable[[], object]) -> None:
@@ -38,18 +41,21 @@ class TextBox(QPlainTextEdit):
 
     @property
     def wanted_height(self) -> int:
-        """For all of its text, and a line to go on in."""
+        """The height in pixels that holds all of the text, and a line to go on in."""
         lines = max(round(self.document().size().height()) + 1, _FEWEST_LINES)
         return lines * self.fontMetrics().lineSpacing() + 14
 
     def put(self, content: str) -> None:
-        """It is no typing, and cannot be undone."""
+        """Replaces the whole text. This does not count as typing, and cannot be undone."""
         self._is_typing = False
         self.setPlainText(content)
         self._is_typing = True
 
     def rewrite(self, content: str, is_typing: bool = True) -> None:
-        """Changes only what differs, so that the cursor stays. Undo takes it back."""
+        """Replaces the text by changing only what differs, so that the cursor stays.
+
+        Undo takes it back.
+        """
         old = self.toPlainText()
         if old == content:
             return

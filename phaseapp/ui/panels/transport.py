@@ -17,7 +17,10 @@ _SPACING = 6  # pixels
 
 
 class Transport(QWidget):
-    """Where it is narrow, it leaves out what the views' own menus also have."""
+    """The bar with the chooser of views and the controls of time.
+
+    Where it is narrow, it leaves out what the views' own menus also have.
+    """
 
     def __init__(
         self, session: Session, display: Display, clock: Clock, chooser: ViewChooser

@@ -42,6 +42,8 @@ _PREPARING = (
 
 
 class ViewArea(QWidget):
+    """All the views, with the caption above them and the presenter's bar below."""
+
     def __init__(
         self,
         session: Session,
@@ -158,7 +160,7 @@ class ViewArea(QWidget):
         self.notice.raise_()
 
     def _place_progress(self, em: int) -> None:
-        """Over the timeline if that is on show, since it has nothing to draw yet."""
+        """Puts the progress bar over the timeline if that is on show, since it is empty so far."""
         under = self.timeline if self.timeline.isVisible() else self.grid
         width = min(26 * em, under.width() - 2 * em)
         self.progress.setFixedHeight(em // 2)

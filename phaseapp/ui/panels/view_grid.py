@@ -16,6 +16,8 @@ _HALF_GAP = 3  # pixels
 
 
 class Divider(QWidget):
+    """The handle between two views. A drag moves it, and a double click resets it."""
+
     def __init__(self, session: Session, display: Display, parent: QWidget) -> None:
         super().__init__(parent)
         self._session, self._display = session, display
@@ -25,7 +27,7 @@ class Divider(QWidget):
         self.setAccessibleName("Divider")
 
     def place(self, split: Split, k: int, whole: QRect) -> None:
-        """After part k of a split that fills the rectangle."""
+        """Puts the divider after part k of a split that fills the rectangle `whole`."""
         self._split, self._k, self._whole = split, k, whole
         share = [*accumulate(split.shares)][k]
         if split.is_row:
@@ -60,10 +62,12 @@ class Divider(QWidget):
 
 
 class ViewGrid(QWidget):
+    """The widget that places the views and their dividers as the scene's layout says."""
+
     def __init__(
         self, session: Session, display: Display, views: Mapping[str, QWidget], bar: QWidget
     ) -> None:
-        """Unless it is presenting, the bar lies under the main view."""
+        """Takes over the views, and a bar that lies under the main view except while presenting."""
         super().__init__()
         self._session, self._display, self._views, self._bar = session, display, views, bar
         self.dividers: list[Divider] = []

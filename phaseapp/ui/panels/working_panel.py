@@ -1,4 +1,4 @@
-"""The tab with the algebra. Each step can be copied, or put on the wall."""
+"""The tab with the algebra. Each step can be copied, or put in the presentation."""
 
 from functools import partial
 
@@ -28,7 +28,7 @@ Painted = dict[str, tuple[Step, list[PlacedLine], QImage]]
 
 
 class _Lines(ImageView):
-    """Those of one step. A click on an equilibrium's line chooses it."""
+    """The typeset lines of one step. A click on an equilibrium's line chooses it."""
 
     def __init__(self, key: str, session: Session, display: Display, frames: FramePipeline) -> None:
         super().__init__(key, display, frames, is_on_panel=True)
@@ -69,7 +69,7 @@ def _copy(session: Session, steps: list[Step | None]) -> None:
 
 
 class WorkingPanel(QWidget):
-    """The frame pipeline paints it, as it does a view."""
+    """The Algebra tab. The frame pipeline paints it, as it does a view."""
 
     def __init__(
         self, session: Session, display: Display, frames: FramePipeline, deriving: Deriving
