@@ -18,7 +18,7 @@ from .obstacles import Curve, Obstacles, gaps_to
 
 Line = tuple[str, str, Style]  # text and color
 Point = tuple[float, float]
-Side = tuple[int, int]  # across and down, each −1, 0 or 1
+Side = tuple[int, int]  # to the right and down, each −1, 0 or 1
 SIDES = ((1, -1), (1, 1), (-1, -1), (-1, 1), (1, 0), (-1, 0), (0, -1), (0, 1))
 
 # In ems:

@@ -24,9 +24,9 @@ from .colors import color_numbers
 from .theme import COLORS, Theme
 
 _COMPARABLE = 8  # quantities that differ less than this many times can share an axis
-_HEADROOM = 1.04  # a run's steps may just miss its peak
-_RUNAWAY = 4  # times the plane's range; a run that goes further must not flatten the rest
-_WELL_FILLED = 0.45  # a range is kept while the runs fill this much of it
+_HEADROOM = 1.04  # a trajectory's steps may just miss its peak
+_RUNAWAY = 4  # times the plane's range; a trajectory that goes further must not flatten the rest
+_WELL_FILLED = 0.45  # a range is kept while the trajectories fill this much of it
 _DOTTED, _DASHED = 3.6, 8.0  # the lengths of their dashes
 _NEGLIGIBLE = 1e-6  # of the top: a dip below 0 that is only the solver's error
 

@@ -24,7 +24,7 @@ _TOGETHER = 0.25  # ems; the eye cannot part two ends that are closer
 _ALONG = ((0, -1), (0, 1), *SIDES[:4])
 _BESIDE_TOP = ((1, 0), (-1, 0), (1, 1), (-1, 1))
 _BESIDE_PEAK = ((1, -1), (0, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (1, 1))
-_NAME_SPOTS = np.linspace(1, 0.02, 25)  # shares of a run's time, the latest first
+_NAME_SPOTS = np.linspace(1, 0.02, 25)  # shares of a trajectory's time, the latest first
 
 
 class _Mark(NamedTuple):

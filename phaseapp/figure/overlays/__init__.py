@@ -25,7 +25,8 @@ from .starts import Starts
 from .thresholds import Thresholds
 from .totals import Totals
 
-# From the bottom up. Those below the runs are kept as pixels while only the selection changes.
+# From the bottom up. Those below the trajectories are kept as pixels while only the selection
+# changes.
 BELOW_RUNS: tuple[Overlay, ...] = (
     SliceNote(),
     PhaseLine(),

@@ -1,4 +1,4 @@
-"""A fitted scene as an `EarlierFit`, and back."""
+"""Turning a fitted scene into an `EarlierFit`, and back."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -28,7 +28,11 @@ class _OneTable(NamedTuple):
 
 
 def _title(scene: Scene) -> str:
-    """The title of a built-in model. An edited one may have outgrown it, so it gets its letters."""
+    """The title for a model in the table of fits.
+
+    A built-in model keeps its own. An edited one may have outgrown its title, so it gets its
+    letters.
+    """
     names = [*map(pretty, scene.model.variables)]
     letters = ("" if max(map(len, names)) == 1 else " ").join(names)
     return scene.model.title if built_in_like(scene.model) else letters

@@ -42,12 +42,12 @@ class EarlierFit:
         )
 
     def repeats(self, other: "EarlierFit") -> bool:
-        """Whether it is the other fit, made again."""
+        """Whether this fit is the other one, made again."""
         own, others = ((fit.title, fit.free, fit.errors, fit.fingerprint) for fit in (self, other))
         return own == others and self.has_aic(other.aic)
 
     def has_aic(self, aic: float | None) -> bool:
-        """Whether its AIC is this one, as nearly as a search can tell."""
+        """Whether the fit has this AIC, as nearly as a search can tell."""
         return aic is not None and abs(self.aic - aic) < _SAME_AIC
 
 

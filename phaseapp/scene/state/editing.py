@@ -68,7 +68,7 @@ def original_of(model: Model) -> Model | None:
 
 
 def built_in_like(model: Model) -> Model | None:
-    """The built-in model with this one's title and rates. This one may have further terms."""
+    """The built-in model with a given model's title and rates, to which that may add terms."""
     models = (load(entry.key) for entry in built_in_entries() if entry.title == model.title)
     return next((m for m in models if m.equations.rates == model.equations.rates), None)
 

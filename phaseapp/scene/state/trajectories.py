@@ -35,7 +35,7 @@ class Chance(NamedTuple):
 
 
 class FixedStep(NamedTuple):
-    """The settings of a run with steps of one size, to compare with the true one."""
+    """The settings of a trajectory with steps of one size, to compare with the true one."""
 
     method: Method
     step: float

@@ -101,7 +101,7 @@ def chance_and_chaos(frame: Frame) -> list[Fact]:
 
 
 def misfit(frame: Frame) -> list[Fact]:
-    """The sum of squares that the selected run leaves, or for counts its log-likelihood."""
+    """The sum of squares that the selected trajectory leaves, or for counts its log-likelihood."""
     problem = problem_of(frame.scene)[0] if frame.scene.data else None
     if not (problem and problem.count and frame.track) or bad_count(frame.scene):
         return []

@@ -30,7 +30,7 @@ class Lecturing:
         self._clock.rewind()
         after = replace(work.at(position), is_answered=is_answered)
         if self._display.is_presenting and position == work.position + 1 and after.slide.is_step:
-            # What the room has sketched stays for the answer.
+            # What the audience has sketched stays for the answer.
             prepared = work.slide.scene.presentation.marks
             drawn = [mark for mark in work.scene.presentation.marks if mark not in prepared]
             if drawn:
@@ -46,7 +46,7 @@ class Lecturing:
             if work.has_steps:
                 self._session.say("This is the end of the lecture.")
         elif every[wanted][0] == work.position and every[wanted] != work.step:
-            # An answer comes and goes over what the room has tried.
+            # An answer comes and goes over what the audience has tried.
             self._session.change_work(replace(work, is_answered=every[wanted][1]))
         else:
             self.go_to(*every[wanted])

@@ -45,7 +45,7 @@ class Prediction(QObject):
         if not (self._frame and self._frame.track):
             return None
         run, share = self._frame.track.run, min((time.monotonic() - self._began) / _SECONDS, 1)
-        end = share**2 * run.t[-1]  # slowly at first, where most runs do most
+        end = share**2 * run.t[-1]  # slowly at first, where most trajectories do most
         if self._frame.scene.model.kind == "map":
             return self._frame, run, np.arange(min(end, _POINTS) + 1.0)
         return self._frame, run, np.linspace(0, end, _POINTS)
@@ -82,7 +82,7 @@ class Prediction(QObject):
             self._session.compute_change(self._seeding)
             self._seeding = None
         elif not self._seeding and time.monotonic() > self._began + _SECONDS + 0.3:
-            self._stop()  # by now the picture has the run
+            self._stop()  # by now the picture has the trajectory
         self.moved.emit()
 
     def _stop(self) -> None:

@@ -300,7 +300,7 @@ class PlaneView(FramePlotView):
         def paint() -> QImage:
             return request._replace(color="").paint(partial(_draw_preview, where, scene, start))
 
-        # While runs are hidden, a preview would give away what the room is asked to predict.
+        # While trajectories are hidden, a preview would give away what the audience must predict.
         if "trajectories" in scene.plane.layers:
             job = Call(paint, patience=0.1)
             self.session.jobs.submit(self, job, partial(self._show_preview, scene))

@@ -66,7 +66,7 @@ class PlotView(GraphicsView):
     """
 
     menu_wanted = Signal(QPoint)
-    title_clicked = Signal(int)  # 0 for the one across, 1 for the upright one
+    title_clicked = Signal(int)  # 0 for the horizontal axis, 1 for the vertical one
 
     def __init__(self, name: str, session: Session, display: Display, left_drag_pans: bool) -> None:
         """Makes a plot whose `name` is one of `view_titles`."""
