@@ -55,7 +55,7 @@ def regions(
     from ..analysis.regions.mapping import mapping  # SciPy's image tools are slow to import
 
     if len(set(map(canonical, vary))) != 2:
-        raise ModelError("a map needs two different parameters to vary")
+        raise ModelError("an outcome map needs two different parameters to vary")
     system, used, box, span, fixed = setting_for(model, vary, parameters, window, preset, start)
     first, second = map(canonical, vary)
     ranges = tuple(

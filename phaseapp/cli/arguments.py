@@ -195,7 +195,7 @@ def _parser(command: str) -> _Parser:
             action="append",
             default=[],
             metavar="K=0.5:6",
-            help="add the bifurcation diagram; with two, the map of outcomes",
+            help="add the bifurcation diagram; with two, the outcome map",
         )
         add("--until", type=_number, metavar="T", help="the time span")
         add("--equations", action="store_true", help="add the equations and parameter values")

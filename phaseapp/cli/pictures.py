@@ -168,6 +168,6 @@ def _adjusted(scene: Scene, options: Namespace) -> Scene:
         (first, across), (second, up) = vary.items()
         scene = scene.with_view(OutcomeMapView((first, second), across, up))
     elif vary:
-        raise ModelError("--vary takes one parameter for a diagram, or two for a map")
+        raise ModelError("--vary takes one parameter for a diagram, or two for an outcome map")
     kind = registered_views().get(options.view)
     return kind.toggled(scene) if kind and not (kind.of(scene) or kind.needs) else scene

@@ -1,4 +1,4 @@
-"""The rows for the map of outcomes, for fitting, and for reading tables."""
+"""The rows for the outcome map, for fitting, and for reading tables."""
 
 import time
 

@@ -16,14 +16,14 @@ _LINES = {
     "equations": "The equations",
     "values": "The parameter values",
     "outcome": "The outcome",
-    "fate": "Where the selected run goes",
+    "fate": "Where the selected trajectory goes",
     "effect": "The effect of interventions",
     "chance": "Runs that died out, or the Lyapunov exponent",
     "R0": "R₀, if it is derived",
     "R": "The effective R at the time cursor",
     "misfit": "The sum of squares",
     "estimates": "The estimates of a fit",
-    "peaks": "The peaks of the selected run",
+    "peaks": "The peaks of the selected trajectory",
     "finals": "Its final values",
 }
 

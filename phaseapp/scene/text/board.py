@@ -30,13 +30,13 @@ _LINES = {
     "equations": "The equations",
     "values": "The parameter values",
     "outcome": "The outcome",
-    "fate": "Where the selected run goes",
+    "fate": "Where the selected trajectory goes",
     "effect": "The effect of interventions",
     "chance": "Runs that died out, or the Lyapunov exponent",
     "R0": "R₀, if it is derived",
     "misfit": "The sum of squares",
     "estimates": "The estimates of a fit",
-    "peaks": "The peaks of the selected run",
+    "peaks": "The peaks of the selected trajectory",
     "finals": "Its final values",
 }
 
@@ -116,7 +116,7 @@ def board_of(frame: Frame, with_values: bool = False) -> Board:
         shows("equations"),
         ",  ".join(values) if shows("values") else "",
         outcome(frame.system) if shows("outcome") else "",
-        f"This run: {fate}." if fate and shows("fate") else "",
+        f"This trajectory: {fate}." if fate and shows("fate") else "",
         tuple(
             map(
                 sentence,

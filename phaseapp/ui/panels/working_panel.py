@@ -51,7 +51,7 @@ class _Section(QWidget):
         super().__init__()
         self.step: Step | None = None
         self.title, self.lines = label(role="heading"), _Lines(key, session, display, frames)
-        self.on_wall = QCheckBox("on the wall")
+        self.on_wall = QCheckBox("presented")
         self.on_wall.setToolTip("Show this step while presenting. Shift+R reveals the next one.")
         self.on_wall.clicked.connect(lambda: session.change(session.scene.toggling_step(key)))
         self.copy = tool_button(
