@@ -228,8 +228,7 @@ class Labels:
 
     @cached_property
     def _cells(self) -> Floats:
-        """The weight of the ink in each cell of a grid, worked out when the first label needs
-        it."""
+        """The weight of the ink in each cell of a grid, found when the first label needs it."""
         return self.obstacles.ink_in_cells(self.box, self._cell)
 
     def ink_under(self, box: Box) -> float:

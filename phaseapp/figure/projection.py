@@ -19,8 +19,7 @@ from .theme import Theme
 
 
 class Projection(NamedTuple):
-    """The conversion from states to pixels in the plane, a phase line, a cobweb or a lagged
-    plot."""
+    """The conversion of states to pixels in a plane, phase line, cobweb or lagged plot."""
 
     plot: Plot
     diagram: str

@@ -71,8 +71,10 @@ def open_window(opening: Opening, size: tuple[int, int] | None = None) -> MainWi
 
 
 def open_when_ready(window: MainWindow, path: Path) -> None:
-    """Opens a file as soon as the window takes commands. macOS sends the file that launched us
-    while the earlier work is still coming back."""
+    """Opens a file as soon as the window takes commands.
+
+    macOS sends the file that launched us while the earlier work is still coming back.
+    """
     if window.menus.is_live:
         window.files.open(path)
     else:

@@ -48,8 +48,10 @@ class Overlay:
         """Draws the layer's lines and areas, which are clipped to the plot."""
 
     def draw_symbols(self, painting: Painting) -> None:
-        """Draws the layer's symbols, after all lines and unclipped, so that one on an edge is
-        whole."""
+        """Draws the layer's symbols, after all lines.
+
+        They are not clipped, so that a symbol on an edge is whole.
+        """
 
     def label(self, painting: Painting) -> None:
         """Places the layer's labels, after all symbols.

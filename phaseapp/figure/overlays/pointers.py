@@ -19,8 +19,7 @@ _RADIUS = 0.85
 
 
 class Pointer(NamedTuple):
-    """An arrow at the plane's edge: its place, its direction, and the equilibria that it points
-    to."""
+    """An arrow at the plane's edge: its place, its direction, and the equilibria beyond it."""
 
     x: float
     y: float

@@ -48,8 +48,7 @@ class Camera(NamedTuple):
         return self.space.share(states[:, [axis.source for axis in self.space.axes]])
 
     def project(self, shares: Floats) -> Floats:
-        """Projects shares of the box to rows of x and y in pixels, and nearness from about 0 to
-        1."""
+        """Projects shares of the box to rows of pixel x, pixel y, and nearness (about 0 to 1)."""
         turned = (shares - 0.5) @ self.rotation.T
         flat = turned[:, :2] * _EYE / (_EYE - np.minimum(turned[:, 2:], 1))
         return np.column_stack([self.plot.pixels(flat), 0.5 + turned[:, 2] / 1.2])

@@ -118,8 +118,7 @@ class Frame:
 
     @cached_property
     def lead(self) -> Run | None:
-        """The trajectory that the timeline shows in bold: the chosen cycle, or else the selected
-        one."""
+        """The timeline's bold trajectory: the chosen cycle, or else the selected trajectory."""
         if isinstance(cycle := self.chosen, Cycle):
             count = np.clip(400 * self.scene.span / cycle.period, 2000, 100_000)
             times = np.linspace(0, self.scene.span, int(count))

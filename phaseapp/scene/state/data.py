@@ -225,8 +225,7 @@ def _is_alike(first: Dataset, second: Dataset) -> bool:
 
 
 def problem_of(scene: Scene) -> tuple[Problem, list[str]]:
-    """The fitting problem of the selected trajectory, and notes on the values that it leaves
-    out."""
+    """The selected trajectory's fitting problem, and notes on the values that it leaves out."""
     observed, notes = usable(
         scene.model, scene.data.observed if scene.data else {}, scene.fit.errors
     )

@@ -71,8 +71,7 @@ class Lecture:
 
     @property
     def is_plain(self) -> bool:
-        """Whether the lecture is a lone scene with no words, as that of someone who only
-        explores."""
+        """Whether the lecture is a lone scene with no words, as when one only explores."""
         return len(self.slides) == 1 and not (self.title or self.slides[0].has_text)
 
     def scene_at(self, position: int) -> tuple[int, range]:
@@ -104,8 +103,7 @@ class Lecture:
 
     @property
     def steps(self) -> list[tuple[int, bool]]:
-        """Every step that the audience sees, in order: a slide's position, and whether its answer
-        shows."""
+        """Every step of the lecture in order: a slide's position, and whether it is answered."""
         return [
             (position, is_answered)
             for position in range(len(self.slides))

@@ -47,8 +47,7 @@ class Edit:
 
     @property
     def keeps_motion(self) -> bool:
-        """Whether the edit leaves the model's own trajectory the same, as a space or a comment
-        does."""
+        """Whether the edit keeps the model's own trajectory, as a space or a comment does."""
         old, new = (
             (b.model.variables, b.model.kind, e.rates, e.starts, e.can_be_negative, b.setup.starts)
             for b, e in ((basis, basis.model.equations) for basis in (self.before, self.after))

@@ -65,8 +65,7 @@ class View(ViewPart):
         return scene.with_view(cls.first(scene, parameters or tuple(scene.values)))
 
     def work(self, scene: Scene) -> Stepwise[Any] | None:
-        """Returns the background work that the view shows, or None if it shows the scene's
-        frame."""
+        """Returns the view's background work, or None if it shows the scene's frame."""
         return None
 
     @property

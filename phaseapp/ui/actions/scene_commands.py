@@ -52,8 +52,7 @@ _LAYER_WORDS = {
 
 
 class SceneCommands:
-    """The commands that change a scene's layers, algebra, starts, comparisons and sliders, and
-    time."""
+    """The commands for a scene's layers, algebra, starts, comparisons, sliders and time."""
 
     def __init__(
         self,

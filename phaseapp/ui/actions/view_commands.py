@@ -22,8 +22,7 @@ from .commands import Command, Menu, Submenu
 
 @dataclass(eq=False)
 class ViewCommands:
-    """The commands for the ranges of the plane and the timeline, and for the layout of the
-    views."""
+    """The commands for the ranges of the plane and the timeline, and for the views' layout."""
 
     session: Session
     sweeps: SweepScheduler

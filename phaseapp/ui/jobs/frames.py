@@ -34,8 +34,7 @@ class FrameReceiver(Protocol):
         """The size and look of the picture that the widget wants. None while it is hidden."""
 
     def follows_view(self, scene: Scene, before: Scene) -> bool:
-        """Whether the widget's picture changes between scenes that differ by a pan, zoom or
-        turn."""
+        """Whether the picture changes between two scenes that differ by a pan, zoom or turn."""
 
     def paint_frame(self, request: PaintRequest, frame: Frame) -> Any:
         """Returns the widget's picture of a frame. This is not called on the GUI thread."""

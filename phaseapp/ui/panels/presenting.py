@@ -22,8 +22,7 @@ TOOLS: dict[Tool, tuple[str, str]] = {
 
 
 class PresenterBar(QWidget):
-    """The bar at the foot of a presentation: stepping, the pinned sliders, the pen and the
-    drawer."""
+    """The bar at the foot of a presentation: steps, pinned sliders, the pen and the drawer."""
 
     def __init__(
         self, session: Session, display: Display, lecturing: Lecturing, sliders: Sliders

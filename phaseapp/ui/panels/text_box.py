@@ -25,8 +25,7 @@ def _alike(a: str, b: str) -> int:
 
 
 class TextBox(QPlainTextEdit):
-    """A box of plain text that tells typing from the program's changes, and underlines a
-    mistake."""
+    """A text box that tells typing from the program's changes, and underlines a mistake."""
 
     pasted = Signal(str)
 

@@ -39,7 +39,9 @@ class Display(QObject):
 
     @property
     def picture_look(self) -> Look:
-        """The look for pictures, which is larger since they are read from further off than
-        controls."""
+        """The look for pictures.
+
+        It is larger, as they are read from further off than controls.
+        """
         theme, em = self.look
         return Look(theme, em if self.is_presenting else round(1.08 * em))

@@ -40,8 +40,7 @@ class SliderState(NamedTuple):
         return (value - self.low) / (self.high - self.low)
 
     def at(self, share: float, more_digits: int = 0) -> float:
-        """The value at a share of the slider, rounded so that a drag lands on 3 and not on
-        2.997."""
+        """The value at a share of the slider, rounded so that a drag lands on 3, not 2.997."""
         return Axis(0, self.low, self.high, self.log).round_value(share, more_digits)
 
     def nudged(self, steps: float) -> float:

@@ -148,8 +148,7 @@ class Session(QObject):
         self.changed.emit()
 
     def burst(self, name: str) -> Hashable:
-        """The gesture that joins quick repeats of a key, or turns of a wheel, into one step to
-        undo."""
+        """The gesture that makes quick repeats of a key or a wheel into one step to undo."""
         now = time.monotonic()
         if name != self._burst[0] or now - self._last_in_burst > _PAUSE:
             self._burst = name, now

@@ -55,8 +55,7 @@ class DiagramView(ChartView):
         self.value_line.show_at(self.session.scene.values[chart.view.parameter] if chart else None)
 
     def draw_present(self, canvas: Canvas, chart: ViewChart[Any, Any], plot: Plot) -> None:
-        """Draws nothing: the line at the present value is an item here, so that it can be
-        dragged."""
+        """Draws nothing, since here the present value's line is an item that can be dragged."""
 
     def _mark_at(self, x: float, y: float) -> Bifurcation | None:
         if not ((layout := self.diagram_layout) and (plot := self.plot) and layout.marks):

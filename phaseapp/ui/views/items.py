@@ -194,8 +194,7 @@ class PictureItem(pg.GraphicsObject):  # type: ignore[misc]
         self.viewRangeChanged()
 
     def boundingRect(self) -> QRectF:
-        """The item's bounds, which are the whole view, since it clears what its image leaves
-        bare."""
+        """The item's bounds: the whole view, since it clears what its image leaves bare."""
         return self._bounds
 
     def paint(self, painter: QPainter, *_: object) -> None:
