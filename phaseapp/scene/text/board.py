@@ -25,21 +25,6 @@ from .run_facts import (
 )
 from .summary import readout_fact, sentence
 
-_LINES = {
-    "title": "The model's title",
-    "equations": "The equations",
-    "values": "The parameter values",
-    "outcome": "The outcome",
-    "fate": "Where the selected trajectory goes",
-    "effect": "The effect of interventions",
-    "chance": "Runs that died out, or the Lyapunov exponent",
-    "R0": "R₀, if it is derived",
-    "misfit": "The sum of squares",
-    "estimates": "The estimates of a fit",
-    "peaks": "The peaks of the selected trajectory",
-    "finals": "Its final values",
-}
-
 
 class Board(NamedTuple):
     """The contents of the text panel. A line that is hidden is empty."""
@@ -52,11 +37,6 @@ class Board(NamedTuple):
     fate: str
     notes: tuple[str, ...]  # what the picture cannot show; these are never hidden
     facts: tuple[Fact, ...]
-
-
-def board_lines(model: Model) -> dict[str, str]:
-    """The lines that the text panel can have for a model: each key, and what the line is."""
-    return _LINES | {f"readout {q.name}": q.label or pretty(q.name) for q in all_readouts(model)}
 
 
 def is_shown(scene: Scene, key: str, with_values: bool = False) -> bool:

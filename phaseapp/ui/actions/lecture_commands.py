@@ -8,7 +8,8 @@ from PySide6.QtGui import QCursor, QGuiApplication
 from PySide6.QtWidgets import QMenu
 
 from ...scene.files.lecture_files import shipped_lectures
-from ...scene.text.board import board_lines, is_shown
+from ...scene.state.presentation import board_lines
+from ...scene.text.board import is_shown
 from ..panels.controls import literal, pop_up
 from ..panels.lecture_panel import LecturePanel
 from ..panels.presenting import TOOLS
