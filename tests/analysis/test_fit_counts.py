@@ -155,10 +155,13 @@ def test_a_small_outbreak_with_many_zeros_is_fitted(saved):
 @pytest.mark.parametrize("kind", ERROR_KINDS)
 def test_intervals_cover_the_truth_95_times_in_100(kind):
     scene, random, outbreaks = first_scene(phaseapp.parse(SIR)), np.random.default_rng(0), 200
-    means, covered = new_cases(*TRUTH), np.zeros(4)
-    rate = new_cases(*TRUTH, np.array([0, 60 * 100 / 239 - 1e-3, 60 * 100 / 239 + 1e-3]))[1] / 2e-3
+    # Overdispersed counts need the outbreak's tail to tell b from g (docs/methods.md).
+    days = np.arange(101.0) if kind == "negbin" else DAYS
+    means, covered = new_cases(*TRUTH, days), np.zeros(4)
+    moment = days[-1] * 100 / 239  # of the band's point 100
+    rate = new_cases(*TRUTH, np.array([0, moment - 1e-3, moment + 1e-3]))[1] / 2e-3
     for _ in range(outbreaks):
-        observed = {"new(I)": Observed(DAYS[1:], reported(kind, means, random), DAYS[:-1])}
+        observed = {"new(I)": Observed(days[1:], reported(kind, means, random), days[:-1])}
         problem = Problem(system_of(scene), {}, ("b", "g"), observed, Errors(kind))
         fit = assess(problem, Search(problem, scene.span).finished(1.02 * np.array(TRUTH)))
         values, errors = np.array([*fit.estimates.values(), fit.readouts["R0"]]).T
@@ -168,3 +171,10 @@ def test_intervals_cover_the_truth_95_times_in_100(kind):
     print(f"{kind}: b, g, R0 and the band are covered {covered} times in {outbreaks}")
     least, most = stats.binom.interval(0.999, outbreaks, 0.95)
     assert least <= covered.min() <= covered.max() <= most
+
+
+def test_more_cases_than_the_population_can_give_are_pointed_out():
+    scene, cases = first_scene(phaseapp.load("sir")), np.round(new_cases(*TRUTH))
+    observed = {"new(I)": Observed(DAYS[1:], cases, DAYS[:-1])}
+    problem = Problem(system_of(scene), scene.trajectory.start, ("beta",), observed)
+    assert "size of the population" in assess(problem, problem.present).warnings[-1]

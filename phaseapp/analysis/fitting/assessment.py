@@ -30,6 +30,7 @@ _AT_BEST = 0.05  # standard errors: how far from the least-squares point a fit m
 _NO_WORSE = 1e-5  # relative, in the sum of squares
 _CLEARLY_BETTER = 1e-3
 _FAR = 1e4  # times its value, where a value is tried to see whether anything limits it
+_FAR_MORE = 2  # times the cases that the run gives
 _OVERDISPERSED = 1e-3  # the chance of so much scatter, below which counts are not Poisson's
 _WIDEST_BAND = 10.0  # in the logarithm, where a curve is all but 0
 _BAND_POINTS, _LEVEL = 240, 0.95
@@ -260,6 +261,14 @@ def _count_notes(outputs: _Outputs, fitted: int) -> Iterator[str]:
             "each total so far repeats the errors of those before it, so the standard errors are "
             "too small; fit the new cases if you can"
         )
+    ends = np.cumsum([len(series.times) for series in problem.observed.values()])
+    for (name, series), own in zip(problem.observed.items(), np.split(means, ends), strict=False):
+        counted, expected = series.values.sum(), own.sum()
+        if series.since is not None and counted > _FAR_MORE * max(expected, 1):
+            yield (
+                f"the counts of {name} add up to {figure(counted)}, but the run gives only "
+                f"{figure(expected)}; check the size of the population"
+            )
     if impossible := _impossible(outputs):
         yield f"the run expects none at all for {impossible} of the counts that are above 0"
     is_large = means >= 1  # Pearson's statistic does not hold for smaller ones

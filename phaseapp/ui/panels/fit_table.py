@@ -48,7 +48,8 @@ class FitTable(QWidget):
         self._session, self._fitting = session, fitting
         self._listed: list[EarlierFit] = []
         self._shown: object = None
-        self.rows = rows = QTreeWidget(rootIsDecorated=False, uniformRowHeights=True)
+        self.rows = rows = QTreeWidget()
+        rows.setRootIsDecorated(False)
         rows.setAccessibleName("Fits to these data")
         rows.setHeaderLabels(["Model", "Free", "ΔAIC"])
         rows.headerItem().setTextAlignment(2, _RIGHT)
