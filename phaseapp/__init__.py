@@ -4,7 +4,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import ModelError, analyze, derive, fit, load, parse, regions, simulate, sweep
+    from .api import (
+        ModelError,
+        analyze,
+        derive,
+        fit,
+        load,
+        measure,
+        parse,
+        regions,
+        simulate,
+        sweep,
+    )
 
 __all__ = [
     "ModelError",
@@ -13,6 +24,7 @@ __all__ = [
     "derive",
     "fit",
     "load",
+    "measure",
     "parse",
     "regions",
     "simulate",

@@ -14,6 +14,7 @@ from .analysis.fitting.likelihood import ERROR_TITLES, decimals
 from .analysis.regions.results import OutcomeMap
 from .analysis.results import Equilibrium
 from .api.deriving import Derivation
+from .api.measuring import Measurements
 from .api.portraits import Portrait
 from .model.assumptions import Assumption
 from .model.catalog import built_in_entries, load
@@ -71,6 +72,27 @@ def diagram_json(diagram: Diagram) -> str:
         "bifurcations": [_fields(m, "type value state subtype") for m in diagram.bifurcations],
     }
     return json.dumps(_plain(document | _assumptions(diagram.assumptions)))
+
+
+def measurements_json(found: Measurements) -> str:
+    measures = {text: vars(item) for text, item in found.measures.items()}
+    document = {"measures": measures} | _fields(found, "parameter values warnings")
+    return json.dumps(_plain(document | _assumptions(found.assumptions)))
+
+
+def measurements_text(model: Model, found: Measurements) -> Iterator[str]:
+    def shown(value: float | None, digits: int = 6) -> str:
+        return "none" if value is None or math.isnan(value) else figure(value, digits)
+
+    yield model.title
+    for text, item in found.measures.items():
+        yield f"{text} = {shown(item.value)}"
+        for name, slope in item.elasticities.items() if item.value is not None else ():
+            yield f"  elasticity to {name}: {shown(slope and round(slope, 4), 4)}"
+    if found.parameter:
+        yield "\t".join([found.parameter, *found.measures])
+        for row in zip(found.values, *(m.values for m in found.measures.values()), strict=True):
+            yield "\t".join(map(shown, row))
 
 
 def map_json(found: OutcomeMap) -> str:

@@ -7,6 +7,7 @@ from ..model.model import Model
 from .bifurcations import regions, sweep
 from .deriving import derive
 from .fitting import fit
+from .measuring import measure
 from .portraits import analyze, simulate
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "derive",
     "fit",
     "load",
+    "measure",
     "parse",
     "regions",
     "simulate",

@@ -17,6 +17,7 @@ _COMMANDS = {
     "simulate": "print a run as CSV",
     "sweep": "find the bifurcations along one parameter",
     "regions": "map what attracts over two parameters",
+    "measure": "give a peak, a final value or a period, and what it depends on",
     "fit": "fit parameters and starts to a table of data",
     "derive": "give the Jacobian, the equilibria and R0 as formulas",
     "render": "draw a figure as PNG, SVG or PDF",
@@ -141,7 +142,7 @@ def _parser(command: str) -> _Parser:
     ):
         add(flag, type=kind, action="append", default=[], metavar=example, help=text)
     add("--preset", metavar="NAME", help="one of the model's presets")
-    if command in ("analyze", "sweep", "regions", "fit", "derive"):
+    if command in ("analyze", "sweep", "regions", "measure", "fit", "derive"):
         add("--json", action="store_true", help="print JSON")
     if command == "sweep":
         add("--vary", type=_range, required=True, metavar="K=0.5:6", help="parameter and range")
@@ -154,6 +155,12 @@ def _parser(command: str) -> _Parser:
             metavar="K=0.5:6",
             help="a parameter and its range; give two",
         )
+    if command == "measure":
+        add("--until", type=_number, required=True, metavar="T", help="the end time")
+        kinds = "max, min, time_of_max, final or mean of a quantity; period; or a readout"
+        add("--of", action="append", required=True, metavar='"max(I)"', help=kinds)
+        add("--vary", type=_range, metavar="K=0.5:6", help="a parameter or start, and its range")
+        add("--points", type=int, default=50, metavar="N", help="how many values of it (50)")
     if command == "derive":
         add("--infected", metavar="E,I", help="the infected compartments, if not those inferred")
     if command == "fit":

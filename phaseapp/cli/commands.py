@@ -54,6 +54,7 @@ def run(options: Namespace) -> None:
         "analyze": _analyze,
         "sweep": _sweep,
         "regions": _regions,
+        "measure": _measure,
         "fit": _fit,
         "derive": _derive,
         "simulate": _simulate,
@@ -74,7 +75,7 @@ def _analyze(model: Model, options: Namespace) -> None:
 
 
 def _settings(model: Model, options: Namespace) -> dict[str, Any]:
-    """The arguments that `sweep` and `regions` share."""
+    """The arguments that `sweep`, `regions` and `measure` share."""
     return {
         "parameters": dict(options.set),
         "window": dict(options.window),
@@ -94,6 +95,20 @@ def _regions(model: Model, options: Namespace) -> None:
     found = api.regions(model, dict(options.vary), **_settings(model, options))
     warn([*model.warnings, *found.warnings], found.assumptions)
     _print(options, model, found, report.map_json, report.map_text)
+
+
+def _measure(model: Model, options: Namespace) -> None:
+    settings = _settings(model, options)
+    if window := settings.pop("window"):
+        window_for(
+            model, model.values(settings["parameters"], options.preset), options.preset, window
+        )
+    vary = dict([options.vary]) if options.vary else None
+    found = api.measure(
+        model, options.of, options.until, vary=vary, points=options.points, **settings
+    )
+    warn(found.warnings, found.assumptions)
+    _print(options, model, found, report.measurements_json, report.measurements_text)
 
 
 def _fit(model: Model, options: Namespace) -> None:

@@ -1,11 +1,13 @@
 """Solving many runs of one system at once. Easy ones go side by side, in vector lanes."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, cast
 
 import numpy as np
 
 from ..model.calculus import switches
+from ..model.expr import ZERO
 from ..model.model import Model
 from .arrays import Floats, Integers, floats
 from .cancel import checkpoint
@@ -41,29 +43,45 @@ def _is_plain(model: Model) -> bool:
 
 
 def easy_runs(
-    system: System, starts: Floats, until: float, rtol: float, dense: bool, budget: int
+    system: System,
+    starts: Floats,
+    until: float,
+    rtol: float,
+    dense: bool,
+    budget: int,
+    varied: Mapping[str, Floats] | None = None,
 ) -> list[Run | None]:
-    """The runs that vector lanes can finish, with None for each that needs the full stepper."""
+    """The runs that vector lanes can finish, with None for each that needs the full stepper.
+
+    `varied` gives some parameters a value for each run. They ride along as constant variables.
+    """
     model, (count, n) = system.model, starts.shape
     if not (until and count >= _FEWEST and _is_plain(model)):
         return [None] * count
-    program, tape = program_of(model), tape_of(symbols(*model.variables), model.equations.rates)
+    program, extra = program_of(model), varied or {}
+    tape = tape_of(
+        symbols(*model.variables, *extra), (*model.equations.rates, *[ZERO] * len(extra))
+    )
+    starts, scale = (
+        np.column_stack([starts, *extra.values()]),
+        np.r_[system.scale, np.ones(len(extra))],
+    )
     signed = program.logarithmic | program.kept_positive(system.values, system.scale)
-    floors = np.where(signed, 0.0, ERROR_FLOOR * system.scale)
+    floors = np.where(np.r_[signed, np.zeros(len(extra), bool)], 0.0, ERROR_FLOOR * scale)
     rates = tape.table(system.values, starts)
     with np.errstate(all="ignore"):
-        pace = np.nan_to_num(abs(rates) / (abs(starts) + LEAST_SIZE * system.scale)).max(axis=1)
+        pace = np.nan_to_num(abs(rates) / (abs(starts) + LEAST_SIZE * scale)).max(axis=1)
         first = np.copysign(np.minimum(0.05 / pace, abs(until)), until)
     width = min(-(-count // 4) * 4, _MOST_LANES)
     registers = floats(tape.registers(system.values)[:, None].repeat(width, axis=1))
-    work, lanes = np.zeros((PLANES, n, width)), np.zeros((ROWS, width))
+    work, lanes = np.zeros((PLANES, len(scale), width)), np.zeros((ROWS, width))
     lanes[RUN] = -1
     counts = np.zeros(count + 1, dtype=np.int64)
     fixed = (tape.code, tape.first, registers, work, lanes, np.column_stack([starts, rates, first]))
     logs = []
     while counts[-1] < count or (lanes[RUN] >= 0).any():
         checkpoint()
-        log = np.empty((256 * width, 3 + n * (RECORDED if dense else 1)))
+        log = np.empty((256 * width, 3 + len(scale) * (RECORDED if dense else 1)))
         logs.append(log[: run_lanes(*fixed, floors, until, rtol, budget, counts, log)])
     return _dealt(logs, counts[:-1], n, dense)
 
@@ -75,6 +93,9 @@ def _dealt(logs: list[Floats], counts: Integers, n: int, dense: bool) -> list[Ru
     places = np.where(kept, ends - sizes, -1)
     for log in logs:
         deal(log, places, times, rest)
+    if (per_row := RECORDED if dense else 1) * n < rest.shape[1]:  # leave out the varied parameters
+        rest = floats(rest.reshape(-1, per_row, rest.shape[1] // per_row)[:, :, :n])
+        rest = rest.reshape(-1, per_row * n)
     t, y = times[:, 0].copy(), np.ascontiguousarray(rest[:, :n])
     kept[kept] = (abs(y[ends[kept] - 1]) < LARGEST).all(axis=1)
 

@@ -1,0 +1,1 @@
+"""What would happen with other values: measures of a run, their curves and elasticities."""
