@@ -20,6 +20,7 @@ from ..solve.arrays import Floats, floats
 from ..solve.derived import quantities_along
 from ..solve.runs import Axis, Run
 from ..solve.system import System
+from .alternatives import levels_of, shown_alternatives
 from .colors import color_numbers
 from .theme import COLORS, Theme
 
@@ -75,6 +76,12 @@ def _observed(frame: Frame, name: str) -> Floats:
     return data.observed[name].heights if data and name in data.observed else np.empty(0)
 
 
+def _beside(frame: Frame, name: str) -> Floats:
+    """The values that a curve's axis must hold besides its own: the data, and compared runs."""
+    compared = (levels_of(item, name, item.run.t) for item in shown_alternatives(frame))
+    return np.concatenate([_observed(frame, name), *compared])
+
+
 def _variable_axes(frame: Frame) -> list[Axis]:
     """An axis for each variable, just wide enough for what is drawn.
 
@@ -85,14 +92,14 @@ def _variable_axes(frame: Frame) -> list[Axis]:
     runs = [run for track in frame.tracks for run in (track.run, track.untouched) if run]
     if len(axes) == 1 or not runs:
         return axes
-    runs += filter(None, [frame.lead, frame.stepped, frame.ghost.lead if frame.ghost else None])
+    runs += filter(None, [frame.lead, frame.stepped])
     states = [run.y for run in runs]
     if isinstance(chance := frame.findings.chance, ChanceRuns):
         states.append(chance.band[1][np.isfinite(chance.band[1][:, 0])])
     for i, (column, usual) in enumerate(
         zip(np.concatenate(states).T, scene.surveyed.axes, strict=True)
     ):
-        low, high = _extent(np.r_[column, _observed(frame, scene.model.variables[i])])
+        low, high = _extent(np.r_[column, _beside(frame, scene.model.variables[i])])
         if (
             low < high
             and max(-low, high) < _RUNAWAY * max(-usual.low, usual.high)
@@ -210,7 +217,7 @@ def series_of(frame: Frame, before: Ranges) -> tuple[list[Series], list[Series]]
             ):
                 found.append(
                     series._replace(
-                        axis=Axis(0, *_extent(np.r_[values, _observed(frame, item.name)]))
+                        axis=Axis(0, *_extent(np.r_[values, _beside(frame, item.name)]))
                     )
                 )
     left, right = list[Series](), list[Series]()

@@ -1,6 +1,6 @@
 """The timeline: the trajectories against time."""
 
-from collections.abc import Sequence, Set
+from collections.abc import Hashable, Sequence, Set
 from functools import partial
 from typing import NamedTuple
 
@@ -9,10 +9,12 @@ import numpy as np
 from ..analysis.window import Window
 from ..model.names import pretty
 from ..model.typeset import figure
-from ..scene.frames.frame import ChanceRuns, Frame
-from ..scene.state.switches import BAND, CHANCE, DATA, FIXED_STEP, GHOST, UNTOUCHED
+from ..scene.frames.frame import ChanceRuns, Compared, Frame, leading_variable
+from ..scene.state.switches import BAND, CHANCE, DATA, FIXED_STEP, UNTOUCHED
+from ..scene.state.what_if import present_name
 from ..solve.arrays import Floats, floats
 from ..solve.runs import Axis, Run
+from .alternatives import levels_of, name_lines, shown_alternatives, style_of
 from .backdrop import Backdrop
 from .canvas import ITALIC, Box, Canvas, joined, separate, text_width
 from .chart import Chart, Title, draw_zero_lines, lay_out_chart
@@ -113,6 +115,7 @@ def draw_timeline(
         (backdrop or Backdrop()).lay(canvas, frame, others, background, add, (timeline, opacity))
         for series in timeline.series if DATA.is_on(frame.scene) else ():
             draw_bars(canvas, timeline.plot_of(series), frame, series)
+        named, color = _draw_alternatives(labels, timeline, frame)
         for series in timeline.series if frame.lead else ():
             draw = partial(_draw_runs, canvas, timeline.plot_of(series), frame, series)
             if frame.track and frame.lead is frame.track.run:
@@ -126,7 +129,47 @@ def draw_timeline(
         for series in timeline.series if DATA.is_on(frame.scene) else ():
             draw_observed(canvas, timeline.plot_of(series), frame, series)
     label_timeline(labels, timeline.plot, timeline.series, frame)
+    name_lines(labels, named, color)
     return labels
+
+
+def _compared_line(plot: Plot, item: Compared, name: str) -> Floats | None:
+    variables = item.of.experiment.model.variables
+    if name in variables:
+        return plot._replace(up=plot.up._replace(source=variables.index(name))).trace(item.run)
+    levels = levels_of(item, name, times := item.run.fine[0])
+    return plot.pixels(np.column_stack([times, levels])) if len(levels) else None
+
+
+def _draw_alternatives(
+    labels: Labels, timeline: Timeline, frame: Frame
+) -> tuple[list[tuple[Hashable, str, Floats]], str]:
+    """Draws the compared runs. Returns the lines of one series to name, and its color.
+
+    Several values are named once a drag rests, since placing nine labels takes most of a frame.
+    """
+    canvas, items = labels.canvas, shown_alternatives(frame)
+    if not (items and timeline.series):
+        return [], ""
+    wanted = leading_variable(frame.scene)
+    first = min(timeline.series, key=lambda series: series.name != wanted)
+    named: list[tuple[Hashable, str, Floats]] = []
+    for series in timeline.series:
+        plot, color = timeline.plot_of(series), series.color(canvas.theme)
+        width, strength = (2.0, 1.0) if series is first else (1.3, 0.55)
+        for k, item in enumerate(items):
+            if (line := _compared_line(plot, item, series.name)) is None:
+                continue
+            opacity, dash = style_of(item, frame.scene)
+            canvas.line(line, color, width, strength * opacity, dash or series.dash)
+            if series is first and (item.of.is_scenario or not frame.is_draft):
+                labels.add_curve(k, [line])
+                labels.prefer_to_avoid([line], 1)
+                named.append((k, item.of.name, line))
+    if frame.track and frame.lead is frame.track.run and not (frame.is_draft or first.quantity):
+        line = timeline.plot_of(first).trace(frame.lead)
+        named.append((first.name, present_name(frame.scene), line))
+    return named, first.color(canvas.theme)
 
 
 def _draw_background(canvas: Canvas, timeline: Timeline, frame: Frame) -> None:
@@ -221,8 +264,6 @@ def _draw_chance(canvas: Canvas, plot: Plot, chance: ChanceRuns, series: Series)
 def _draw_comparisons(canvas: Canvas, plot: Plot, frame: Frame, series: Series) -> None:
     if isinstance(chance := frame.findings.chance, ChanceRuns) and CHANCE.is_on(frame.scene):
         _draw_chance(canvas, plot, chance, series)
-    if frame.ghost and GHOST.is_on(frame.scene):
-        _draw_runs(canvas, plot, frame.ghost, series, [frame.ghost.lead], 2.6, 0.25)
     if frame.stepped and FIXED_STEP.is_on(frame.scene):
         canvas.line(plot.trace(frame.stepped), canvas.theme.color(4), 1.5)
 

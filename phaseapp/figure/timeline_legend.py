@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence, Set
 from ..model.model import Quantity, Variable
 from ..model.names import pretty
 from ..scene.frames.frame import Frame
-from ..scene.state.switches import BAND, CHANCE, UNTOUCHED, Switch
+from ..scene.state.switches import BAND, CHANCE, GHOST, UNTOUCHED, Switch
+from .alternatives import style_of
 from .colors import color_of
 from .legend import LegendEntry, legend_width
 from .observations import data_legend
@@ -37,6 +38,10 @@ def _of_series(
 def _of_comparisons(frame: Frame, color: str) -> Iterator[LegendEntry]:
     if frame.track and frame.track.untouched:
         yield LegendEntry("without intervening", "line", color, 2.6, opacity=0.4, switch=UNTOUCHED)
+    for item in frame.compared:
+        if item.of.is_scenario:
+            opacity, dash = style_of(item, frame.scene)
+            yield LegendEntry(item.of.name, "line", color, 2, dash, opacity, switch=GHOST)
     yield from data_legend(frame, color)
     if frame.findings.fit and frame.findings.fit.bands:
         yield LegendEntry("95% band", "area", color, opacity=0.3, switch=BAND)

@@ -40,13 +40,25 @@ def model_scene(source: str, known: Scene | None) -> Scene:
     return known if known and known.model.document == model.document else first_scene(model, source)
 
 
+def model_scene_beside(source: str, known: Scene | None, before: Scene) -> Scene:
+    """The scene in which a model opens, with the scenarios of another model that suit it."""
+    scene = model_scene(source, known)
+    kept = tuple(item for item in before.scenarios if item.suits(scene.model))
+    return replace(scene, scenarios=kept) if kept and source != before.source else scene
+
+
 def preset_scene(scene: Scene, name: str) -> Scene:
     """The first scene of a preset, with the data and the views that are on show."""
     fresh = first_scene(scene.model, scene.source, name)
     if scene.data:
         fresh = with_rates_in_view(showing_data(fresh, scene.data))
     fresh = replace(
-        fresh, fit=scene.fit, algebra=scene.algebra, views=scene.views, ghost=scene.ghost
+        fresh,
+        fit=scene.fit,
+        algebra=scene.algebra,
+        views=scene.views,
+        comparison=scene.comparison,
+        scenarios=scene.scenarios,
     )
     return fresh.with_presentation(pinned=scene.presentation.pinned)
 

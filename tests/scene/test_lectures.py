@@ -30,7 +30,7 @@ def plain(scene):
         "source": "",
         "fit": replace(scene.fit, data=None),
         "data": scene.data and replace(scene.data, table=str(vars(scene.data.table))),
-        "ghost": plain(scene.ghost),
+        "scenarios": [(name, plain(own)) for name, own in scene.scenarios],
     }
 
 

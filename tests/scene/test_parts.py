@@ -11,10 +11,12 @@ from phaseapp.scene.files.fit_records import record_of
 from phaseapp.scene.files.lecture_files import read_lecture, save_lecture
 from phaseapp.scene.frames.building import first_scene
 from phaseapp.scene.frames.revising import revised
+from phaseapp.scene.state.comparison import ComparisonPart
 from phaseapp.scene.state.data import with_table
 from phaseapp.scene.state.history import Lecture, Slide
 from phaseapp.scene.state.plane import Choice
 from phaseapp.scene.state.presentation import Mark
+from phaseapp.scene.state.scene import Scenario
 from phaseapp.scene.state.trajectories import Chance, FixedStep, Trajectory
 from phaseapp.scene.views.registry import registered_views
 from phaseapp.solve.interventions import Intervention
@@ -36,7 +38,12 @@ def scenes(tmp_path):
     scene = with_table(first_scene(model_of(CHAIN)), read_table(path)).with_value("b", 2.5)
     own = Trajectory({"x": 1.0, "y": 2.0, "z": "a"}, True, (Intervention(1, "add", "z", 2),))
     scene = (
-        replace(scene.with_added(own), span=7.5, ghost=scene)
+        replace(
+            scene.with_added(own),
+            span=7.5,
+            scenarios=(Scenario("before", scene),),
+            comparison=ComparisonPart("c", (0.5, 2.0)),
+        )
         .with_trajectories(chance=Chance(5, 10, 3), fixed_step=FixedStep("rk4", 0.1))
         .with_plane(
             ranges={"x": (0.1, 9.0), "y": (1.0, 3.0), "z": (0.0, 4.0)},
@@ -64,6 +71,11 @@ def scenes(tmp_path):
     line = first_scene(model_of(LINE)).with_plane(per_capita=True, rate_range=(-3.0, 2.0))
     for kind in registered_views().values():
         scene, line = kind.toggled(scene), kind.toggled(line)
+    for name, changes in (
+        ("bifurcations", {"has_ramp": True}),
+        ("outcome", {"input": "amount of 1", "horizontal": (0.0, 3.0)}),
+    ):
+        scene = scene.with_view(replace(scene.views[name], **changes))
     return scene, line
 
 
@@ -76,7 +88,10 @@ def settings(scene):
     }
     found["fit.data"] = scene.data and (scene.data.ties, scene.data.observed["y"].values.tolist())
     found |= {name: scene.views.get(name) for name in registered_views()}
-    return found | {"span": scene.span, "ghost": scene.ghost and settings(scene.ghost)}
+    return found | {
+        "span": scene.span,
+        "scenarios": [(name, settings(own)) for name, own in scene.scenarios],
+    }
 
 
 def changed(scene):

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 from phaseapp.scene.files.lecture_files import read_lecture, shipped_lectures
 from phaseapp.scene.files.storage import my_models
+from phaseapp.scene.state.scene import Scenario
 from phaseapp.scene.state.trajectories import Chance, FixedStep, Trajectory
 from phaseapp.scene.views.bifurcations import BifurcationView
 from phaseapp.solve.interventions import Intervention
@@ -42,7 +43,7 @@ def dressed(app):
     scene = scene.with_trajectories(chance=Chance(3), fixed_step=FixedStep("euler", 0.5))
     scene = scene.with_timeline(series=frozenset("y")).with_presentation(pinned=("b",))
     scene = scene.with_view(BifurcationView("b", "y", (0.5, 2), (0, 9)))
-    app.session.change(replace(scene, span=7.0, ghost=app.scene))
+    app.session.change(replace(scene, span=7.0, scenarios=(Scenario("", app.scene),)))
     app.settle()
     return settings(app)
 

@@ -77,6 +77,9 @@ class Diagram:
     escapes: tuple[float, ...] = ()  # the values at which a branch runs off to infinity
     visited: Mapping[str, Range] = field(default_factory=dict)  # by a map's late generations
     assumptions: tuple[Assumption, ...] = ()
+    ramp: tuple[
+        Floats, ...
+    ] = ()  # the way up and the way back: rows of the parameter and the state
 
     def levels(self, i: int) -> Floats:
         """The values of one variable that a picture of the whole diagram must hold."""

@@ -1,7 +1,7 @@
 """The outcome curve: a measure against one input, refined where it bends or jumps."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,7 +19,8 @@ _JUMP = 0.006  # one that stays this far from the lines of both is not drawn
 _FLAT = 1e-6  # of its size: a curve with less height has only the solver's error
 
 
-class OutcomeCurve(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class OutcomeCurve:
     """The readings of a measure at rising values of an input."""
 
     inputs: Floats

@@ -171,13 +171,17 @@ def _of_quantity(curve: Curve, run: Run, kind: str) -> Reading:
     is_settled = np.ptp(late) <= _SETTLED * swing + noise
     if kind == "final":
         return Reading(float(levels[-1]), "" if is_settled else "the run has not settled")
-    return _extreme(curve if is_smooth else None, times, levels, kind, bool(is_settled))
+    since = run.changes[-1][0] if run.changes else 0.0
+    return _extreme(curve if is_smooth else None, times, levels, kind, bool(is_settled), since)
 
 
 def _extreme(
-    curve: Curve | None, times: Floats, levels: Floats, kind: str, is_settled: bool
+    curve: Curve | None, times: Floats, levels: Floats, kind: str, is_settled: bool, since: float
 ) -> Reading:
-    """A maximum, its time, or a minimum. A map has no curve between its generations."""
+    """A maximum, its time, or a minimum. A map has no curve between its generations.
+
+    Nothing disturbs the run after the time `since`.
+    """
     swing, noise, end = np.ptp(levels), _NOISE * abs(levels).max(), float(times[-1])
     sign = -1.0 if kind == "min" else 1.0
     word, levels = "minimum" if kind == "min" else "peak", sign * levels
@@ -196,9 +200,9 @@ def _extreme(
             return Reading(
                 end if kind == "time_of_max" else sign * top, f"the {word} lies at the run's end"
             )
-    elif len(tops) > 2 and rivals[tied[0]] == tops[tops < len(times) - 1][-1]:
-        others = heights[: tied[0]].max(initial=-np.inf)
-        doubt = "the swings are still growing" if top - others > _SETTLED * swing else ""
+    elif len(late := tops[(times[tops] > since) & (tops < len(times) - 1)][-3:]) == 3:
+        is_growing = (np.diff(levels[late]) > _SETTLED * swing).all()
+        doubt = "the swings are still growing" if is_growing and late[-1] == rivals[tied[0]] else ""
     if kind != "time_of_max":
         return Reading(sign * top, doubt)
     return Reading(float(when[tied[0]]), "the peak is reached again" if len(tied) > 1 else doubt)

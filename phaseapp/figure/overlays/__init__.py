@@ -19,6 +19,7 @@ from .phase_line import PhaseLine
 from .pointers import Pointers
 from .runs import Runs
 from .separatrices import Separatrices
+from .several import SeveralValues
 from .signs import Signs
 from .slice_note import SliceNote
 from .starts import Starts
@@ -46,6 +47,7 @@ BELOW_RUNS: tuple[Overlay, ...] = (
     FixedStep(),
 )
 ABOVE_RUNS: tuple[Overlay, ...] = (
+    SeveralValues(),
     Runs(),
     Cycles(),
     DataPath(),

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from ...model.names import pretty
-from ...model.typeset import figure
 from ...scene.frames.frame import Frame
 from ...scene.state.scene import Scene
 from ...scene.state.switches import GHOST
+from ...scene.state.what_if import scenario_names
 from ...scene.text.summary import symbol_of
 from ..legend import LegendEntry
 from ..marks import dash_for, symbol
@@ -50,7 +49,7 @@ class Ghost(Overlay):
 
     def legend(self, frame: Frame, theme: Theme) -> Iterator[LegendEntry]:
         scene = frame.scene
-        frozen = scene.ghost.values.items() if scene.ghost else ()
-        moved = [f"{pretty(k)} = {figure(v)}" for k, v in frozen if v != scene.values[k]]
-        text = f"frozen at {', '.join(moved[:3])}" if moved else "frozen"
+        pairs = zip(scenario_names(scene), scene.scenarios, strict=True)
+        name = next((text for text, item in pairs if item.scene is scene.ghost), "frozen")
+        text = name if name == "frozen" else f"frozen: {name}"
         yield LegendEntry(text, "line", theme.run, opacity=0.4)

@@ -20,7 +20,7 @@ from ..chart import Chart, Title, draw_zero_lines, lay_out_chart
 from ..colors import color_of
 from ..labels import Labels
 from ..legend import LegendEntry
-from ..marks import DASH, dash_for, diamonds
+from ..marks import DASH, Arrowheads, dash_for, diamonds
 from ..plot import Plot
 from ..theme import Look, Theme
 from .view_chart import ViewChart
@@ -51,9 +51,31 @@ def _other_stabilities(diagram: Diagram) -> list[Stability]:
     return sorted({branch.stability for branch in diagram.branches} - {"stable", "unstable"})
 
 
+def _ramp_colors(theme: Theme, taken: str) -> list[str]:
+    """The colors of the way up and the way back, which differ from that of the branches."""
+    return [color for color in (*theme.series[1:3], theme.series[3]) if color != taken][:2]
+
+
+def _draw_ramp(canvas: Canvas, labels: Labels, plot: Plot, diagram: Diagram, taken: str) -> None:
+    arrows = Arrowheads(canvas, plot.box)
+    for way, color in zip(diagram.ramp, _ramp_colors(canvas.theme, taken), strict=False):
+        if len(way) > 1:
+            line = plot.pixels(way[:, [0, 1 + plot.up.source]])
+            canvas.line(line, color, 1.8, 0.9)
+            # Arrowheads look only at a line's first points, so they get a thinned one.
+            arrows.along([line[:: 1 + len(line) // 300]], color, 1.15, 4)
+            labels.prefer_to_avoid([line], 1)
+
+
 def _legend(diagram: Diagram, color: str, theme: Theme, is_map: bool) -> Iterator[LegendEntry]:
     yield LegendEntry("stable", "line", color, 2.8)
     yield LegendEntry("unstable", "line", color, 1.8, DASH)
+    for text, shade in (
+        zip(("ramp up", "and back"), _ramp_colors(theme, color), strict=True)
+        if diagram.ramp
+        else ()
+    ):
+        yield LegendEntry(text, "line", shade, 1.8)
     if dotted := _other_stabilities(diagram):
         yield LegendEntry(" or ".join(dotted), "line", color, 1.8, dash_for(dotted[0]))
     if any(branch.kind == "cycle" for branch in diagram.branches):
@@ -121,6 +143,7 @@ def draw_diagram(
                 labels.prefer_to_avoid(lines, 2)
                 width = 2.8 if stability == "stable" else 1.8
                 canvas.line(joined(_without_twins(lines)), color, width, dash=dash_for(stability))
+        _draw_ramp(canvas, labels, plot, diagram, color_of(theme, sweep.model, i))
     _annotate(canvas, labels, layout, diagram)
     return labels
 

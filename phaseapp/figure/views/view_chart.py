@@ -57,6 +57,10 @@ class ViewChart(Generic[V, C]):
         """Whether places on this picture still mean something with later settings."""
         return view.subject == self.view.subject
 
+    def outdated_part(self, scene: Scene) -> Box | None:
+        """Returns the only part that is wrong for a later scene, or None if all of it is."""
+        return None
+
     def dragged(self, scene: Scene, plot: Plot, origin: Point, place: Point) -> Scene:
         """Returns the scene for a drag to a place. This chart and the scene are of its start."""
         return scene

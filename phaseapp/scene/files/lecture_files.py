@@ -19,7 +19,7 @@ from ...model.names import canonical
 from ...model.own_names import keeping_names
 from ...model.tables import Table, parse_toml
 from ..state.history import Draft, Lecture, Slide, Work
-from ..state.scene import Scene
+from ..state.scene import MOST_SCENARIOS, Scenario, Scene
 from ..state.trajectories import MOST_TRAJECTORIES
 from .scene_tables import read_scene, scene_keys, scene_table
 from .storage import file_stem
@@ -76,25 +76,40 @@ class StoredModels:
             while key in self._models:
                 key += f"-{len(self._models) + 1}"
             self._models[key] = model
-        ghost = {"ghost": self.table(replace(scene.ghost, ghost=None))} if scene.ghost else {}
-        return {"model": key} | scene_table(scene, self.tables) | ghost
+        frozen = [
+            {"name": name} | self.table(replace(own, scenarios=())) for name, own in scene.scenarios
+        ]
+        return (
+            {"model": key}
+            | scene_table(scene, self.tables)
+            | ({"scenarios": frozen} if frozen else {})
+        )
 
     def scene(self, table: Table, *other_keys: str) -> Scene:
-        """The scene of a table. Its ghost has the same model, unless it names another."""
+        """The scene of a table. A scenario has the same model, unless it names another.
+
+        The `ghost` of earlier formats is one scenario.
+        """
         key = table.get("model", str)
-        scene = self._scene(table, key, "ghost", *other_keys)
-        if "ghost" not in table.data:
-            return scene
-        inner = table.table("ghost")
-        if "ghost" in inner.data:
-            raise inner.error("ghost", "cannot be inside a ghost")
-        ghost = self._scene(inner, inner.text("model", key))
-        if ghost.model.variables != scene.model.variables:
-            raise inner.error("model", "must have the variables of the scene's model")
-        return replace(scene, ghost=ghost)
+        scene = self._scene(table, key, "ghost", "scenarios", *other_keys)
+        ghost, scenarios = [table.table("ghost")] if "ghost" in table.data else [], []
+        for inner in [*ghost, *table.listed("scenarios")]:
+            for nested in {"ghost", "scenarios"} & inner.data.keys():
+                raise inner.error(nested, "cannot be inside a ghost or a scenario")
+            item = Scenario(
+                inner.text("name"), self._scene(inner, inner.text("model", key), "name")
+            )
+            if not item.suits(scene.model) and item.scene.model.variables != scene.model.variables:
+                raise inner.error(
+                    "model", "must have some variables of the scene's model, and its kind of time"
+                )
+            scenarios.append(item)
+        if len(scenarios) > MOST_SCENARIOS:
+            raise table.error("scenarios", f"holds at most {MOST_SCENARIOS}")
+        return replace(scene, scenarios=tuple(scenarios))
 
     def _scene(self, table: Table, key: str, *other_keys: str) -> Scene:
-        """The scene of a table, without a ghost. A model that the file lacks is a built-in one."""
+        """The scene of a table, without scenarios. A model that the file lacks is built in."""
         table.allow(("model", *other_keys, *scene_keys()))
         if key in self._damaged:
             raise self._damaged[key]
@@ -130,7 +145,7 @@ def portable_document(lecture: Lecture, models: StoredModels) -> dict[str, Any]:
     """
     document = lecture_document(lecture, models)
     for table in document["scenes"]:
-        for part in (table, table.get("ghost", {})):
+        for part in (table, *table.get("scenarios", ())):
             part.pop("source", None)
     return document
 

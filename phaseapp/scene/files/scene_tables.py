@@ -15,14 +15,14 @@ from ..views.registry import registered_views
 
 
 def scene_keys() -> list[str]:
-    """All the keys that a scene's table can have, besides `model` and `ghost`."""
+    """All the keys that a scene's table can have, besides `model` and those of its scenarios."""
     parts = (f.type for f in fields(Scene) if isinstance(f.type, type) and issubclass(f.type, Part))
     own = ["source", "preset", "parameters", "home", "span"]
     return [*own, *(key for part in parts for key in part.keys), *registered_views()]
 
 
 def scene_table(scene: Scene, store: TableStore) -> dict[str, Any]:
-    """The table for a scene, without its model and its ghost."""
+    """The table for a scene, without its model and its scenarios."""
     table: dict[str, Any] = {
         "source": scene.source,
         "preset": scene.preset,
@@ -37,7 +37,7 @@ def scene_table(scene: Scene, store: TableStore) -> dict[str, Any]:
 
 
 def read_scene(table: Table, model: Model, source: str, store: TableStore) -> Scene:
-    """The scene that a table describes, without its ghost."""
+    """The scene that a table describes, without its scenarios."""
     reader, data = Reader(model.equations), table.data
     preset = table.text("preset")
     if preset and preset not in model.setups:

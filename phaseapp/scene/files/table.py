@@ -1,6 +1,7 @@
-"""Trajectories as CSV."""
+"""Trajectories as CSV, and small tables for a spreadsheet."""
 
 import csv
+import io
 from collections.abc import Iterable
 from typing import TextIO
 
@@ -18,6 +19,15 @@ def _as_text(name: str) -> str:
     It would run one that looks like a formula.
     """
     return f"'{name}" if name.lstrip()[:1] in ("=", "+", "-", "@") else name
+
+
+def tab_separated(rows: Iterable[Iterable[str | float]]) -> str:
+    """A table as a spreadsheet takes it from the clipboard."""
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
+        [_as_text(cell) if isinstance(cell, str) else f"{cell:.7g}" for cell in row] for row in rows
+    )
+    return text.getvalue()
 
 
 def write_runs(

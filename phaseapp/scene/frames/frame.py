@@ -12,12 +12,14 @@ from ...analysis.analyzer import Slice
 from ...analysis.fates.basins import Basin
 from ...analysis.fitting.assessment import Fit
 from ...analysis.results import Cycle, Equilibrium, EquilibriumCurve, Separatrix
+from ...analysis.what_if.experiments import runs_of
 from ...model.flows import flows_of
 from ...solve.arrays import Floats, floats
 from ...solve.batch import easy_runs, lanes_are_compiled
 from ...solve.cancel import checkpoint
 from ...solve.fixed_step import fixed_step_run
 from ...solve.flows import solve_flow
+from ...solve.program import program_of
 from ...solve.runs import Outcome, Run
 from ...solve.solving import solve
 from ...solve.system import TOLERANCE, System
@@ -25,6 +27,7 @@ from ...solve.tolerances import ROUNDING, SKETCH_RTOL
 from ..state.scene import Scene, system_of
 from ..state.totals import reduction_of, sliced_variables
 from ..state.trajectories import Trajectory
+from ..state.what_if import Alternative, alternatives
 from .cache import FrameCache
 
 # Every step is kept, so these also bound the memory.
@@ -39,6 +42,13 @@ class Track(NamedTuple):
     run: Run
     before: Run | None = None  # backwards in time
     untouched: Run | None = None  # as it would have gone without interventions
+
+
+class Compared(NamedTuple):
+    """The run of a scenario, or for one of several values."""
+
+    of: Alternative
+    run: Run
 
 
 class ChanceRuns(NamedTuple):
@@ -98,6 +108,7 @@ class Frame:
     ghost: "Frame | None" = None
     findings: Findings = field(default_factory=Findings)
     is_draft: bool = False  # in mid-drag: it is right, but may be drawn more cheaply
+    compared: tuple[Compared, ...] = ()
 
     @property
     def track(self) -> Track | None:
@@ -157,6 +168,27 @@ def spreading(scene: Scene) -> tuple[str, ...]:
         return ()
     chosen = scene.algebra.infected
     return infected_in(scene.model).said if chosen is None else chosen
+
+
+def leading_variable(scene: Scene) -> str:
+    """The variable of most interest: the infectious, or else one on an axis that can die out."""
+    if infected := spreading(scene):
+        return "I" if "I" in infected else infected[-1]
+    is_mortal = dict(zip(scene.model.variables, program_of(scene.model).logarithmic, strict=True))
+    return max(scene.plane.axes, key=is_mortal.__getitem__)
+
+
+def _compared(scene: Scene, cache: FrameCache) -> tuple[Compared, ...]:
+    """Several values are solved together, and each scenario by itself."""
+    found = alternatives(scene) if scene.scenarios or scene.comparison.values else []
+    groups = [[item for item in found if not item.is_scenario]]
+    groups += [[item] for item in found if item.is_scenario]
+    compared: list[Compared] = []
+    for group in filter(None, groups):
+        experiments = tuple(item.experiment for item in group)
+        solved = partial(runs_of, experiments, TOLERANCE, _STEPS_UNSELECTED, lanes_are_compiled())
+        compared += map(Compared, group, cache(("compared", experiments), solved))
+    return tuple(compared)
 
 
 def _slice_place(scene: Scene, tracks: tuple[Track, ...], time: float) -> tuple[float, ...]:
@@ -278,6 +310,7 @@ def quick_frame(
         stepped = fixed_step_run(
             system, scene.state(scene.trajectory), scene.span, *scene.trajectories.fixed_step
         )
+    compared = _compared(scene, cache) if tracks is None else ()
     if tracks is None:
         rough = _solve_together(scene, cache, is_draft)
         tracks = tuple(
@@ -289,7 +322,7 @@ def quick_frame(
         through = _slice_place(scene, tracks, time)
         key = ("slice", system, scene.plane_window, through, time, totals)
         cut = cache(key, lambda: slice_of(scene, system, time, through))
-    return Frame(scene, system, tracks, cut, time, stepped, is_draft=is_draft)
+    return Frame(scene, system, tracks, cut, time, stepped, is_draft=is_draft, compared=compared)
 
 
 def preview(scene: Scene, state: tuple[float, ...]) -> Run:

@@ -15,7 +15,7 @@ from .building import first_scene, with_rates_in_view
 def _settings(scene: Scene) -> dict[str, object]:
     """Everything in a scene that is carried over an edit by itself, by name."""
     views = {f"view {name}": view for name, view in scene.views.items()}
-    return {**scene.parts, **views, "span": scene.span, "ghost": scene.ghost}
+    return {**scene.parts, **views, "span": scene.span, "scenarios": scene.scenarios}
 
 
 class Revision(NamedTuple):
@@ -65,19 +65,14 @@ def revised(
         for key, source in sources.items()
         if (name := key.removeprefix("view ")) != key
     }
-    ghost = sources["ghost"].ghost
     result = replace(
         fresh,
         **parts,
         span=_span(Edit(sources["span"], fresh)),
         views={name: view for name, view in views.items() if view is not None},
-        ghost=ghost if ghost and _is_alike(ghost.model, model) else None,
+        scenarios=tuple(item for item in sources["scenarios"].scenarios if item.suits(model)),
     )
     return Revision(result, sources)
-
-
-def _is_alike(old: Model, new: Model) -> bool:
-    return (old.variables, old.kind) == (new.variables, new.kind)
 
 
 def _span(edit: Edit) -> float:

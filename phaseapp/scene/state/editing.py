@@ -153,7 +153,12 @@ def with_model(scene: Scene, model: Model) -> Scene:
             scene,
             model=model,
             source=unsaved_source(scene),
-            ghost=scene.ghost and replace(scene.ghost, model=model),
+            scenarios=tuple(
+                item._replace(scene=replace(item.scene, model=model))
+                if item.scene.model.document == scene.model.document
+                else item
+                for item in scene.scenarios
+            ),
         )
         .with_plane(layers=scene.plane.layers | (gained & {"thresholds"}))
         .with_trajectories(chance=scene.trajectories.chance if has_chance(model) else None)

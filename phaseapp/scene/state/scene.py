@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from ...analysis.window import Window
 from ...data.dataset import Dataset
@@ -17,6 +17,7 @@ from ...solve.interventions import Intervention
 from ...solve.runs import Axis
 from ...solve.system import System
 from .algebra import ALGEBRA_STEPS, AlgebraPart
+from .comparison import ComparisonPart
 from .fit import FitPart
 from .part import Basis, Edit, Part, is_showable
 from .plane import PlaneKind, PlanePart, plane_kind
@@ -25,6 +26,7 @@ from .timeline import TimelinePart
 from .trajectories import MOST_TRAJECTORIES, TrajectoriesPart, Trajectory
 
 UNSAVED = "unsaved:"
+MOST_SCENARIOS = 6
 _ON_EDGE = 1e-6  # of the view: rounding may put a state on its edge this far outside
 _ROOM = 0.2  # of the view, beyond a state that is brought into it
 
@@ -54,6 +56,19 @@ class ViewPart:
         raise NotImplementedError
 
 
+class Scenario(NamedTuple):
+    """A frozen scene to compare with. Without a name, it goes by how it differs."""
+
+    name: str
+    scene: "Scene"
+
+    def suits(self, model: Model) -> bool:
+        """Whether it can share a timeline with a model."""
+        own = self.scene.model
+        has_same_time = (own.kind == "map") == (model.kind == "map")
+        return has_same_time and not set(own.variables).isdisjoint(model.variables)
+
+
 @dataclass(frozen=True)
 class Scene(Basis):
     """A model with its values, and a part for each thing that shows it."""
@@ -64,8 +79,18 @@ class Scene(Basis):
     fit: FitPart = field(default_factory=FitPart)
     algebra: AlgebraPart = field(default_factory=AlgebraPart)
     presentation: PresentationPart = field(default_factory=PresentationPart)
+    comparison: ComparisonPart = field(default_factory=ComparisonPart)
     views: Mapping[str, ViewPart] = field(default_factory=dict)  # the open ones, by name
-    ghost: "Scene | None" = None  # a frozen scene to compare with
+    scenarios: tuple[Scenario, ...] = ()
+
+    @property
+    def ghost(self) -> "Scene | None":
+        """The last scenario with the scene's variables. Its portrait is drawn faintly."""
+        own, frozen = self.model, (item.scene for item in reversed(self.scenarios))
+        return next(
+            (s for s in frozen if (s.model.variables, s.model.kind) == (own.variables, own.kind)),
+            None,
+        )
 
     @property
     def parts(self) -> dict[str, Part]:

@@ -10,17 +10,21 @@ from ...analysis.bifurcations.at_totals import sweeping_at_totals
 from ...analysis.bifurcations.diagram import Diagram
 from ...analysis.bifurcations.sweep import attractor_points, sweeping
 from ...analysis.cycles.planar import is_planar
+from ...analysis.what_if.experiments import Experiment
+from ...analysis.what_if.ramp import ramp
 from ...analysis.window import Window
 from ...model.model import Model, Range
 from ...model.names import pretty
 from ...model.tables import Table
 from ...solve.arrays import Flags, Floats, floats
 from ...solve.program import program_of
+from ...solve.runs import Axis
 from ...solve.system import System
 from ...solve.tolerances import SAME_STATE
 from ..state.part import Edit, is_showable, read_range
 from ..state.scene import Scene
 from ..state.totals import leading_start, reduction_of
+from ..state.what_if import experiment_of
 from .registry import Setting, View, named
 
 _MARGIN = 0.08  # of the diagram's height, above and below what it holds
@@ -35,6 +39,7 @@ class BifurcationView(View):
     variable: str
     horizontal: Range
     vertical: Range
+    has_ramp: bool = False  # a slow ramp is drawn over the branches
 
     name, title, keys, rank = "bifurcations", "Bifurcation diagram", "B or Shift+B", 10
     about = "How the equilibria and cycles change with one parameter"
@@ -68,15 +73,25 @@ class BifurcationView(View):
 
     def stored(self) -> dict[str, Any]:
         ranges = {"across": self.horizontal, "up": self.vertical}
-        return {"parameter": self.parameter, "variable": self.variable} | ranges
+        return (
+            {"parameter": self.parameter, "variable": self.variable}
+            | ranges
+            | ({"ramp": True} if self.has_ramp else {})
+        )
 
     @classmethod
     def read(cls, table: Table, scene: Scene) -> Self:
-        table.allow(("parameter", "variable", "across", "up"))
+        table.allow(("parameter", "variable", "across", "up", "ramp"))
         name = table.one_of("parameter", scene.values)
         variable = table.one_of("variable", scene.model.variables, scene.plane.axes[0])
         horizontal = read_range(table, "across", scene.slider_range(name))
-        return cls(name, variable, horizontal, read_range(table, "up", scene.home[variable]))
+        return cls(
+            name,
+            variable,
+            horizontal,
+            read_range(table, "up", scene.home[variable]),
+            table.get("ramp", bool, False),
+        )
 
     def carried(self, edit: Edit) -> Self | None:
         if self.parameter not in edit.after.values:
@@ -86,7 +101,11 @@ class BifurcationView(View):
         return self if is_left else replace(self, variable=first, vertical=edit.after.home[first])
 
     def work(self, scene: Scene) -> "Sweep":
-        return Sweep.of(scene, self.parameter, self.horizontal, self.variable)
+        sweep = Sweep.of(scene, self.parameter, self.horizontal, self.variable)
+        if not self.has_ramp:
+            return sweep
+        begun = experiment_of(scene).changed(self.parameter, self.horizontal[0])
+        return sweep._replace(ramped=begun._replace(interventions=()))
 
     @property
     def subject(self) -> tuple[str, ...]:
@@ -125,6 +144,7 @@ class Sweep(NamedTuple):
     span: float
     start: tuple[tuple[str, float | str], ...] | None = None  # only if it sets a conserved total
     shown: tuple[int, ...] = ()  # with a total: the diagram's variable, which must stay free
+    ramped: Experiment | None = None  # the run that a slow ramp begins with
 
     @classmethod
     def of(cls, scene: Scene, parameter: str, ends: Range, variable: str = "") -> "Sweep":
@@ -142,6 +162,16 @@ class Sweep(NamedTuple):
         return System(self.model, values, self.window.size)
 
     def steps(self) -> Iterator[tuple[float, Diagram]]:
+        if self.ramped is None:
+            return self._branch_steps()
+        is_log = self.model.parameter_info[self.parameter].log and self.ends[0] > 0
+        ways, note = ramp(self.ramped, self.parameter, Axis(0, *self.ends, is_log))
+        return (
+            (share, replace(found, ramp=ways, warnings=(*filter(None, [note]), *found.warnings)))
+            for share, found in self._branch_steps()
+        )
+
+    def _branch_steps(self) -> Iterator[tuple[float, Diagram]]:
         subject = self.parameter, *self.ends, self.window, self.span
         if self.start is None:
             return sweeping(self.system, *subject)

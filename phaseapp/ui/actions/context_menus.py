@@ -13,17 +13,22 @@ from ..panels.view_area import ViewArea
 from ..views.chart_views import ChartView
 from .commands import Commands
 
-_OF_A_START = ("start.edit", "start.intervene", "start.backward", "start.remove")
+_OF_A_START = ("start.edit", "start.several", "start.intervene", "start.backward", "start.remove")
 _OF_ALL_STARTS = ("start.add", "start.add_many", "start.next", "start.clear")
 _ZOOMING = ("view.fit", "view.first", "view.zoom_in", "view.zoom_out", "view.ranges", "view.log")
 _PLAYING = ("time.play", "time.rewind", "time.faster", "time.slower")
 _TIME_RANGES = ("timeline.fit", "time.longer", "time.shorter", "timeline.ranges")
 _OF_ANY_VIEW = ("layout.only", "layout.swap", "tool.pen")
 _OF_A_SLIDER = (
-    ("parameter.diagram", "parameter.play", "parameter.pin"),
+    ("parameter.diagram", "parameter.several", "parameter.play", "parameter.pin"),
     ("parameter.reset", "parameter.reset_all"),
     ("parameter.describe",),
 )
+_OF_ONE_VIEW = {
+    "bifurcations": ("bifurcations.ramp",),
+    "scenario_table": ("scenario_table.copy", "compare.ghost", "compare.scenarios"),
+    "two_rates": ("view.per_capita",),
+}
 _IN_THE_DRAWER = ("start.add_many", "start.clear", "view.fit", "compare.ghost", "compare.chance")
 
 
@@ -36,7 +41,12 @@ def attach_menus(commands: Commands, views: ViewArea, panel: ModelPanel) -> None
     def of_chart(widget: ChartView, menu: QMenu) -> None:
         name = widget.kind.name
         offer_settings(widget.session, widget.kind, menu)
-        commands.fill(menu, (f"{name}.fit", f"{name}.ranges", f"open.{name}"), _OF_ANY_VIEW)
+        commands.fill(
+            menu,
+            _OF_ONE_VIEW.get(name, ()),
+            (f"{name}.fit", f"{name}.ranges", f"open.{name}"),
+            _OF_ANY_VIEW,
+        )
 
     def of_text_panel(place: QPoint) -> None:
         pop_up(views, commands.submenu("lecture.text").fill, views.board.mapToGlobal(place))

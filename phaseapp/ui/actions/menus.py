@@ -57,6 +57,7 @@ class Menus(Commands):
         self.add("Data", of_data.menu(), model)
         self.add("Lecture", of_lecture.lecture(), lecture)
         self.add("Help", [*finding, *of_window.help()], help_menu)
+        self.add("What if", of_scene.what_if.others())
         self.add("Layers", of_scene.layers())
         self.add("Algebra", of_scene.algebra())
         self.add("Timeline", [*of_scene.time(), *of_views.timeline()])

@@ -11,7 +11,7 @@ from ...scene.frames.building import filled, usual_layers
 from ...scene.state.algebra import ALGEBRA_STEPS
 from ...scene.state.plane import Choice, layers_of
 from ...scene.state.scene import Scene
-from ...scene.state.switches import CHANCE, FIXED_STEP, GHOST
+from ...scene.state.switches import CHANCE, FIXED_STEP
 from ...scene.state.trajectories import Chance, FixedStep, has_chance
 from ...scene.text.algebra import steps_of
 from ...scene.views.bifurcations import BifurcationView
@@ -26,6 +26,7 @@ from ..state.session import Session
 from ..state.sweeps import SweepScheduler
 from .commands import Command, Menu
 from .keyboard import DIGITS
+from .what_if_commands import WhatIfCommands
 
 LAYER_NAMES = {
     "field": ("Field", "The direction of motion at each point"),
@@ -66,6 +67,7 @@ class SceneCommands:
         self._session, self._clock, self._parameters = session, clock, parameters
         self._frames, self._sweeps = frames, sweeps
         self._views = views
+        self.what_if = WhatIfCommands(session, parameters, views)
 
     @property
     def _scene(self) -> Scene:
@@ -248,18 +250,7 @@ class SceneCommands:
             )
 
         return [
-            Command(
-                "compare.ghost",
-                "Freeze as a &ghost",
-                self._session.changing(
-                    lambda s: replace(GHOST.turned(s, True), ghost=None if s.ghost else s)
-                ),
-                "G",
-                lambda: self._scene.ghost is not None,
-                short="Freeze",
-                about="Keep this portrait as a faint ghost, to compare with",
-                words="compare before after overlay keep",
-            ),
+            *self.what_if.scenarios(),
             Command(
                 "compare.chance",
                 "&Chance runs",

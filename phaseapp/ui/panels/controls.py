@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
@@ -183,6 +184,21 @@ def read_number(text: str) -> float:
     return value / 100 if text.strip().endswith("%") else value
 
 
+def listed_numbers(text: str) -> list[str]:
+    """The parts of a list such as "0.2, 0.3" or "0,2; 0,3". 0,5 and 1,000,000 are one number."""
+    parts = re.split(r";" if ";" in text else r",\s+(?![^()]*\))", text.strip().rstrip(",;"))
+    is_grouped = re.fullmatch(r"[-+−]?\d{1,3}(,\d{3})+(\.\d*)?%?", parts[0])
+    is_list = parts[0].count(",") > 1 or re.search(r"\.\d+,\d*\.|^\d+,\d*\.|^0?\.\d+,", parts[0])
+    if len(parts) == 1 and is_list and not is_grouped and "(" not in text:
+        parts = parts[0].split(",")
+    return [part for part in parts if part.strip()]
+
+
+def read_numbers(text: str) -> list[float]:
+    """The numbers of a list, which may be empty."""
+    return [*map(read_number, listed_numbers(text))]
+
+
 def number_text(value: float) -> str:
     return f"{value:.6g}".replace("e-0", "e-").replace("e+0", "e").replace("-", "−", int(value < 0))
 
@@ -252,6 +268,7 @@ class NumberBox(QLineEdit):
     """A field for one number, which signals a new value and reports a mistake."""
 
     entered = Signal(float)
+    on_list: Callable[[list[float]], object] | None = None  # if it takes several numbers too
 
     def __init__(self, session: Session, display: Display, name: str, ems: float = 5.2) -> None:
         super().__init__(alignment=Qt.AlignmentFlag.AlignRight)
@@ -282,6 +299,12 @@ class NumberBox(QLineEdit):
             self._enter(typed)
 
     def _enter(self, typed: str) -> None:
+        if self.on_list and len(listed_numbers(typed)) > 1:
+            try:
+                self.on_list(read_numbers(typed))
+            except ModelError as error:
+                self._session.report(error.within(self.accessibleName()))
+            return
         try:
             self.entered.emit(read_number(typed))
         except AmbiguousNumberError as error:

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import QBoxLayout, QSlider, QToolTip, QWidget
 from ...analysis.bifurcations.diagram import Bifurcation
 from ...figure.canvas import Box, Canvas
 from ...model.typeset import figure
+from ...scene.state.what_if import with_several
 from ...scene.views.bifurcations import BifurcationView
 from ..state.display import Display
 from ..state.parameters import STEP, ParameterControl, SliderState, slider_state
@@ -158,6 +159,7 @@ class ParameterRow(QWidget):
         self.slider = Slider(display, parameters)
         self.box = NumberBox(session, display, "", 4.2 if is_slim else 5.2)
         self.box.entered.connect(lambda value: parameters.turn(self.name, value))
+        self.box.on_list = self._compare
         self.fork = IconButton(display, "fork", "", self._vary)
         self.play = IconButton(display, "play", "", lambda: parameters.toggle_play(self.name))
         self.pin = IconButton(display, "pin", "", self._pin)
@@ -236,6 +238,10 @@ class ParameterRow(QWidget):
     def _describe(self) -> None:
         if self.name != STEP:
             ask_slider(self._session, self, self.name)
+
+    def _compare(self, values: list[float]) -> None:
+        if self.name != STEP:
+            self._session.change(with_several(self._session.scene, self.name, values))
 
     def _vary(self) -> None:
         self._parameters.choose(self.name)

@@ -5,7 +5,9 @@ from functools import partial
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
+from ...analysis.what_if.experiments import start_input
 from ...model.names import pretty
+from ...scene.state.what_if import with_several
 from ..state.display import Display
 from ..state.session import Session
 from .assumption_list import MARK
@@ -84,7 +86,11 @@ class StartNumbers(QWidget):
             self._grid.addWidget(self._symbols[name], line, 3 * pair)
             self._grid.addWidget(box, line, 3 * pair + 1, Qt.AlignmentFlag.AlignLeft)
             box.entered.connect(partial(self._set, name))
+            box.on_list = partial(self._compare, name)
         self._grid.setColumnStretch(2, 1)
+
+    def _compare(self, name: str, values: list[float]) -> None:
+        self._session.change(with_several(self._session.scene, start_input(name), values))
 
     def _set(self, name: str, value: float) -> None:
         self._session.change(self._session.scene.with_start_entries({name: value}))

@@ -20,13 +20,15 @@ class SceneResult(QObject, Generic[W, T]):
 
     progressed = Signal()
 
-    def __init__(self, session: Session, work_for: Callable[[Scene], W | None]) -> None:
+    def __init__(
+        self, session: Session, work_for: Callable[[Scene], W | None], is_quick: bool = False
+    ) -> None:
         super().__init__(session)
         self._session, self._work_for = session, work_for
         self.work: W | None = None
         self.result: T | None = None  # so far
         self.progress = 1.0
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause = QTimer(self, singleShot=True, interval=0 if is_quick else _PAUSE_MS)
         self._pause.timeout.connect(self._begin)
         session.changed.connect(self.follow_scene)
         session.timers.append(self._pause)

@@ -13,7 +13,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from ...compute.job import Call
 from ...compute.processes import Processes
 from ...compute.service import OnFailure, Ticket
-from ...jobs.commands import command, model_scene, preset_scene
+from ...jobs.commands import command, model_scene, model_scene_beside, preset_scene
 from ...model.catalog import is_built_in_id
 from ...model.errors import ModelError
 from ...scene.files.open_file import OpenFile
@@ -215,7 +215,10 @@ class Session(QObject):
     ) -> None:
         """Opens a model fresh, or else as it was left if it has not changed since."""
         known = self.remembered.get(source) if as_left else None
-        self.run_command(partial(model_scene, source, known), partial(self.show_model, then=then))
+        opening = partial(model_scene, source, known)
+        if self.scene.scenarios:
+            opening = partial(model_scene_beside, source, known, self.scene)
+        self.run_command(opening, partial(self.show_model, then=then))
 
     def show_model(self, scene: Scene, then: Callable[[], object] = lambda: None) -> None:
         """Puts a new model's scene on screen. If that would cost something, the user is asked."""

@@ -58,7 +58,7 @@ class ChartView(PlotView):
     ) -> None:
         super().__init__(kind.name, session, display, left_drag_pans=False)
         self.kind, self._clock, self._frames = kind, clock, frames
-        self.results = results or SceneResult(session, self._work_for)
+        self.results = results or SceneResult(session, self._work_for, kind.is_quick)
         self._asked: object = None
         self._shown_work: Stepwise[Any] | None = None
         self._drag_now: _Drag | None = None
@@ -156,7 +156,10 @@ class ChartView(PlotView):
         if not (chart and plot):
             canvas.plate(canvas.box, theme.paper, radius=0)
         elif self._is_outdated(chart):
-            canvas.plate(canvas.box, theme.paper, 0.75, 0)
+            part = chart.outdated_part(self.session.scene)
+            canvas.plate(part or canvas.box, theme.paper, 0.75, 0)
+            if part:
+                self.draw_present(canvas, chart, plot)
         else:
             self.draw_present(canvas, chart, plot)
         if (drag := self._drag_now) and drag.place and not self.display.is_presenting:
