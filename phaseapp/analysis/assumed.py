@@ -15,7 +15,7 @@ from ..solve.system import System
 from .algebra.epidemics import epidemic_assumptions
 from .equilibria.populations import guessed_populations
 
-_MOST_CHOICES = 4  # buttons that each name one variable
+_MOST_CHOICES = 2  # buttons that each name one variable
 _DIGITS = 7  # so that a million less a few cases is not shown as a million
 _COMPARTMENT_NAME = re.compile(r"[SEIRDQVAH](\d|_\w+)?")
 

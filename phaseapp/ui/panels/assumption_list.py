@@ -46,6 +46,7 @@ class AssumptionList(QWidget):
         super().__init__()
         self.assumptions: tuple[Assumption, ...] = ()
         self.is_open = False
+        self._is_wanted = False  # by the user; otherwise it closes once nothing is urgent
         self.header = tool_button("", "What was not given, and how it is read", self._toggle)
         self.header.setObjectName("assumptions")
         self._cards = column(spacing=4)
@@ -61,9 +62,15 @@ class AssumptionList(QWidget):
         known = {item.about for item in self.assumptions}
         self.assumptions = found
         is_urgent = any(_is_urgent(item) and item.about not in known for item in found)
-        self.set_open(is_urgent or (self.is_open and bool(found)))
+        stays_open = self.is_open and (self._is_wanted or any(map(_is_urgent, found)))
+        self._lay_out(is_urgent or (stays_open and bool(found)))
 
     def set_open(self, is_open: bool) -> None:
+        """Opens or closes the list as the user asks."""
+        self._is_wanted = is_open
+        self._lay_out(is_open)
+
+    def _lay_out(self, is_open: bool) -> None:
         self.is_open, count = is_open, len(self.assumptions)
         self.header.setText(f"{count} assumption{'s' * (count > 1)} {'▾' if is_open else '▸'}")
         self._body.setVisible(is_open)
