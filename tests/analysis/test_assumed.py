@@ -183,3 +183,8 @@ def test_a_stored_scene_keeps_its_start(tmp_path):
     scene = read_lecture(path).slides[0].scene
     assert scene.state(scene.trajectory) == (1, 1, 0.1, 1)
     assert "S = 1, E = 1 and R = 1" in scene_assumptions(scene)[0].text
+
+
+def test_the_assumed_susceptible_follow_a_start_that_is_edited():
+    scene = first_scene(phaseapp.parse(SIRD + "N = 1000, I(0) = 1")).with_start_entries({"I": 50})
+    assert scene.state(scene.trajectory) == (950, 50, 0, 0)

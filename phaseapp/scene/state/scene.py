@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, ClassVar, NamedTuple, Self
 
+from ...analysis.totals.starts import adding_up, compartments
 from ...analysis.window import Window
 from ...data.dataset import Dataset
 from ...model.errors import ModelError
@@ -215,11 +216,18 @@ class Scene(Basis):
         return self.with_trajectories(items=items, selected=max(min(k, len(items) - 1), 0))
 
     def with_start_entries(self, entries: Mapping[str, float]) -> "Scene":
-        """The scene with some numbers of the selected start set, and so no longer assumed."""
+        """The scene with some numbers of the selected start set, and so no longer assumed.
+
+        Compartments that are still assumed are filled in again, so that the total stays whole.
+        """
         if (old := self.trajectory) is None:
             return self
         assumed = tuple(name for name in old.assumed if name not in entries)
-        new = replace(old, start={**old.start, **entries}, assumed=assumed)
+        start = {**old.start, **entries}
+        if assumed and compartments(system_of(self), assumed):
+            stated = {name: x for name, x in start.items() if name not in assumed}
+            start |= adding_up(self.model, self.values, stated)
+        new = replace(old, start=start, assumed=assumed)
         return self.selecting(self.trajectories.selected).with_selected(new)
 
     def with_intervention(self, index: int | None, item: Intervention | None) -> "Scene":

@@ -30,13 +30,12 @@ def _nothing() -> None:
 
 
 def _named_for(work: Work, path: Path) -> Work:
-    """The work with the file's name for its model, if that is its only one and has no title."""
+    """The work with the file's name for its model, if it has one scene and that has no title."""
     model = work.slide.scene.model
-    if not is_unnamed(model) or any(s.scene.model is not model for s in work.lecture.slides):
+    if not is_unnamed(model) or len(work.lecture.slides) > 1:
         return work
     model = with_title(model, path.stem)
-    slides = [s._replace(scene=replace(s.scene, model=model)) for s in work.lecture.slides]
-    return work.with_slides(slides, work.position)
+    return work.with_slides([work.slide._replace(scene=replace(work.slide.scene, model=model))], 0)
 
 
 class Files(QObject):
