@@ -166,7 +166,7 @@ def test_the_diagram_sets_the_parameter_and_sliders_get_ticks(app):
     assert app.scene.values["K"] == 3
     app.drag(view, (x, y - 40), (view.plot.x(5), y - 40))
     assert app.scene.values["K"] == pytest.approx(5, abs=0.03)
-    app.slide("H", 0.5)
+    app.slide("H", 0.7)  # at 0.5, the transcritical point would be on the end of the range
     assert not row.slider.marks
     app.settle()
     assert view.diagram_layout.marks[1][0].value == pytest.approx(3 * app.scene.values["H"])
