@@ -174,12 +174,14 @@ def test_the_diagram_sets_the_parameter_and_sliders_get_ticks(app):
 
 def test_a_diagram_is_never_drawn_for_another_model(app):
     app.press("B")
+    first = app.frame.scene
     app.open("sirs")
     app.press("B", "Down")
     app.settle()
     # As when a strip of sliders appears, and resizes it before the scheduler hears of the change.
     app.window.parameters.switched.connect(lambda: (app.views.diagram.refresh(), app.settle()))
-    app.open("holling-ii")
+    app.session.change(first)
+    app.settle()
     assert app.failures == []
     assert app.views.diagram.diagram_layout
 

@@ -72,7 +72,7 @@ def test_a_tap_that_slips_still_seeds(app):
     QTest.mouseRelease(app.window.windowHandle(), LEFT, pos=app._at(plane, x + 5, y + 4))
     assert (len(app.scene.trajectories.items), app.scene.plane.ranges) == (
         len(before.trajectories.items) + 1,
-        before.view,
+        before.plane.ranges,
     )
 
 

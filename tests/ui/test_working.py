@@ -47,6 +47,7 @@ def test_steps_are_revealed_on_the_wall_and_saved(app, tmp_path):
     assert app.scene.algebra.steps == ("nullclines", "equilibria")
     assert app.views.working.isVisible()
     assert app.views.working.image != first
+    app.press("Ctrl+U")  # presenting alters nothing unless the change is kept
     app.window.files.save_to(tmp_path / "a.lecture")
     assert (
         read_lecture(tmp_path / "a.lecture").slides[0].scene.algebra.steps
