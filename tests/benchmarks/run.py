@@ -67,6 +67,23 @@ def steadiness_rows():
     yield row("a GIF of 200 frames", found.pop("time"), None, "", "level memory", is_level, **found)
 
 
+def what_if_rows():
+    found = measured("what_if.py")
+    curve, one, nine = found["curve"], found["one"], found["nine"]
+    yield row(
+        "outcome curve after a slider",
+        curve,
+        None,
+        "",
+        "100 ms",
+        curve <= 100,
+        **{"200 runs": found["runs"]},
+    )
+    yield row(
+        "a frame with nine values", nine, one, "one value", "at most 1.5 times", nine <= 1.5 * one
+    )
+
+
 def walk_rows():
     """The long walk takes some 20 minutes, so it is taken only with `--walk`."""
     if "--walk" in sys.argv:
@@ -130,7 +147,7 @@ def main():
     rows = []
     print(f"{'work':<30}{'ours':>9}{'baseline':>10}{'ratio':>8}  {'against':<25}target")
     sources = numerics.rows, maps_and_fits.rows, display_rows, frame_rows, launch_rows
-    for source in (*sources, steadiness_rows, walk_rows):
+    for source in (*sources, what_if_rows, steadiness_rows, walk_rows):
         for found in source():
             rows.append(found)
             work, ours, baseline, against, target, met = list(found.values())[:6]
