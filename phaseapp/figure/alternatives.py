@@ -1,6 +1,7 @@
 """The runs beside the selected one: several values in ordered shades, and scenarios in dashes."""
 
 from collections.abc import Hashable, Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -9,12 +10,15 @@ from ..scene.state.scene import Scene
 from ..scene.state.switches import GHOST
 from ..solve.arrays import Floats
 from ..solve.derived import quantities_along
+from ..solve.runs import Run
 from .canvas import PLAIN
 from .labels import Labels
 
 _PALEST, _DARKEST, _OF_SCENARIOS = 0.35, 0.85, 0.7  # opacities
 _DASHES = (9.0, 3.6, 16.0, 6.0, 24.0, 12.0)
 _SPOTS = 16
+# Both the layout and the drawing need these, and they last as long as their run.
+_derived: WeakKeyDictionary[Run, dict[str, Floats]] = WeakKeyDictionary()
 
 
 def shown_alternatives(frame: Frame) -> list[Compared]:
@@ -33,14 +37,21 @@ def style_of(item: Compared, scene: Scene) -> tuple[float, float]:
     return _PALEST + share * (_DARKEST - _PALEST), 0.0
 
 
-def levels_of(item: Compared, name: str, times: Floats) -> Floats:
-    """A variable or derived quantity along a compared run. It is empty if its model has none."""
-    experiment = item.of.experiment
+def course_of(item: Compared, name: str) -> Floats:
+    """Rows of the time and a quantity along a compared run. Its model may lack it: then none."""
+    experiment, run = item.of.experiment, item.run
     model = experiment.model
     if name in model.variables:
-        return item.run.at(times)[:, model.variables.index(name)]
-    quantities = [quantity for quantity in model.derived if quantity.name == name]
-    return quantities_along(experiment.system, item.run, quantities, times).ravel()
+        return np.column_stack([run.t, run.y[:, model.variables.index(name)]])
+    known = _derived.setdefault(run, {})
+    if name not in known:
+        quantities = [quantity for quantity in model.derived if quantity.name == name]
+        if not quantities:
+            return np.empty((0, 2))
+        times = run.fine[0]
+        levels = quantities_along(experiment.system, run, quantities[:1], times)
+        known[name] = np.column_stack([times, levels])
+    return known[name]
 
 
 def name_lines(labels: Labels, lines: Sequence[tuple[Hashable, str, Floats]], color: str) -> None:

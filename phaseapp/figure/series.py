@@ -20,7 +20,7 @@ from ..solve.arrays import Floats, floats
 from ..solve.derived import quantities_along
 from ..solve.runs import Axis, Run
 from ..solve.system import System
-from .alternatives import levels_of, shown_alternatives
+from .alternatives import course_of, shown_alternatives
 from .colors import color_numbers
 from .theme import COLORS, Theme
 
@@ -78,7 +78,7 @@ def _observed(frame: Frame, name: str) -> Floats:
 
 def _beside(frame: Frame, name: str) -> Floats:
     """The values that a curve's axis must hold besides its own: the data, and compared runs."""
-    compared = (levels_of(item, name, item.run.t) for item in shown_alternatives(frame))
+    compared = (course_of(item, name)[:, 1] for item in shown_alternatives(frame))
     return np.concatenate([_observed(frame, name), *compared])
 
 

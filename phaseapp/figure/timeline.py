@@ -14,7 +14,7 @@ from ..scene.state.switches import BAND, CHANCE, DATA, FIXED_STEP, UNTOUCHED
 from ..scene.state.what_if import present_name
 from ..solve.arrays import Floats, floats
 from ..solve.runs import Axis, Run
-from .alternatives import levels_of, name_lines, shown_alternatives, style_of
+from .alternatives import course_of, name_lines, shown_alternatives, style_of
 from .backdrop import Backdrop
 from .canvas import ITALIC, Box, Canvas, joined, separate, text_width
 from .chart import Chart, Title, draw_zero_lines, lay_out_chart
@@ -137,8 +137,8 @@ def _compared_line(plot: Plot, item: Compared, name: str) -> Floats | None:
     variables = item.of.experiment.model.variables
     if name in variables:
         return plot._replace(up=plot.up._replace(source=variables.index(name))).trace(item.run)
-    levels = levels_of(item, name, times := item.run.fine[0])
-    return plot.pixels(np.column_stack([times, levels])) if len(levels) else None
+    course = course_of(item, name)
+    return plot.pixels(course) if len(course) else None
 
 
 def _draw_alternatives(

@@ -108,6 +108,12 @@ def test_no_line_crosses_a_jump():
     assert found.inputs[:-1][~found.is_joined] == pytest.approx([0.3], abs=1e-5)
 
 
+def test_nor_does_one_cross_a_tipping_point_that_a_short_span_smooths():
+    found = curve("N' = N (N - 0.3)(1 - N); N(0) = 1", 50, "final(N)", "N(0)", 0, 1.1)
+    is_halfway = abs(found.values - 0.5) < 0.2
+    assert not (found.is_joined & is_halfway[1:]).any()
+
+
 def test_the_command(tmp_path, capsys):
     (path := tmp_path / "hopf.txt").write_text(HOPF.replace(", y(0) = 0", ""))
     flags = ["measure", str(path), "--until", "200", "--of"]

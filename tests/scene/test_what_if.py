@@ -72,6 +72,12 @@ def test_a_slow_ramp_jumps_at_a_different_fold_each_way():
     assert jumps == pytest.approx((fold, -fold), abs=0.03)
 
 
+def test_a_ramp_leaves_a_fixed_point_that_turns_unstable():
+    scene = first_scene(phaseapp.parse("x[n+1] = r x[n] (1 - x[n]); r = 2; x(0) = 0.5"), span=100)
+    view = BifurcationView("r", "x", (2, 3.4), (0, 1), has_ramp=True)
+    assert np.ptp(result(scene.with_view(view), view.name).ramp[0][-4:, 1]) > 0.3
+
+
 @pytest.mark.parametrize(
     ("rate", "expected"),
     [

@@ -16,6 +16,7 @@ _HALVINGS = 12
 # As shares of the curve's height:
 _BENT = 0.004  # a piece this far from the line of its neighbor is halved
 _JUMP = 0.006  # one that stays this far from the lines of both is not drawn
+_STEEP = 200  # heights for the whole width: a tipping point, smoothed only by the finite span
 _FLAT = 1e-6  # of its size: a curve with less height has only the solver's error
 
 
@@ -36,6 +37,15 @@ class OutcomeCurve:
         return float(
             np.interp(value, self.inputs[k : k + 2], self.values[k : k + 2], np.nan, np.nan)
         )
+
+    @property
+    def lone_points(self) -> Flags:
+        """The points that no line reaches, except those on the way across a jump."""
+        is_alone = ~(np.r_[False, self.is_joined] | np.r_[self.is_joined, False])
+        rises, widths = np.diff(self.values), np.diff(self.inputs)
+        is_narrow = widths[:-1] + widths[1:] < np.ptp(self.inputs) / _STEEP
+        is_passing = np.r_[False, is_narrow & (rises[:-1] * rises[1:] > 0), False]
+        return np.asarray(is_alone & ~is_passing & np.isfinite(self.values))
 
     def extremes(self) -> dict[str, int]:
         """The places of the "highest" and the "lowest" value, if they are final and at no end."""
@@ -75,7 +85,9 @@ def tracing(
         levels, doubts = zip(*(found[share] for share in shares.tolist()), strict=True)
         values = floats(levels)
         misfits, rises = _misfits(shares, values), abs(np.diff(values)) / _height(values)
-        is_joined = (np.fmin(np.fmin(*misfits), rises) <= _JUMP) & np.isfinite(rises)
+        is_joined = (np.fmin(np.fmin(*misfits), rises) <= _JUMP) & (
+            rises <= _STEEP * np.diff(shares)
+        )
         curve = OutcomeCurve(axis.value(shares), values, doubts, is_joined)
         yield curve
         need = np.nan_to_num(np.fmax(*misfits))

@@ -13,6 +13,7 @@ from ...model.names import canonical, pretty
 from ...solve.arrays import Floats, Integers, floats
 from ...solve.cancel import checkpoint
 from ...solve.derived import quantities_along
+from ...solve.kernels.dense import sample
 from ...solve.runs import Outcome, Run
 from ...solve.system import TOLERANCE
 from ..fates.fate import FateKind, find_fate
@@ -26,6 +27,7 @@ KINDS = {
     "mean": "mean of {}",
     "min": "minimum of {}",
 }
+BLOWS_UP = "the run blows up"
 _LAST_PART = 0.1  # of the run, in which a settled quantity no longer moves
 _SETTLED = 1e-3  # of the quantity's swing: less than a pixel
 _NOISE = 1e-7  # of its size: ten times the solver's error
@@ -33,6 +35,7 @@ _RIVAL = 0.02  # of the swing: a peak this near the highest sample may be the tr
 _MOST_RIVALS = 64
 _IN_STEP = np.arange(6) / 6  # where each of the solver's steps is sampled
 _ZOOM = np.linspace(0, 1, 17)
+_CLOSE_UP = np.linspace(0, 1, 257)
 _AT_ONCE = 256  # runs, which bounds the memory
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 
@@ -121,14 +124,39 @@ def _reading(experiment: Experiment, run: Run | None, measure: Measure) -> Readi
         found = Reading(readout_values(experiment.system)[measure.name])
     elif not run.complete and run.outcome is not Outcome.FLOOR:
         is_unbounded = run.outcome in (Outcome.BLEW_UP, Outcome.LEFT)
-        return Reading(math.nan, "the run blows up" if is_unbounded else "the run breaks off")
+        return Reading(math.nan, BLOWS_UP if is_unbounded else "the run breaks off")
     elif measure.kind == "period":
         return _period(experiment, run)
     else:
-        found = _of_quantity(_curve(experiment, run, measure.name), run, measure.kind)
+        found = _plain_extreme(experiment, run, measure) or _of_quantity(
+            _curve(experiment, run, measure.name), run, measure.kind
+        )
         if not run.complete:
             found = found._replace(doubt=f"the run ends early, when {run.detail}")
     return found if math.isfinite(found.value) else Reading(math.nan, "it is undefined")
+
+
+def _plain_extreme(experiment: Experiment, run: Run, measure: Measure) -> Reading | None:
+    """A variable's extreme if it is the run's only one, as in an outbreak; else None.
+
+    Most runs of an outcome curve are such, and this is far quicker than the general search.
+    """
+    names, is_smooth = experiment.model.variables, run.record and len(run.changes) <= 1
+    if not (is_smooth and measure.kind in ("max", "min") and measure.name in names):
+        return None
+    i, sign = names.index(measure.name), 1.0 if measure.kind == "max" else -1.0
+    levels = sign * run.y[:, i]
+    k, rises = int(levels.argmax()), levels[1:] > levels[:-1]
+    is_clear = levels[k] - max(levels[0], levels[-1]) > _SETTLED * abs(levels[k])
+    if not (run.record and is_clear and rises[:k].all()) or rises[k:].any():
+        return None
+    states = np.empty((len(_CLOSE_UP), len(names)))
+    sample(*run.record, run.t[k - 1] + (run.t[k + 1] - run.t[k - 1]) * _CLOSE_UP, states)
+    heights = sign * states[:, i]
+    best = int(heights[1:-1].argmax())
+    before, top, after = heights[best : best + 3].tolist()
+    bend = 2 * top - before - after
+    return Reading(sign * (top + (after - before) ** 2 / (8 * bend))) if bend > 0 else None
 
 
 def _period(experiment: Experiment, run: Run) -> Reading:

@@ -10,6 +10,7 @@ from .experiments import Experiment
 
 _STAIRS = 300  # each way; a stair is a pixel or three wide
 _STAIRS_A_SPAN, _LEAST_GENERATIONS = 5, 5
+_NUDGE = 1e-6  # or else a run that has settled exactly would stay on a branch that turns unstable
 _STEPS = 200_000
 
 
@@ -29,6 +30,8 @@ def ramp(experiment: Experiment, parameter: str, axis: Axis) -> tuple[tuple[Floa
         Intervention(time, "set", parameter, value)
         for time, value in zip(times[:-1].tolist(), values.tolist(), strict=True)
     ]
+    first = experiment.model.variables[0]
+    stairs += [Intervention(time, "remove", first, _NUDGE) for time in times[:-1:5].tolist()]
     run = solve(begun.system, begun.state, float(times[-1]), stairs, budget=_STEPS)
     rows = np.column_stack([np.interp(run.t, times[1:], values), run.y])
     turn = times[_STAIRS + 1]

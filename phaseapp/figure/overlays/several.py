@@ -1,6 +1,7 @@
 """The selected trajectory for several values of a parameter or a start."""
 
 from ...scene.state.scene import Scene
+from ...scene.state.what_if import present_name
 from ..alternatives import name_lines, shown_alternatives, style_of
 from .overlay import Overlay, Painting
 from .runs import draw_runs
@@ -28,4 +29,5 @@ class SeveralValues(Overlay):
         labels.add_curve("selected", [where.path(frame.track.run)])
         items = (item for item in shown_alternatives(frame) if not item.of.is_scenario)
         lines = [(item.of.name, item.of.name, where.path(item.run)) for item in items]
+        lines.append(("selected", present_name(frame.scene), where.path(frame.track.run)))
         name_lines(labels, lines, canvas.theme.ink)

@@ -26,6 +26,7 @@ from ..theme import Look, Theme
 from .view_chart import ViewChart
 
 _MOST_NAMED, _MOST_INK = 5, 22
+_MOST_SWINGS = 12  # heights of the plot that a ramp may travel and still be drawn in full color
 _NOTES_SHARE = 0.25  # of the height, at most, unless one note needs more
 
 
@@ -61,6 +62,9 @@ def _draw_ramp(canvas: Canvas, labels: Labels, plot: Plot, diagram: Diagram, tak
     for way, color in zip(diagram.ramp, _ramp_colors(canvas.theme, taken), strict=False):
         if len(way) > 1:
             line = plot.pixels(way[:, [0, 1 + plot.up.source]])
+            if np.nansum(abs(np.diff(line[:, 1]))) > _MOST_SWINGS * plot.box.height:
+                canvas.line(line, color, 1, 0.2)  # an oscillation, which would hide the branches
+                continue
             canvas.line(line, color, 1.8, 0.9)
             # Arrowheads look only at a line's first points, so they get a thinned one.
             arrows.along([line[:: 1 + len(line) // 300]], color, 1.15, 4)

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...analysis.what_if.measures import Reading, measurable
+from ...analysis.what_if.curves import OutcomeCurve
+from ...analysis.what_if.measures import BLOWS_UP, Reading, measurable
 from ...model.names import listed, pretty
 from ...model.typeset import figure
 from ...scene.state.part import is_showable
@@ -13,7 +14,7 @@ from ...scene.state.scene import Scene
 from ...scene.state.what_if import experiment_of, with_input
 from ...scene.text.summary import sentence
 from ...scene.views.outcome_curve import CurveResult, OutcomeCurveView
-from ...solve.arrays import Floats, stretches
+from ...solve.arrays import stretches
 from ...solve.runs import Axis
 from ..canvas import BOLD, ITALIC, PLAIN, Box, Canvas, joined
 from ..chart import Chart, Title, draw_zero_lines, lay_out_chart
@@ -30,9 +31,14 @@ _HEADROOM = 0.14  # of the curve's height
 _NEGLIGIBLE = 0.005  # an elasticity that rounds to 0.00
 
 
-def _vertical_axis(values: Floats) -> Axis:
-    """It holds 0 and the whole curve."""
-    known = values[abs(values) < 1e90]
+def _vertical_axis(curve: OutcomeCurve) -> Axis:
+    """An axis that holds 0 and the curve, but not the last few runs before a blow-up."""
+    is_known = abs(curve.values) < 1e90
+    if BLOWS_UP in curve.doubts and is_known.any():
+        evenly = np.interp(np.linspace(*curve.inputs[[0, -1]], 200), curve.inputs, curve.values)
+        usual = abs(evenly[np.isfinite(evenly)])
+        is_known &= abs(curve.values) <= (3 * np.quantile(usual, 0.95) if len(usual) else np.inf)
+    known = curve.values[is_known]
     low, high = float(known.min(initial=0)), float(known.max(initial=0))
     low = 0.0 if low > -1e-6 * high else low  # the solver's error
     room = _HEADROOM * (high - low)
@@ -74,7 +80,7 @@ class OutcomeCurveChart(ViewChart[OutcomeCurveView, CurveResult]):
             area,
             em,
             (work.axis, across),
-            (_vertical_axis(self.content.curve.values), Title(title, color=self.color)),
+            (_vertical_axis(self.content.curve), Title(title, color=self.color)),
             note=fitting_notes(self.notes, area, em),
             room_beside=width,
         )
@@ -126,8 +132,7 @@ class OutcomeCurveChart(ViewChart[OutcomeCurveView, CurveResult]):
                 lines = [points[p.start : p.stop + 1] for p in stretches(flags & curve.is_joined)]
                 canvas.line(joined(lines), self.color, width, dash=dash)
                 labels.prefer_to_avoid(lines, 3)
-            is_alone = ~(np.r_[False, curve.is_joined] | np.r_[curve.is_joined, False])
-            if (is_alone := is_alone & np.isfinite(curve.values)).any():
+            if (is_alone := curve.lone_points).any():
                 canvas.dots(points[is_alone], self.color, 2.8)
         experiment, name = self.work.experiment, self.work.input
         symbol = "" if experiment.intervention_of(name) else f"{experiment.title_of(name)} = "

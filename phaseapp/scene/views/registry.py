@@ -43,7 +43,7 @@ class View(ViewPart):
     needs: ClassVar[str] = ""  # what `render --view` must be given, if the view cannot open unasked
     rank: ClassVar[int] = 100  # its place among the views
     is_square: ClassVar[bool] = False  # it stands beside the main view, and not under it
-    is_quick: ClassVar[bool] = False  # its work begins at once, without waiting for a drag to rest
+    is_quick: ClassVar[bool] = False  # its work follows a drag, and does not wait for it to rest
 
     def __init_subclass__(cls) -> None:
         _views[cls.name] = cls

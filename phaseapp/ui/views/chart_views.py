@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent
 
 from ...compute.job import Call
@@ -30,6 +30,7 @@ _CURSORS = {
     "point": Qt.CursorShape.PointingHandCursor,
     "": Qt.CursorShape.ArrowCursor,
 }
+_LATE_MS = 350  # after which the picture of quick work is faded, if no newer one has come
 
 
 class _Drag(NamedTuple):
@@ -62,6 +63,10 @@ class ChartView(PlotView):
         self._asked: object = None
         self._shown_work: Stepwise[Any] | None = None
         self._drag_now: _Drag | None = None
+        self._is_late = not kind.is_quick
+        self._lateness = QTimer(self, singleShot=True, interval=_LATE_MS)
+        self._lateness.timeout.connect(self._check_lateness)
+        self.results.passed.connect(self._paint_passed)
         self.view_box.dragged.connect(self._drag)
         frames.views.append(_FrameReceiver(self))
         frames.came_to_rest.connect(self._lay_out_again)
@@ -118,6 +123,8 @@ class ChartView(PlotView):
         if not (request and view):
             return
         self.viewport().update()
+        if self.kind.is_quick and self.results.progress < 1 and not self._lateness.isActive():
+            self._lateness.start()
         # A resize can come in the middle of a change, before the work has followed it.
         if work is None or result is None or work != view.work(scene):
             return
@@ -125,6 +132,18 @@ class ChartView(PlotView):
             self._asked = asked
             paint = Call(partial(self.paint_chart, request, scene, result))
             self.session.jobs.submit(self, paint, partial(self.show_picture_of, work))
+
+    def _paint_passed(self, passed: tuple[Scene, Stepwise[Any], object]) -> None:
+        """Shows the result for a moment ago, so that the picture moves during a drag."""
+        scene, work, result = passed
+        if request := self.request():
+            self._asked = None
+            paint = Call(partial(self.paint_chart, request, scene, result))
+            self.session.jobs.submit(self, paint, partial(self.show_picture_of, work))
+
+    def _check_lateness(self) -> None:
+        self._is_late = self.results.progress < 1
+        self.viewport().update()
 
     def _lay_out_again(self) -> None:
         """Paints the chart again if the present setting has moved, since labels keep off it."""
@@ -140,6 +159,9 @@ class ChartView(PlotView):
 
     def show_picture_of(self, work: Stepwise[Any] | None, picture: ChartPicture) -> None:
         self._shown_work, chart = work, picture.layout
+        if self.kind.is_quick:
+            self._is_late = False
+            self._lateness.start()
         self.show_chart(picture)
         self.view_box.setMouseEnabled(*[bool(chart.view.ranges(chart.scene))] * 2)
         self.setToolTip("\n".join([*chart.notes, "", chart.help]).strip())
@@ -155,7 +177,7 @@ class ChartView(PlotView):
         chart, plot, theme = self.view_chart, self.plot, canvas.theme
         if not (chart and plot):
             canvas.plate(canvas.box, theme.paper, radius=0)
-        elif self._is_outdated(chart):
+        elif self._is_late and self._is_outdated(chart):
             part = chart.outdated_part(self.session.scene)
             canvas.plate(part or canvas.box, theme.paper, 0.75, 0)
             if part:
@@ -164,7 +186,7 @@ class ChartView(PlotView):
             self.draw_present(canvas, chart, plot)
         if (drag := self._drag_now) and drag.place and not self.display.is_presenting:
             drag.chart.draw_drag(canvas, drag.origin, drag.place)
-        if self.results.work and self.results.progress < 1:
+        if self._is_late and self.results.work and self.results.progress < 1:
             draw_progress(canvas, self.results.progress)
             corner = canvas.box.right - canvas.em / 2, canvas.box.bottom - canvas.em
             canvas.text(*corner, "refining…", theme.muted, align=1)
