@@ -63,7 +63,7 @@ def test_r0_becomes_a_live_readout_and_the_infected_can_be_corrected(app, tmp_pa
     )
     app.open(tmp_path / "a.txt")
     readouts = app.window.inspector.readouts
-    app.until(lambda: readouts.facts == [("R₀", "3")])
+    app.until(lambda: readouts.facts[:1] == [("R₀", "3")])  # the effective R follows it
     app.slide("b", 5)
     app.settle()
     assert float(readouts.facts[0][1]) == pytest.approx(app.scene.values["b"])
