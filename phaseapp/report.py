@@ -228,6 +228,23 @@ def derivation_text(model: Model, found: Derivation) -> Iterator[str]:
     )
     if found.R0:
         yield from _section(f"R0, with {', '.join(found.infected)} infected", [found.R0])
+    for title, formulas in (
+        ("Conserved", found.conserved),
+        ("Dulac multiplier, by which no cycle has positive populations", [found.dulac]),
+        ("Lyapunov function", [found.lyapunov]),
+    ):
+        if any(formulas):
+            yield from _section(title, [*filter(None, formulas)])
+    if scaled := found.scaled:
+        time = list(scaled.variables)[-1]
+        head = "{}(t+1)" if model.kind == "map" else f"d{{}}/d{time}"
+        lines = [f"{name} = {x}" for name, x in (scaled.variables | scaled.groups).items()]
+        lines += [f"{head.format(name)} = {rate}" for name, rate in scaled.equations.items()]
+        yield from _section("Dimensionless form", lines)
+    if region := found.region:
+        verdict = "no run leaves" if region.invariant else "undecided"
+        leak = region.leaks_at and f"runs leave at {place_text(region.leaks_at)}"
+        yield from _section("Region", [leak or verdict])
 
 
 def catalog_text() -> Iterator[str]:

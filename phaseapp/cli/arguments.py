@@ -19,7 +19,7 @@ _COMMANDS = {
     "regions": "map what attracts over two parameters",
     "measure": "give a peak, a final value or a period, and what it depends on",
     "fit": "fit parameters and starts to a table of data",
-    "derive": "give the Jacobian, the equilibria and R0 as formulas",
+    "derive": "give the equilibria, R0 and global arguments as formulas",
     "render": "draw a figure as PNG, SVG or PDF",
     "launcher": "add or remove a desktop launcher, which also opens .lecture files",
 }
@@ -163,6 +163,7 @@ def _parser(command: str) -> _Parser:
         add("--points", type=int, default=50, metavar="N", help="how many values of it (50)")
     if command == "derive":
         add("--infected", metavar="E,I", help="the infected compartments, if not those inferred")
+        add("--region", metavar="'x >= 0 and x <= K'", help="inequalities: does any run leave?")
     if command == "fit":
         add("data", type=Path, metavar="DATA", help="a table: CSV, TSV, text or .xlsx")
         add("--free", action="append", required=True, metavar="r,K,N(0)", help="what is fitted")

@@ -131,7 +131,12 @@ def _fit(model: Model, options: Namespace) -> None:
 def _derive(model: Model, options: Namespace) -> None:
     start = [None, *starts_from(options, model)][-1]
     found = api.derive(
-        model, dict(options.set), infected=options.infected, preset=options.preset, start=start
+        model,
+        dict(options.set),
+        infected=options.infected,
+        preset=options.preset,
+        start=start,
+        region=options.region,
     )
     warn(found.warnings, found.assumptions)
     _print(options, model, found, report.derivation_json, report.derivation_text)

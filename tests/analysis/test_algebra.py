@@ -197,7 +197,7 @@ def test_a_wrong_formula_is_never_shown():
         next_generation=matrices._replace(radius=TWO * matrices.radius),
     )
     with np.errstate(all="ignore"):
-        checked = Checker(deriving._task(subject)).checked(wrong)
+        checked = Checker(deriving.task_of(subject)).checked(wrong)
     assert (checked.jacobian, checked.next_generation) == ((), None)
     assert checked.equilibria == right.equilibria[:1]
     assert len(checked.warnings) == 2

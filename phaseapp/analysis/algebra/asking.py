@@ -7,7 +7,7 @@ from ...compute.blocking import run_jobs
 from ...compute.job import Host, Job, JobError
 from .results import Task, Working
 
-_SYMPY = Host("algebra", is_serial=True, hung_after=60.0)
+SYMPY = Host("algebra", is_serial=True, hung_after=60.0)
 # The worker limits its own processor time. This is only for a process that fails to.
 _SECONDS = 600
 
@@ -17,7 +17,7 @@ class _SympyJob(Job[Working]):
     task: Task
     time_limit: float
 
-    host = _SYMPY
+    host = SYMPY
 
     def run(self) -> Working:
         working: Working = import_module(".symbolic.worker", __package__).derive(self.task)

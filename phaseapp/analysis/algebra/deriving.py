@@ -135,7 +135,7 @@ def _leaves_susceptible_open(system: System, infected: Sequence[str]) -> bool:
     return bool((rates[is_healthy] == 0).any())
 
 
-def _task(subject: Subject) -> Task:
+def task_of(subject: Subject) -> Task:
     model = subject.model
     ranges = {name: info.range for name, info in model.parameter_info.items()}
     values = {k: x or 0.1 * ranges[k][1] or 0.1 for k, x in model.parameters.items()}
@@ -163,7 +163,7 @@ def _task(subject: Subject) -> Task:
     )
 
 
-def _obstacle(model: Model) -> str:
+def obstacle_of(model: Model) -> str:
     rates = model.equations.rates
     if model.depends_on_time:
         return "the equations depend on time"
@@ -183,13 +183,13 @@ def working_of(subject: Subject) -> Working:
     if (known := _known.get(subject)) and known.is_finished:
         return known
     model, n = subject.model, len(subject.model.variables)
-    if obstacle := _obstacle(model):
+    if obstacle := obstacle_of(model):
         missing = (
             "no nullclines, equilibria or R₀" if subject.infected else "no nullclines or equilibria"
         )
         working = Working(warnings=(f"{obstacle}, so {missing} are derived",))
     else:
-        task = _task(subject)
+        task = task_of(subject)
         working = Checker(task).checked(asked_of_sympy(task))
     if model.kind == "delay":
         note = "with a delay, no Jacobian decides stability; the characteristic roots do"

@@ -1,0 +1,1 @@
+"""Global arguments: conserved quantities, trapping regions, Dulac, Lyapunov and scaling."""
