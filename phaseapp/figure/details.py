@@ -8,6 +8,7 @@ import numpy as np
 from ..analysis.results import Cycle, Equilibrium
 from ..model.typeset import figure, spectrum_text
 from ..scene.frames.frame import Frame
+from ..scene.state.linear import matrix_names, matrix_size
 from ..scene.text.summary import cycle_entry, place_of, symbol_of
 from ..solve.arrays import floats
 from ..solve.runs import Axis
@@ -38,10 +39,11 @@ def spectrum_height(frame: Frame) -> float:
     return 1.4 * _matrix_rows(frame) + 0.6 + _PLANE * (1 + _has_trace_plane(frame))
 
 
-def draw_spectrum(canvas: Canvas, area: Box, frame: Frame) -> None:
+def draw_spectrum(canvas: Canvas, area: Box, frame: Frame) -> Plot | None:
+    """Draws it for the inspector, and returns the plot of trace and determinant if there is one."""
     point, em = frame.chosen, canvas.em
     if not isinstance(point, Equilibrium):
-        return
+        return None
     rows = _matrix_rows(frame)
     if rows:
         _draw_matrix(canvas, area._replace(bottom=area.top + 1.4 * rows * em), point, frame)
@@ -49,9 +51,9 @@ def draw_spectrum(canvas: Canvas, area: Box, frame: Frame) -> None:
     box = Box(area.left + em / 2, top, area.right - em / 2, top + (_PLANE - 0.5) * em)
     _draw_eigenvalues(canvas, box, point.eigenvalues, frame.scene.model.kind == "map")
     if _has_trace_plane(frame) and len(point.eigenvalues) == 2:
-        _draw_trace_plane(
-            canvas, box._replace(top=top + _PLANE * em, bottom=box.bottom + _PLANE * em), point
-        )
+        lower = box._replace(top=top + _PLANE * em, bottom=box.bottom + _PLANE * em)
+        return _draw_trace_plane(canvas, lower, point, frame)
+    return None
 
 
 def _draw_matrix(canvas: Canvas, box: Box, point: Equilibrium, frame: Frame) -> None:
@@ -120,9 +122,11 @@ def _draw_eigenvalues(
     canvas.dots(plot.pixels(values), theme.color(3), 11)
 
 
-def _draw_trace_plane(canvas: Canvas, box: Box, point: Equilibrium) -> None:
+def _draw_trace_plane(canvas: Canvas, box: Box, point: Equilibrium, frame: Frame) -> Plot:
     theme, em, (a, b) = canvas.theme, canvas.em, point.eigenvalues
     size = max(abs(a + b) / 2.2, math.sqrt(abs(a * b)), 1e-100)
+    if is_linear := bool(matrix_names(frame.scene.model)):  # its dot is dragged, so the scale stays
+        size = matrix_size(frame.scene.model)
     plot = Plot(box, Axis(0, -3.2, 3.2), Axis(1, -1.25, 1.9))
     canvas.plate(box, theme.paper, radius=0)
     canvas.plate(Box(box.left, box.top, float(plot.x(0)), float(plot.y(0))), theme.accent, 0.12, 0)
@@ -138,12 +142,14 @@ def _draw_trace_plane(canvas: Canvas, box: Box, point: Equilibrium) -> None:
     ):
         canvas.text(float(plot.x(x)), float(plot.y(y)), text, theme.muted, align=0.5)
     place = plot.pixels(floats([[(a + b).real / size, (a / size * (b / size)).real]]))[0]
-    symbol(
-        canvas, place[0], min(place[1], box.bottom - em / 2), symbol_of(point), theme.color(3), 0.85
-    )
+    x, y = np.clip(place, box[:2], (box.right, box.bottom - em / 2)).tolist()
+    if is_linear:
+        canvas.plate(Box(x, y, x, y).grown(0.8 * em), theme.accent, 0.2, 0.8)
+    symbol(canvas, x, y, symbol_of(point), theme.color(3), 0.85)
+    return plot
 
 
-def draw_details(canvas: Canvas, area: Box, frame: Frame) -> None:
+def draw_details(canvas: Canvas, area: Box, frame: Frame) -> Plot | None:
     """Draws the chosen equilibrium or cycle for the presentation, which has no inspector."""
     (theme, em), chosen = canvas.look, frame.chosen
     box = Box(
@@ -162,7 +168,7 @@ def draw_details(canvas: Canvas, area: Box, frame: Frame) -> None:
                 f"The chosen {'cycle' if is_cycle else 'equilibrium'} is not found here.",
                 theme.muted,
             )
-        return
+        return None
     if isinstance(chosen, Cycle):
         entry = cycle_entry(frame, chosen)
         write(f"Cycle: {entry.title}", theme.cycle, BOLD)
@@ -170,7 +176,7 @@ def draw_details(canvas: Canvas, area: Box, frame: Frame) -> None:
             write(line, theme.ink)
         if chosen.multiplier is not None and box.height > 5 * em:
             _draw_eigenvalues(canvas, box, [complex(chosen.multiplier)], is_map=True)
-        return
+        return None
     is_map, name = frame.scene.model.kind == "map", f"{chosen.name}: " if chosen.name else ""
     write(f"{name}{chosen.label} at {place_of(frame.scene, chosen)}", theme.ink, BOLD)
     if rows := _matrix_rows(frame):
@@ -184,9 +190,11 @@ def draw_details(canvas: Canvas, area: Box, frame: Frame) -> None:
     if values := chosen.eigenvalues[: 2 if frame.scene.model.kind == "delay" else 8]:
         write(f"λ = {spectrum_text(values)}", theme.color(3), BOLD)
     if box.height < 5 * em:
-        return
+        return None
+    plot = None
     if _has_trace_plane(frame) and len(values) == 2 and box.width > 24 * em:
         middle = box.left + 0.45 * box.width
-        _draw_trace_plane(canvas, box._replace(left=middle + em / 2), chosen)
+        plot = _draw_trace_plane(canvas, box._replace(left=middle + em / 2), chosen, frame)
         box = box._replace(right=middle - em / 2)
     _draw_eigenvalues(canvas, box, chosen.eigenvalues, is_map)
+    return plot

@@ -6,14 +6,18 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
+from ..analysis.algebra.arguments.proving import answers_to
 from ..analysis.algebra.deriving import working_of
 from ..model.errors import ModelError
 from ..scene.frames.findings import whole_frame
 from ..scene.frames.frame import Frame
+from ..scene.state.algebra import ARGUMENT_STEPS
 from ..scene.state.history import SlideText
 from ..scene.state.scene import Scene
-from ..scene.text.algebra import presented_steps, subject_for, wants_r0
+from ..scene.text.algebra import subject_for, wants_r0
 from ..scene.text.board import board_of
+from ..scene.text.proofs import questions_of, shown_steps
+from ..scene.text.steps import presented_steps
 from ..scene.views.layout import Split, arrangement, places, view_titles
 from ..scene.views.registry import registered_views
 from .board import draw_board
@@ -85,8 +89,10 @@ class Figure:
                 earlier = known.results.get(name) if known else None
                 is_known = earlier and earlier[0] == work
                 results[name] = earlier if earlier and is_known else (work, [*work.steps()][-1][1])
-        if "working" in names or ("board" in names and wants_r0(scene)):
+        is_local = not set(scene.algebra.steps) <= set(ARGUMENT_STEPS)
+        if ("working" in names and is_local) or ("board" in names and wants_r0(scene)):
             working_of(subject_for(scene))
+        answers_to(questions_of(scene, shown_steps(scene)))
         return cls(page, whole_frame(scene, page.time), results)
 
     def draw(self, canvas: Canvas) -> dict[str, Labels]:

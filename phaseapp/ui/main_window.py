@@ -109,6 +109,7 @@ class MainWindow(QMainWindow):
         self.exporting = Exporting(session, display, clock, self)
         self.menus = self._make_menus()
         attach_menus(self.menus, self.views, self.model_panel)
+        self.working_panel.command_wanted.connect(lambda name: self.menus.by_id[name].trigger())
         self.menus.results_button.toggled.connect(self._share_width)
         self.setFocusProxy(self.views.grid)
         self.setAcceptDrops(True)
@@ -377,6 +378,9 @@ class MainWindow(QMainWindow):
             parameters.choose_next(-up)
         elif key == Qt.Key.Key_Space:
             clock.toggle_play()
+        elif key == Qt.Key.Key_Escape and self.views.plane.region.is_drawing:
+            self.views.plane.region.cancel()
+            self.views.plane.viewport().update()
         elif key == Qt.Key.Key_Escape and self.display.tool:
             self.display.toggle_tool("")
         elif key == Qt.Key.Key_Escape:

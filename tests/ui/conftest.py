@@ -6,6 +6,7 @@ from driver import Driver
 
 from phaseapp import ModelError
 from phaseapp.compute.processes import THREAD_NAME
+from phaseapp.ui.state.deriving import Deriving
 from phaseapp.ui.state.sweeps import SweepScheduler
 
 
@@ -15,6 +16,9 @@ def launch(qapp, request, monkeypatch):
     # A sweep for each slider, after each change, would be most of a test's time.
     if not request.node.get_closest_marker("slider_ticks"):
         monkeypatch.setattr(SweepScheduler, "find_ticks", lambda _: None)
+    # So would starting SymPy, for each model that has no cycle.
+    if not request.node.get_closest_marker("proved_results"):
+        monkeypatch.setattr(Deriving, "steps_for_results", lambda *_: [])
     drivers = []
     gc.disable()
 

@@ -48,14 +48,16 @@ def sign_regions(rates: Sequence[Expr], margins: Sequence[Expr], plane: Plane) -
 
 def level_curves(expr: Expr, plane: Plane, count: int = 11) -> list[Floats]:
     """Level curves of a formula, at levels that share the window evenly between them."""
-    heights = plane.sampled(expr, _FINE)
+    return [*map(plane.window.point, even_levels(plane.sampled(expr, _FINE), _FINE, count))]
+
+
+def even_levels(heights: Floats, line: Floats, count: int = 11) -> list[Floats]:
+    """Such level curves for a square grid, which has the coordinates `line` in both directions."""
     finite = heights[np.isfinite(heights)]
     if not len(finite):
         return []
     levels = np.unique(np.quantile(finite, np.linspace(0.1, 0.97, count) ** 1.6))
-    return [
-        plane.window.point(line) for level in levels for line in contours(heights, _FINE, level)
-    ]
+    return [curve for level in levels for curve in contours(heights, line, level)]
 
 
 def outside_region(margins: Sequence[Expr], plane: Plane) -> list[Floats]:

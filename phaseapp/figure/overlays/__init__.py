@@ -1,5 +1,6 @@
 """The layers of the main picture, a file for each, and the order in which they are drawn."""
 
+from .arguments import Arguments
 from .basins import Basins
 from .chance import Chance
 from .cycles import Cycles
@@ -25,6 +26,7 @@ from .slice_note import SliceNote
 from .starts import Starts
 from .thresholds import Thresholds
 from .totals import Totals
+from .trapping import TrappingRegion
 
 # From the bottom up. Those below the trajectories are kept as pixels while only the selection
 # changes.
@@ -48,6 +50,8 @@ BELOW_RUNS: tuple[Overlay, ...] = (
 )
 ABOVE_RUNS: tuple[Overlay, ...] = (
     SeveralValues(),
+    Arguments(),
+    TrappingRegion(),
     Runs(),
     Cycles(),
     DataPath(),
@@ -62,6 +66,8 @@ _FIRST = (
     Totals,
     SliceNote,
     DataPath,
+    Arguments,
+    TrappingRegion,
     Nullclines,
     Equilibria,
     EquilibriumCurves,

@@ -17,7 +17,7 @@ from ...solve.arrays import Floats, floats
 from ...solve.interventions import Intervention
 from ...solve.runs import Axis
 from ...solve.system import System
-from .algebra import ALGEBRA_STEPS, AlgebraPart
+from .algebra import ALGEBRA_STEPS, PICTURED_STEPS, AlgebraPart
 from .comparison import ComparisonPart
 from .fit import FitPart
 from .part import Basis, Edit, Part, is_showable
@@ -270,9 +270,13 @@ class Scene(Basis):
         return self.with_plane(ranges={**plane.ranges, name: (low, high)}, log=log)
 
     def toggling_step(self, key: str) -> "Scene":
-        """The scene with a step of the algebra presented, or no longer so."""
+        """The scene with a step of the algebra presented and drawn, or no longer so."""
         shown = set(self.algebra.steps) ^ {key}
-        return self.with_algebra(steps=tuple(step for step in ALGEBRA_STEPS if step in shown))
+        picture = "" if key == self.algebra.picture else self.algebra.picture
+        return self.with_algebra(
+            steps=tuple(step for step in ALGEBRA_STEPS if step in shown),
+            picture=key if key in shown and key in PICTURED_STEPS else picture,
+        )
 
     def toggling_pin(self, name: str) -> "Scene":
         """The scene with a parameter's slider pinned for presenting, or no longer so."""

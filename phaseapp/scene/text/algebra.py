@@ -51,12 +51,14 @@ class Step(NamedTuple):
     key: str  # one of the scene's `ALGEBRA_STEPS`
     title: str
     lines: tuple[Line, ...]
+    is_blank: bool = False  # it only says that nothing was found
 
     @property
     def latex(self) -> str:
         """The step's formulas as LaTeX, to paste into a document."""
-        formulas = (line.latex for line in self.lines if line.latex)
-        body = "\n".join(rf"\[ {formula} \]" for formula in formulas)
+        body = "\n".join(
+            rf"\[ {line.latex} \]" if line.latex else f"% {line.text}" for line in self.lines
+        )
         return f"% {self.title}\n" + body.replace(r"\lt", "<").replace(r"\gt", ">")
 
 
@@ -71,7 +73,7 @@ def subject_for(scene: Scene) -> Subject:
     return _subject(system_of(scene), tuple(leading_start(scene).items()), scene.algebra.infected)
 
 
-def _values(scene: Scene) -> dict[str, float]:
+def values_for(scene: Scene) -> dict[str, float]:
     return {**scene.values, **dict(subject_for(scene).totals)}
 
 
@@ -112,7 +114,7 @@ def derived_r0(scene: Scene) -> list[tuple[str, str]]:
     return [
         (
             "R₀",
-            figure(value_of(working.next_generation.radius, _values(scene)))
+            figure(value_of(working.next_generation.radius, values_for(scene)))
             + _ASSUMED * _is_r0_assumed(scene),
         )
     ]
@@ -154,7 +156,7 @@ def _is_curve(model: Model, form: ClosedForm) -> bool:
 def _point_of(frame: Frame, form: ClosedForm) -> Equilibrium | None:
     if _is_curve(frame.scene.model, form):
         return None
-    state, scale = values_of(form.state, _values(frame.scene)), frame.system.scale
+    state, scale = values_of(form.state, values_for(frame.scene)), frame.system.scale
     points = frame.findings.equilibria or ()
     return next(
         (p for p in points if (abs(p.state - state) <= _SAME_PLACE * (scale + abs(state))).all()),
@@ -250,7 +252,7 @@ def _at_chosen(frame: Frame, working: Working) -> Iterator[Step]:
     forms = [form for form in working.equilibria if not _is_curve(scene.model, form)]
     form = next((form for form in forms if point and _point_of(frame, form) is point), None)
     values, errors, name = (
-        _values(scene),
+        values_for(scene),
         dict[str, float](),
         scene.plane.chosen.name if scene.plane.chosen else "",
     )
@@ -319,12 +321,12 @@ def _reproduction(scene: Scene, working: Working) -> Iterator[Line]:
         yield from map(Line, _state_latex(scene.model, found.disease_free))
         yield from _matrix_lines("F", found.new_cases)
         yield from _matrix_lines("V", found.transitions)
-        value = figure(value_of(found.radius, _values(scene))) + _ASSUMED * is_assumed
+        value = figure(value_of(found.radius, values_for(scene))) + _ASSUMED * is_assumed
         yield Line(rf"R_0 = \rho(F V^{{-1}}) = {to_latex(found.radius)}", f"= {value}")
         yield from _assumed_total(scene)
 
 
-def steps_of(frame: Frame) -> tuple[Step, ...] | None:
+def local_steps(frame: Frame) -> tuple[Step, ...] | None:
     """The steps of a frame's algebra, or None until it has been derived."""
     scene = frame.scene
     if not (working := known_working(subject_for(scene))):
@@ -338,8 +340,3 @@ def steps_of(frame: Frame) -> tuple[Step, ...] | None:
         Step("R0", "The threshold R₀", tuple(_reproduction(scene, working))),
     )
     return tuple(step for step in steps if step.lines)
-
-
-def presented_steps(frame: Frame) -> tuple[Step, ...] | None:
-    steps = steps_of(frame) if frame.scene.algebra.steps else ()
-    return steps and tuple(step for step in steps if step.key in frame.scene.algebra.steps)

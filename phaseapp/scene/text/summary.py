@@ -19,6 +19,7 @@ from ..state.plane import Choice
 from ..state.scene import Scene
 from ..state.totals import reduction_of
 from .algebra import derived_r0
+from .proofs import is_proved_center, no_cycle_lines
 from .run_facts import (
     MOST_VARIABLES,
     Fact,
@@ -199,6 +200,7 @@ def _equilibrium(frame: Frame, point: Equilibrium) -> Entry:
     lines = (
         f"{point.label} at {place}" if point.name else f"at {place}",
         noun + spectrum_text(values) if values else "",
+        "by proof: a conserved quantity has an extreme here" * is_proved_center(frame, point),
     )
     return Entry(
         symbol_of(point),
@@ -214,6 +216,8 @@ def _cycles(frame: Frame, cycles: Sequence[Cycle]) -> list[Entry]:
 
     The stable ones come first, and a list that may be incomplete says so.
     """
+    if not cycles and (lines := no_cycle_lines(frame)):
+        return [Entry("", "", lines)]
     listed = sorted(cycles, key=lambda cycle: cycle.stability != "stable")[:_MOST_CYCLES]
     entries = [cycle_entry(frame, cycle) for cycle in listed]
     limits = [f"and {len(cycles) - len(listed)} more"] if len(cycles) > len(listed) else []

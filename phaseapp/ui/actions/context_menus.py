@@ -11,6 +11,7 @@ from ..panels.controls import pop_up
 from ..panels.model_panel import ModelPanel
 from ..panels.view_area import ViewArea
 from ..views.chart_views import ChartView
+from .argument_commands import OF_A_REGION
 from .commands import Commands
 
 _OF_A_START = ("start.edit", "start.several", "start.intervene", "start.backward", "start.remove")
@@ -57,7 +58,7 @@ def attach_menus(commands: Commands, views: ViewArea, panel: ModelPanel) -> None
         ("timeline.curves", "start.intervene", "data.fit"), _PLAYING, _TIME_RANGES, _OF_ANY_VIEW
     )
     menus: list[tuple[SignalInstance, Callable[[QMenu], object]]] = [
-        (views.plane.menu_wanted, of(_OF_ALL_STARTS, _ZOOMING, _OF_ANY_VIEW)),
+        (views.plane.menu_wanted, of(_OF_ALL_STARTS, _ZOOMING, OF_A_REGION, _OF_ANY_VIEW)),
         (views.plane.start_menu_wanted, of(_OF_A_START, _OF_ALL_STARTS)),
         (views.timeline.menu_wanted, of_timeline),
         *((widget.menu_wanted, partial(of_chart, widget)) for widget in views.charts.values()),

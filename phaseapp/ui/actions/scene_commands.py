@@ -13,7 +13,7 @@ from ...scene.state.plane import Choice, layers_of
 from ...scene.state.scene import Scene
 from ...scene.state.switches import CHANCE, FIXED_STEP
 from ...scene.state.trajectories import Chance, FixedStep, has_chance
-from ...scene.text.algebra import steps_of
+from ...scene.text.steps import steps_of
 from ...scene.views.bifurcations import BifurcationView
 from ..jobs.frames import FramePipeline
 from ..panels.controls import RESET_KEY
@@ -24,6 +24,7 @@ from ..state.clock import Clock
 from ..state.parameters import STEP, ParameterControl, slider_state
 from ..state.session import Session
 from ..state.sweeps import SweepScheduler
+from .argument_commands import argument_commands
 from .commands import Command, Menu
 from .keyboard import DIGITS
 from .what_if_commands import WhatIfCommands
@@ -122,11 +123,12 @@ class SceneCommands:
             Command(
                 "algebra.hide",
                 "Take the algebra out of the presentation",
-                self._session.changing(lambda s: s.with_algebra(steps=())),
+                self._session.changing(lambda s: s.with_algebra(steps=(), picture="")),
                 "Shift+H",
                 applies=lambda: bool(self._scene.algebra.steps),
                 words="remove derivation working steps",
             ),
+            *argument_commands(self._session, self._views),
         ]
 
     def _reveal(self) -> None:
@@ -139,7 +141,7 @@ class SceneCommands:
     def _reveal_step(self) -> None:
         scene, frame = self._scene, self._frames.frame
         steps = steps_of(frame) if frame and frame.scene.model is scene.model else None
-        keys = ALGEBRA_STEPS if steps is None else [step.key for step in steps]
+        keys = ALGEBRA_STEPS if steps is None else [step.key for step in steps if not step.is_blank]
         last = max(map(ALGEBRA_STEPS.index, scene.algebra.steps), default=-1)
         for key in [key for key in keys if ALGEBRA_STEPS.index(key) > last][:1]:
             self._session.change(scene.toggling_step(key))

@@ -18,6 +18,7 @@ from ..state.clock import Clock
 from ..state.display import Display
 from ..state.session import Session
 from ..views.small_views import Inset
+from ..views.trace_input import TraceInput
 from .assumption_list import MARK
 from .cards import Cards, Facts
 from .controls import ClickableLabel, column, label, scrolling, show_text
@@ -54,6 +55,7 @@ class Inspector(QWidget):
             Cards(display) for _ in range(4)
         )
         self.spectrum = Inset(display, frames, "Jacobian and eigenvalues", draw_spectrum)
+        TraceInput(self.spectrum, session)
         self._curves = Inset(display, frames, "Derived quantities", draw_curves)
         self._headings = {
             name: label(name, "heading")

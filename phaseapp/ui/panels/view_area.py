@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
 from ...figure.board import draw_board
 from ...figure.details import draw_details
 from ...figure.working import draw_working
-from ...scene.text.algebra import presented_steps
 from ...scene.text.board import board_of
+from ...scene.text.steps import presented_steps
 from ...scene.views.layout import view_titles
 from ...scene.views.registry import registered_views
 from ..jobs.frames import FramePipeline
@@ -25,6 +25,7 @@ from ..views.diagram_view import DiagramView
 from ..views.plane_view import PlaneView
 from ..views.small_views import Inset
 from ..views.timeline_view import TimelineView
+from ..views.trace_input import TraceInput
 from .caption_bar import CaptionBar
 from .controls import column, label, show_text
 from .model_forms import ask_axis_label, ask_time_unit
@@ -73,6 +74,7 @@ class ViewArea(QWidget):
             display, frames, titles["board"], draw_board, board_of, is_on_panel=False
         )
         self.details = Inset(display, frames, titles["details"], draw_details, is_on_panel=False)
+        TraceInput(self.details, session)
         self.working = Inset(
             display, frames, titles["working"], draw_working, presented_steps, is_on_panel=False
         )

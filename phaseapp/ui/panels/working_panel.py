@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QGuiApplication, QHideEvent, QImage, QMouseEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
@@ -10,10 +11,11 @@ from ...figure.working import PlacedLine, draw_lines, placed_lines
 from ...model.model import Model
 from ...model.names import pretty
 from ...scene.frames.frame import Frame
-from ...scene.state.algebra import ALGEBRA_STEPS
+from ...scene.state.algebra import ALGEBRA_STEPS, PICTURED_STEPS
 from ...scene.state.plane import Choice
 from ...scene.state.scene import Scene
-from ...scene.text.algebra import Step, steps_of, subject_for
+from ...scene.text.algebra import Step, subject_for
+from ...scene.text.steps import steps_of
 from ...scene.text.summary import sentence
 from ..jobs.frames import FramePipeline
 from ..jobs.painting import PaintRequest
@@ -24,6 +26,18 @@ from ..views.small_views import ImageView
 from .controls import button, column, emptied, holder, label, row, scrolling, show_text, tool_button
 
 _MOST_COMPARTMENTS = 12
+# Under a step: the text of each button, and the id of its command.
+_BUTTONS = {
+    "region": {
+        "Draw": "region.draw",
+        "Draw a ring": "region.ring",
+        "Type…": "region.type",
+        "Remove": "region.remove",
+    },
+    "dulac": {"Your own…": "dulac.own"},
+    "lyapunov": {"Your own…": "lyapunov.own"},
+    "scaling": {"Open this model": "scaling.open"},
+}
 Painted = dict[str, tuple[Step, list[PlacedLine], QImage]]
 
 
@@ -47,6 +61,8 @@ class _Lines(ImageView):
 
 
 class _Section(QWidget):
+    command_wanted = Signal(str)
+
     def __init__(self, key: str, session: Session, display: Display, frames: FramePipeline) -> None:
         super().__init__()
         self.step: Step | None = None
@@ -59,8 +75,30 @@ class _Section(QWidget):
         )
         head = row(self.title, self.on_wall, self.copy)
         head.setStretchFactor(self.title, 1)
-        self.setLayout(column(head, self.lines, spacing=3))
+        self.in_plane = QCheckBox("in the plane")
+        self.in_plane.setToolTip("Draw this step's picture in the plane")
+        self.in_plane.clicked.connect(
+            lambda is_on: session.change(session.scene.with_algebra(picture=key if is_on else ""))
+        )
+        self.buttons = {
+            name: tool_button(text, "", partial(self.command_wanted.emit, name))
+            for text, name in _BUTTONS.get(key, {}).items()
+        }
+        buttons = row(*self.buttons.values(), None)
+        self.setLayout(column(head, self.lines, self.in_plane, buttons, spacing=3))
         self.hide()
+
+    def offer_controls(self, step: Step, scene: Scene) -> None:
+        """Shows those of its controls that can do something for the scene."""
+        is_own = bool(scene.algebra.region)
+        has_picture = step.key in PICTURED_STEPS and scene.plane_kind == "plane"
+        is_always_drawn = step.key == "region" and is_own
+        self.in_plane.setVisible(has_picture and not (step.is_blank or is_always_drawn))
+        self.in_plane.setChecked(scene.algebra.picture == step.key)
+        is_planar = len(scene.model.variables) == 2
+        applies = {"region.draw": is_planar, "region.ring": is_planar, "region.remove": is_own}
+        for name, tool in self.buttons.items():
+            tool.setVisible(applies.get(name, True))
 
 
 def _copy(session: Session, steps: list[Step | None]) -> None:
@@ -71,6 +109,8 @@ def _copy(session: Session, steps: list[Step | None]) -> None:
 class WorkingPanel(QWidget):
     """The Algebra tab. The frame pipeline paints it, as it does a view."""
 
+    command_wanted = Signal(str)  # with its id
+
     def __init__(
         self, session: Session, display: Display, frames: FramePipeline, deriving: Deriving
     ) -> None:
@@ -80,6 +120,8 @@ class WorkingPanel(QWidget):
         self._built_for: Model | None = None
         self.status, self.notes = label("Deriving…", "muted"), label(role="muted")
         self.sections = {key: _Section(key, session, display, frames) for key in ALGEBRA_STEPS}
+        for section in self.sections.values():
+            section.command_wanted.connect(self.command_wanted)
         self.ticks: dict[str, QCheckBox] = {}
         self._grid = QGridLayout()
         self._infected = holder(
@@ -148,6 +190,7 @@ class WorkingPanel(QWidget):
                 section.title.setText(section.step.title)
                 section.on_wall.setChecked(key in frame.scene.algebra.steps)
                 section.lines.show_image(image)
+                section.offer_controls(section.step, frame.scene)
             section.setVisible(section.step is not None)
         subject = subject_for(frame.scene)
         working = known_working(subject)

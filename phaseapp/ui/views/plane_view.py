@@ -17,6 +17,7 @@ from ...figure.overlays.cycles import cycle_line
 from ...figure.overlays.equilibria import visible_equilibria
 from ...figure.overlays.pointers import Pointer, edge_pointers
 from ...figure.overlays.runs import draw_runs
+from ...figure.overlays.trapping import TrappingRegion, corner_spots
 from ...figure.pen import draw_growing_run
 from ...figure.plane import PlaneCache, draw_plane, draw_time_cursor, lay_out_plane, legend_rows
 from ...figure.projection import Projection, plane_axes
@@ -42,6 +43,7 @@ from ..state.prediction import Prediction
 from ..state.session import Session
 from .frame_view import FramePlotView
 from .items import Handle
+from .region_input import RegionInput
 
 _HINT = "Click to start a trajectory"
 
@@ -67,6 +69,9 @@ class PlaneView(FramePlotView):
         self._start_handle.dragged.connect(self._move_start)
         self._cursor_handle.dragged.connect(self._scrub)
         self._grabbed_start, self._has_shift = 0, False
+        self.region, self._corner_handle = RegionInput(session), Handle(self.view_box)
+        self._corner_handle.dragged.connect(self._move_corner)
+        self._grabbed_corner = 0
         clock.moved.connect(self._follow_clock)
         session.changed.connect(self._end_hover)
         display.tool_changed.connect(self._end_hover)
@@ -117,7 +122,7 @@ class PlaneView(FramePlotView):
         return scene.with_plane(ranges=view, rate_range=rates)
 
     def restyle_items(self) -> None:
-        for handle in (self._start_handle, self._cursor_handle):
+        for handle in (self._start_handle, self._cursor_handle, self._corner_handle):
             handle.restyle(self.look)
 
     def _near(self, spots: Floats, x: float, y: float) -> int | None:
@@ -153,6 +158,12 @@ class PlaneView(FramePlotView):
 
     def clicked(self, x: float, y: float) -> None:
         if not ((where := self.where) and where.area.holds(x, y)):
+            return
+        if self.region.is_drawing:
+            self.region.click(where, x, y, self.look.em)
+            self.viewport().update()
+            return
+        if self._corner_near(where, x, y) is not None:
             return
         if pointer := self._pointer_at(where, x, y):
             states = [point.state for point in pointer.equilibria]
@@ -218,9 +229,13 @@ class PlaneView(FramePlotView):
         """Puts a handle on the time cursor's dot or the start that is here, if there is one."""
         self._start_handle.hide()
         self._cursor_handle.hide()
-        if not (where := self.where):
+        self._corner_handle.hide()
+        if self.region.is_drawing or not (where := self.where):
             return False
-        if self._near(spots := self._cursor_spot(where), x, y) is not None:
+        if (k := self._corner_near(where, x, y)) is not None:
+            self._grabbed_corner = k
+            self._corner_handle.show_at(*corner_spots(where, self.session.scene)[k])
+        elif self._near(spots := self._cursor_spot(where), x, y) is not None:
             self._cursor_handle.show_at(*spots[0])
         elif (k := self._start_near(where, x, y)) is not None:
             self._grabbed_start = k
@@ -253,6 +268,19 @@ class PlaneView(FramePlotView):
         self.session.change(scene, self.gesture)
         self._start_handle.show_at(*where.seeds(scene)[k])
 
+    def _corner_near(self, where: Projection, x: float, y: float) -> int | None:
+        scene = self.session.scene
+        return (
+            self._near(corner_spots(where, scene), x, y)
+            if TrappingRegion().applies(scene)
+            else None
+        )
+
+    def _move_corner(self, place: QPointF) -> None:
+        if where := self.where:
+            x, y = np.clip([place.x(), place.y()], where.area[:2], where.area[2:]).tolist()
+            self.region.move_corner(self._grabbed_corner, where, x, y, self.look.em, self.gesture)
+
     def _scrub(self, place: QPointF) -> None:
         """Moves the time cursor to the nearest point of the trajectory.
 
@@ -284,6 +312,11 @@ class PlaneView(FramePlotView):
 
     def hovered(self, x: float, y: float) -> None:
         where, scene, request = self.where, self.session.scene, self.request()
+        if self.region.is_drawing:
+            self.region.pointer = x, y
+            self._drop_preview()
+            self.viewport().update()
+            return
         if self._offer_handle(x, y) or not (where and request and where.area.holds(x, y)):
             self._drop_preview()
             return
@@ -320,7 +353,7 @@ class PlaneView(FramePlotView):
 
     def _end_hover(self) -> None:
         self._drop_preview()
-        for handle in (self._start_handle, self._cursor_handle):
+        for handle in (self._start_handle, self._cursor_handle, self._corner_handle):
             if not handle.moving:
                 handle.hide()
 
@@ -338,6 +371,9 @@ class PlaneView(FramePlotView):
         text, area = self._coordinates, self.picture.chart.clip
         if not (text or self.display.is_presenting or self.display.tool):
             text = self._hint
+        if self.region.is_drawing and (where := self.where):
+            text = self.region.hint
+            self.region.draw(canvas, where)
         if text and canvas.width_of(text, BOLD) < area.width / 2 - 5 * em:
             color = theme.muted if self._coordinates else theme.accent
             canvas.text(area.right, box.bottom - 0.95 * em, text, color, align=1)

@@ -88,6 +88,7 @@ class Inset(ImageView):
     ) -> None:
         super().__init__(name, display, frames, is_on_panel)
         self._draw, self._part = draw, part
+        self.drawn: object = None  # what `draw` last returned
         self._last: tuple[object, QImage] | None = None
         frames.views.append(self)
         frames.lagged.connect(lambda: self._set_late(True))
@@ -107,10 +108,11 @@ class Inset(ImageView):
     def paint_frame(self, request: PaintRequest, frame: Frame) -> QImage:
         part = self._part(frame)
         if not self._last or self._last[0] != (request, part):
-            self._last = (
-                (request, part),
-                request.paint(lambda canvas: self._draw(canvas, canvas.box, part)),
-            )
+
+            def draw(canvas: Canvas) -> None:
+                self.drawn = self._draw(canvas, canvas.box, part)
+
+            self._last = (request, part), request.paint(draw)
         return self._last[1]
 
     def show_picture(self, picture: QImage, frame: Frame) -> None:

@@ -24,6 +24,7 @@ class Edge(NamedTuple):
 
     margin: Expr
     limits: tuple[Expr, ...]
+    ends: tuple[Point, Point] = ((0, 0), (0, 0))  # if it was drawn
 
 
 class Region(NamedTuple):
@@ -41,7 +42,7 @@ class Region(NamedTuple):
             return all(evaluate(margin, at) >= -slack for margin in self.bounds)
         return sum(_encloses(line, (state[0], state[1])) for line in self.outlines) == 1 or any(
             abs(evaluate(margin, at)) <= slack and all(evaluate(x, at) >= -slack for x in limits)
-            for margin, limits in self.edges
+            for margin, limits, _ in self.edges
         )
 
 
@@ -120,7 +121,7 @@ def drawn_region(variables: Sequence[str], outlines: tuple[Outline, ...]) -> Reg
             dx, dy = (node("-", number(b[i]), number(a[i])) for i in (0, 1))
             margin = dx * (y - number(a[1])) - dy * (x - number(a[0]))
             limits = _box((x, y), (a, b))
-            edges.append(Edge(margin, limits[:2] if a[0] != b[0] else limits[2:]))
+            edges.append(Edge(margin, limits[:2] if a[0] != b[0] else limits[2:], (a, b)))
     return Region(tuple(edges), _box((x, y), corners), outlines)
 
 

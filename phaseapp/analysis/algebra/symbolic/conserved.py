@@ -30,6 +30,8 @@ def _sums(parts: Sequence[Sym], variables: Sequence[Sym], rates: Sequence[Sym]) 
     matrix = sympy.linear_eq_to_matrix(_equations(change, variables), weights)[0]
     found = []
     for vector in matrix.nullspace(simplify=sympy.cancel):
+        if next(w for w in vector if w != 0).could_extract_minus_sign():
+            vector = -vector
         first = next(w for w in vector if w != 0)
         forms = (vector / first, vector * sympy.lcm([sympy.denom(w) for w in vector]))
         sums = (sum(sympy.factor(w) * x for w, x in zip(v, parts, strict=True)) for v in forms)

@@ -7,7 +7,7 @@ import sympy
 
 from ....model.expr import Expr
 from ..arguments.results import Dulac
-from .converting import NoFormulaError, Sym, Symbols, tidy
+from .converting import NoFormulaError, Sym, Symbols, shortest, tidy
 from .signs import Signs
 
 _POWERS = ((0, 0), (1, 1), (0, 1), (1, 0), (2, 1), (1, 2))  # by which B divides
@@ -27,16 +27,18 @@ def dulac_candidates(symbols: Symbols, own: Expr | None) -> Iterator[Dulac]:
     populations = [x for x in symbols.variables if x.name in symbols.task.positive]
     for factor in [symbols.of(own)] if own else _multipliers(symbols, rates):
         parts = [(factor * f).diff(x) for f, x in zip(rates, symbols.variables, strict=True)]
-        divergence, multiplier = tidy(sum(map(sympy.factor, parts))), own or symbols.ours(factor)
+        divergence, multiplier = sympy.factor(sum(parts)), own or symbols.ours(factor)
         # The whole plane comes first. The user's multiplier may need positive variables.
-        for positive in dict.fromkeys(
-            [(), (*populations,), (*(symbols.variables if own else ()),)]
-        ):
+        for positive in dict.fromkeys([(), (*populations,), (*symbols.variables,) * bool(own)]):
             signs = Signs(symbols, dict.fromkeys(positive, "positive"))
             with suppress(NoFormulaError):
                 claim = signs.claim(divergence, 0, is_strict=False)
                 claims = (claim, *signs.smooth([multiplier, *symbols.task.steady]))
-                names = tuple(x.name for x in positive)
-                yield Dulac(multiplier, symbols.short(divergence), names, claims)
+                shown = shortest(sum(map(sympy.factor, parts)), divergence)
+                yield Dulac(
+                    multiplier, symbols.short(shown), (*(x.name for x in positive),), claims
+                )
+                if signs.is_always_signed(divergence) and not own:
+                    return
         if own:
-            yield Dulac(own, symbols.short(divergence), symbols.task.variables, None)
+            yield Dulac(own, symbols.short(tidy(divergence)), symbols.task.variables, None)

@@ -79,6 +79,11 @@ class Signs:
             factors.append(Factor(int(power), tuple(map(self.symbols.short, sizes))))
         return Claim(tuple(factors), wanted)
 
+    def is_always_signed(self, expr: Sym) -> bool:
+        """Whether the signs of the parameters alone give an expression one strict sign."""
+        known = expr.xreplace(self._known)
+        return bool(known.is_positive or known.is_negative)
+
     def smooth(self, formulas: Iterable[Expr]) -> tuple[Claim, ...]:
         """That some formulas are smooth at all these states."""
         return tuple(self.claim(self.symbols.of(x), sign) for x, sign in guards(formulas).items())
