@@ -18,7 +18,9 @@ def test_a_drawn_region_is_saved_and_follows_its_variables(samples, tmp_path):
     assert read_lecture(tmp_path / "a.lecture").slides[0].scene.algebra == scene.algebra
     swapped = revised(scene, phaseapp.parse("I' = -I; S' = -S")).scene.algebra
     assert (swapped.region, swapped.multiplier) == ((((0, 0), (0, 900), (900, 0)),), "1/I")
-    other = revised(scene, phaseapp.parse("S' = -S; y' = -y")).scene.algebra
+    cut = revised(scene, phaseapp.parse("S' = -S; y' = -y"))
+    assert revised(cut.scene, scene.model, last=cut).scene.algebra == scene.algebra
+    other = cut.scene.algebra
     assert (other.region, other.multiplier, other.lyapunov) == ("", "", "")
 
 

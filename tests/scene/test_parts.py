@@ -58,7 +58,7 @@ def scenes(tmp_path):
         .with_timeline(series=frozenset("xz"), ranges={"x": (0, 2)}, other_axis=frozenset("z"))
         .with_fit(free=("b", "y(0)"), errors="log")
         .with_algebra(steps=("jacobian",), infected=("y",), picture="lyapunov")
-        .with_algebra(region="x >= 0 and z <= a", multiplier="1/x", lyapunov="x^2 + z^2")
+        .with_algebra(region="x >= 0 and y <= a", multiplier="1/x", lyapunov="x^2 + y^2")
         .with_presentation(
             pinned=("d",),
             text={"fate": True},
