@@ -13,7 +13,7 @@ from ...scene.frames.frame import Frame
 from ...scene.state.scene import Scene
 from ...scene.text.proofs import answer_of, region_of
 from ...solve.arrays import Floats, floats
-from ..canvas import joined, separate
+from ..canvas import Box, joined, separate
 from ..legend import LegendEntry
 from ..marks import crosses, heads, unit_vectors
 from ..projection import Projection
@@ -112,7 +112,7 @@ class TrappingRegion(Overlay):
             _draw_arrows(painting, edge, line)
         for x, y in corner_spots(where, frame.scene).tolist():
             if where.area.holds(x, y):  # square, since a disc is an equilibrium
-                square = where.area._make((x, y, x, y))
+                square = Box(x, y, x, y)
                 canvas.plate(square.grown(0.36 * canvas.em), canvas.theme.ink, radius=0.05)
                 canvas.plate(square.grown(0.22 * canvas.em), canvas.theme.paper, radius=0)
         found = answer_of(frame.scene, "region").trapping
