@@ -35,7 +35,9 @@ def _vertical_axis(curve: OutcomeCurve) -> Axis:
     """An axis that holds 0 and the curve, but not the last few runs before a blow-up."""
     is_known = abs(curve.values) < 1e90
     if BLOWS_UP in curve.doubts and is_known.any():
-        evenly = np.interp(np.linspace(*curve.inputs[[0, -1]], 200), curve.inputs, curve.values)
+        evenly = np.interp(
+            np.linspace(curve.inputs[0], curve.inputs[-1], 200), curve.inputs, curve.values
+        )
         usual = abs(evenly[np.isfinite(evenly)])
         is_known &= abs(curve.values) <= (3 * np.quantile(usual, 0.95) if len(usual) else np.inf)
     known = curve.values[is_known]

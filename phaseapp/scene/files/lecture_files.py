@@ -213,7 +213,9 @@ def save_lecture(lecture: Lecture, path: Path, skip: Skip = refuse, position: in
     Only what can be read back is written. The file will open at the slide at `position`.
     """
     models = StoredModels()
-    document = portable_document(lecture, models) | ({"current": position + 1} if position else {})
+    document: dict[str, Any] = portable_document(lecture, models) | (
+        {"current": position + 1} if position else {}
+    )
     with said_of(f"{path}: cannot be saved"):
         data = file_bytes(document, models)
         if len(data) > _LARGEST_FILE:
