@@ -97,6 +97,8 @@ def test_lyapunov_follows_the_stable_equilibrium():
     assert lyapunov(RIVALS, a=1.4, b=1.3) is None
     assert lyapunov("sir-vital", p=0) == pytest.approx([270, 8 * 730 / 108])
     assert lyapunov("logistic")
+    chain = "x' = x (4 - x - y); y' = y (x - 1 - z); z' = z (y - 1)"
+    assert lyapunov(chain) == pytest.approx([3, 1, 2])
     assert lyapunov("linear", a=0.5, d=-1) == [0, 0]
     assert lyapunov("x' = y; y' = -x - x^3 - y") == [0, 0]
     assert lyapunov("x' = -x^3 - y; y' = x - y^3", "x^2 + y^2") == [0, 0]

@@ -174,6 +174,15 @@ def _equilibria(symbols: Symbols, rates: list[Sym]) -> Iterator[dict[Sym, Sym]]:
     yield from sorted(found, key=lambda rest: list(rest.values()).count(0))
 
 
+def _is_simple(rates: list[Sym], names: list[Sym]) -> bool:
+    """Whether each rate is linear, or linear per capita. Others take long, and rarely yield."""
+    forms = ((f, sympy.cancel(f / x)) for f, x in zip(rates, names, strict=True))
+    return all(
+        any(g.is_polynomial(*names) and sympy.Poly(g, *names).total_degree() < 2 for g in pair)
+        for pair in forms
+    )
+
+
 def lyapunov_candidates(symbols: Symbols, own: Expr | None) -> Iterator[Lyapunov]:
     """The functions that work for some values. The user's own is given even if it never does."""
     names, rates = symbols.variables, [*map(symbols.of, symbols.task.steady)]
@@ -181,7 +190,13 @@ def lyapunov_candidates(symbols: Symbols, own: Expr | None) -> Iterator[Lyapunov
         change = sum(symbols.of(own).diff(x) * f for x, f in zip(names, rates, strict=True))
         yield Lyapunov(own, symbols.short(tidy(change)), positive=symbols.task.variables)
     populations = tuple(x for x in names if x.name in symbols.task.positive)
-    for rest in _equilibria(symbols, rates) if len(names) <= _MOST_VARIABLES else ():
+    if len(names) > _MOST_VARIABLES or (
+        len(names) > 2 and not own and not _is_simple(rates, names)
+    ):
+        return
+    if not own and not all(rate.is_polynomial(*names) for rate in rates):
+        return  # a saturating term leaves a cross term that no weight cancels
+    for rest in _equilibria(symbols, rates):
         for positive in dict.fromkeys([populations, ()] if own else [populations]):
             with suppress(NoFormulaError):
                 proof = _Proof(symbols, rest, positive)

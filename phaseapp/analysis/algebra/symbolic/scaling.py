@@ -66,6 +66,8 @@ def _unused(wanted: Sequence[str], taken: set[str]) -> Iterator[str]:
 def _without_ones(expr: Expr, args: list[Expr]) -> Expr:
     if expr.op in ("^", "sqrt") and args[0] is ONE:
         return ONE
+    if expr.op == "neg" or (expr.op == "*" and args[0] is -ONE):
+        return -args[-1]
     if expr.op in ("*", "/"):
         return args[0] * args[1] if expr.op == "*" else args[0] / args[1]
     return rebuilt(expr, args)
