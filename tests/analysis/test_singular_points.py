@@ -119,3 +119,8 @@ def test_the_field_vanishes_at_every_equilibrium_of_a_random_system(a, b):
         assert abs(np.array([a, b]) @ monomials).max() <= 1e-9 * abs(monomials).max()
         growth = max(value.real for value in point.eigenvalues)
         assert point.stability == ("stable" if growth < 0 else "unstable") or growth == 0
+
+
+def test_a_line_of_equilibria_through_impossible_states_leaves_its_one_possible_point_listed():
+    found = phaseapp.analyze(phaseapp.load("shared-resource"), {"Q": 2.5, "c2": 0.4})
+    assert [point.name for point in found.equilibria] == ["nothing left", "resource alone"]

@@ -9,6 +9,7 @@ from ...model.typeset import figure
 from ...solve.arrays import Complexes, Floats
 from ...solve.cancel import checkpoint
 from ...solve.system import System, steady_equations
+from ...solve.tolerances import NEARBY, ROUNDING
 from ...solve.zeros import Zeros
 from ..results import BEYOND_RESET, Equilibrium, Stability, Verdict
 from ..return_map import Ray
@@ -19,7 +20,7 @@ from .delay_roots import characteristic_roots
 from .discontinuities import jumps_at, reset_objection
 from .linearization import Linearization, linearize, spectrum
 from .naming import equilibrium_name
-from .populations import stay_positive
+from .populations import guessed_populations, populations, stay_positive
 from .roots import find_roots
 
 _BY_SIGN: dict[int, Stability] = {-1: "stable", 0: "neutral", 1: "unstable"}
@@ -38,9 +39,24 @@ def find_equilibria(system: System, window: Window) -> FoundEquilibria:
     if model.depends_on_time:
         return FoundEquilibria()
     roots = find_roots(steady_equations(model), model.variables, system.values, window)
-    return FoundEquilibria(
-        tuple(describe(system, p, window) for p in roots.isolated), roots.crowded
-    )
+    points, crowded = roots.isolated, roots.crowded
+    if len(crowded) and np.ptp(window.share(crowded), axis=0).max() < NEARBY:
+        # A curve only touches the window.
+        point = np.where(abs(crowded[-1]) < ROUNDING * window.size, 0.0, crowded[-1])
+        crowded = point[None]
+        if _is_hemmed_in(system, point, window):
+            points, crowded = np.vstack([points, point]), crowded[:0]
+    return FoundEquilibria(tuple(describe(system, p, window) for p in points), crowded)
+
+
+def _is_hemmed_in(system: System, point: Floats, window: Window) -> bool:
+    """Whether a point touches the window's edge only where the model says that states end.
+
+    A curve of equilibria that leaves there has no other point that is a possible state.
+    """
+    stated = populations(system) & ~guessed_populations(system)
+    is_on_edge = abs(window.share(point) - 0.5) > 0.5 - NEARBY
+    return bool((stated & (abs(point) < NEARBY * window.size))[is_on_edge].all())
 
 
 def steady_zeros(system: System, period: int = 1) -> Zeros:
