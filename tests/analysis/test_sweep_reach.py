@@ -99,7 +99,8 @@ def test_cycles_are_followed_as_they_outgrow_the_window():
 
 def test_only_a_population_is_kept_from_negative_states():
     assert swept("x' = a x - x^3", -1, 4, (-1, 1)).levels(0).min() == pytest.approx(-2, abs=1e-3)
-    assert swept("x' = a x - x^3", -1, 4, (0, 1)).levels(0).min() == 0
+    assert swept("x' = a x - x^3\nx >= 0", -1, 4, (0, 1)).levels(0).min() == 0
+    assert swept("x' = a x - x^3", -1, 4, (0, 1)).levels(0).min() == pytest.approx(-2, rel=1e-4)
 
 
 def test_a_fixed_range_limits_the_answer_and_says_so():
