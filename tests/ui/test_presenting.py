@@ -137,7 +137,7 @@ def test_scenes_are_renamed_moved_and_pictured(lecture):
     app.drag(scenes.viewport(), first, fourth)
     slides = app.session.work.lecture.slides
     assert [slide.is_step for slide in slides[:4]] == [False, False, True, True]
-    assert slides[0].name == "Do not trust Euler"
+    assert slides[0].name == "Why they close"
     app.double_click(scenes.viewport(), *first)
     app.type("Euler\r")
     app.settle()
