@@ -16,6 +16,7 @@ def toy(monkeypatch):
     del sys.modules["toy_view"]
 
 
+@pytest.mark.exhaustive
 def test_a_view_in_one_file_is_in_the_window_in_a_saved_file_and_in_an_export(
     toy, launch, tmp_path
 ):

@@ -24,6 +24,7 @@ def answer(app, listing, label):
     app.settle()
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("text", "label", "values"),
     [("N' = K - N; K = 5,250", "5250", {"K": 5250}), ("N' = 1 - ahN", "One name", {"ahN": 1})],
@@ -36,6 +37,7 @@ def test_a_doubtful_form_opens_the_list_and_one_click_settles_it(app, listing, t
     assert "form" not in {item.kind for item in listing.assumptions}
 
 
+@pytest.mark.exhaustive
 def test_answers_settle_a_model_with_the_editor_closed(app, listing):
     assert not listing.isVisible()
     type_model(app, "N' = r N (1 - N/5)")
@@ -49,6 +51,7 @@ def test_answers_settle_a_model_with_the_editor_closed(app, listing):
     assert not (listing.isVisible() or app.window.inspector.footnote.isVisible())
 
 
+@pytest.mark.exhaustive
 def test_a_forgotten_equation_is_typed_where_its_answer_puts_it(app, listing):
     type_model(app, "S' = -S I; I' = E - I")
     answer(app, listing, "Write its equation")

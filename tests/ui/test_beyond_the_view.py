@@ -42,6 +42,7 @@ def test_so_does_a_click_in_the_inspector(outbreak):
     assert outbreak.scene.plane.ranges["N"][1] > 7.4
 
 
+@pytest.mark.exhaustive
 def test_a_click_keeps_the_total(typed):
     app = typed("S' = -S I/N + R/9; I' = S I/N - I/3; R' = I/3 - R/9; N = 500")
     app.click(app.views.plane, *app.spot(200, 100))
@@ -51,6 +52,7 @@ def test_a_click_keeps_the_total(typed):
     assert not app.window.model_panel.slice.boxes
 
 
+@pytest.mark.exhaustive
 @pytest.mark.slider_ticks
 def test_the_diagram_and_the_ticks_are_those_at_the_total(typed):
     app = typed("S' = -b S I/N + R/9; I' = b S I/N - I/3; R' = I/3 - R/9; b = 1; N = 500")

@@ -63,6 +63,7 @@ def test_the_search_finds_a_command_by_other_words_and_runs_it(app):
     app.press("Esc")
 
 
+@pytest.mark.exhaustive
 def test_the_chooser_shows_one_view_with_its_settings(app):
     chooser, settings = app.views.chooser, app.views.transport.settings
     app.click(chooser.first)

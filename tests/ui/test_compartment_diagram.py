@@ -1,6 +1,9 @@
+import pytest
+
 from phaseapp.scene.views.compartments import CompartmentsView
 
 
+@pytest.mark.exhaustive
 def test_boxes_are_moved_and_arrows_drawn_with_the_mouse(app):
     app.press("Ctrl+N")
     app.settle()

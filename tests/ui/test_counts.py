@@ -44,6 +44,7 @@ def listed(panel):
     ]
 
 
+@pytest.mark.exhaustive
 def test_dropped_new_cases_are_said_to_be_such_and_give_the_true_r0(app, outbreak):
     panel = outbreak()
     buttons = app.window.model_panel.assumptions.findChildren(QPushButton)
@@ -59,6 +60,7 @@ def test_dropped_new_cases_are_said_to_be_such_and_give_the_true_r0(app, outbrea
     assert "suggests new(I)" in panel.warnings.text()
 
 
+@pytest.mark.exhaustive
 def test_a_reported_share_is_added_fitted_and_weighed_against_none(app, outbreak, tmp_path):
     panel = outbreak(share=0.3, days=7)
     press(app, panel.fit)

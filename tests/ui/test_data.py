@@ -39,6 +39,7 @@ def test_treatments_are_pooled_and_marked_until_a_level_is_chosen(app):
     assert panel.options["dose"].currentText() == "5"
 
 
+@pytest.mark.exhaustive
 def test_a_dropped_table_is_fitted_in_one_click_and_undone_in_one(app, pelts, tmp_path):
     app.open("lotka-volterra")
     app.drop(pelts)

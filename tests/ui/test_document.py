@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import pytest
 from answering import answer, answer_with
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication
@@ -80,6 +81,7 @@ def test_a_file_that_changes_on_disk_loses_nothing(app, tmp_path):
     assert settings(app) == before
 
 
+@pytest.mark.exhaustive
 def test_save_writes_what_was_just_typed_and_names_the_model(app, tmp_path):
     type_model(app, "S' = -b S I; E' = b S I - E; I' = E - I; R' = I; b = 2")
     assert app.scene.model.title == "SEIR model"
@@ -200,6 +202,7 @@ def test_picking_a_model_costs_no_prepared_scene_unasked(app):
     assert (sources(), app.session.is_modified) == (["sir"], False)
 
 
+@pytest.mark.exhaustive
 def test_one_step_gives_a_pdf_to_hand_in(app, tmp_path):
     type_model(app, "x' = a - x; y' = x - 2y; a = 3.25 + (")
     app.press("Ctrl+P")

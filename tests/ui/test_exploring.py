@@ -155,6 +155,7 @@ def test_the_picker_gives_a_model_fresh_or_as_it_was_left(app):
     assert app.frame.scene == left
 
 
+@pytest.mark.exhaustive
 @pytest.mark.slider_ticks
 def test_the_diagram_sets_the_parameter_and_sliders_get_ticks(app):
     row, view = app.window.model_panel.sliders.row_of("K"), app.views.diagram
@@ -207,6 +208,7 @@ def test_an_intervention_is_made_dragged_and_removed(app):
     assert app.frame.track.untouched is None
 
 
+@pytest.mark.exhaustive
 def test_chance_ghost_and_fixed_step(app):
     app.open("lotka-volterra")
     app.press("D", "G", "U", "Right")

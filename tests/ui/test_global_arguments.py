@@ -10,6 +10,7 @@ def said(app, key):
     return app.window.working_panel.sections[key].step.latex
 
 
+@pytest.mark.exhaustive
 def test_a_region_is_drawn_dragged_and_typed_and_the_scaled_model_opens(app):
     app.open("sirs")
     app.press("Shift+W")
@@ -39,6 +40,7 @@ def test_a_region_is_drawn_dragged_and_typed_and_the_scaled_model_opens(app):
     assert [point.type for point in app.frame.findings.equilibria] == ["focus", "saddle"]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.proved_results
 def test_the_results_cite_a_proof(app, tmp_path):
     app.open("competition")

@@ -94,6 +94,7 @@ def test_the_pdf_of_a_lecture_shows_its_progress_and_can_be_cancelled(app, tmp_p
     assert not list(tmp_path.glob("*.p*"))
 
 
+@pytest.mark.exhaustive
 @pytest.mark.skipif(sys.platform == "win32", reason="it uses signals")
 @pytest.mark.parametrize("fate", ["SIGKILL", "SIGSTOP"])
 def test_the_picture_recovers_when_its_process_dies_or_hangs(app, fate):

@@ -173,6 +173,7 @@ def test_one_bad_scene_in_the_saved_work_costs_that_scene_only(launch, week1):
     )
 
 
+@pytest.mark.exhaustive
 def test_all_work_that_was_left_is_offered(launch, week1, tmp_path):
     windows = [launch(week1), launch(write(tmp_path / "week2.lecture", "c")), launch()]
     assert not windows[2].window.recovery_banner.isVisible()
@@ -323,6 +324,7 @@ class Story:
             self.play(step, dice)
 
 
+@pytest.mark.exhaustive
 @examples(6)
 @given(st.lists(st.tuples(st.sampled_from(STEPS), st.integers(0, 5)), min_size=20, max_size=20))
 @example([(step, 0) for step in ("add", "elsewhere", "kill", "save as", "undo", "open", "save")])

@@ -13,6 +13,7 @@ from phaseapp.figure.theme import THEMES
 from phaseapp.scene.files.lecture_files import read_lecture, shipped_lectures
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("path", shipped_lectures().values(), ids=lambda path: path.stem)
 @pytest.mark.quick_only_for("4-epidemics")
 def test_a_shipped_lecture_is_given_with_keys(launch, path):
@@ -140,6 +141,7 @@ wait(100_000)
 """
 
 
+@pytest.mark.exhaustive
 def test_work_comes_back_after_a_kill(launch):
     environment = os.environ | {"PYTHONPATH": str(Path(__file__).parent)}
     with subprocess.Popen(

@@ -15,6 +15,7 @@ def saved_and_read(scene, tmp_path):
     return read_lecture(tmp_path / "a.lecture", pytest.fail).slides[0].scene
 
 
+@pytest.mark.exhaustive
 def test_dragging_the_dot_sets_both_parameters_in_one_step(app, tmp_path):
     app.open("competition")
     app.window.parameters.choose("alpha12")
@@ -34,6 +35,7 @@ def test_dragging_the_dot_sets_both_parameters_in_one_step(app, tmp_path):
     assert app.scene == before
 
 
+@pytest.mark.exhaustive
 def test_the_map_follows_a_zoom_and_another_slider(app):
     app.open("spruce-budworm")
     app.press("Shift+M")

@@ -117,6 +117,7 @@ def test_marks_stay_in_data_coordinates_and_are_saved(app, tmp_path):
     )
 
 
+@pytest.mark.exhaustive
 def test_a_sketch_is_answered_by_the_true_run_and_stays_for_the_next_step(lecture):
     app = lecture
     present(app)

@@ -17,6 +17,7 @@ def pixels(image):
     return np.array(image.constBits()).reshape(image.height(), image.width(), 4).astype(int)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.slider_ticks
 def test_a_short_random_walk_that_closes_while_busy(app):
     walk = Walk(app, seed=1)

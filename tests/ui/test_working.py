@@ -16,6 +16,7 @@ def verdicts(app):
     ]
 
 
+@pytest.mark.exhaustive
 def test_the_conditions_follow_the_slider_to_the_exact_threshold(app):
     app.press("Shift+W")
     app.settle()
@@ -57,6 +58,7 @@ def test_steps_are_revealed_on_the_wall_and_saved(app, tmp_path):
     assert "Nullclines" in (tmp_path / "a.svg").read_text()
 
 
+@pytest.mark.exhaustive
 def test_r0_becomes_a_live_readout_and_the_infected_can_be_corrected(app, tmp_path):
     (tmp_path / "a.txt").write_text(
         "S' = m - b S I - m S\nI' = b S I - (g + m) I\nb = 3, g = 0.9, m = 0.1"
@@ -76,6 +78,7 @@ def test_r0_becomes_a_live_readout_and_the_infected_can_be_corrected(app, tmp_pa
     assert panel.sections["R0"].step is None
 
 
+@pytest.mark.exhaustive
 def test_a_named_total_keeps_its_name(app, tmp_path):
     text = "S' = -b S I/N + m R; I' = b S I/N - g I; R' = g I - m R; N = S + I + R; b = 2"
     (tmp_path / "a.txt").write_text(text + "; S(0) = 990; I(0) = 10; R(0) = 0")
