@@ -16,7 +16,7 @@ ROTATION = "x' = x g - y; y' = y g + x; "
 
 
 def swept(text, low, high, *ranges, fixed=(), span=100.0):
-    model = phaseapp.parse(f"{text}; a = {high}")
+    model = phaseapp.parse(f"{text}\na = {high}")
     window = Window.of(ranges * (len(model.variables) // len(ranges)))
     system = System(model, model.values(), window.size)
     return [*sweeping(system, "a", low, high, window, span, fixed)][-1][1]
@@ -154,7 +154,7 @@ def test_closed_orbits_far_out_are_no_cycles():
 
 
 def first_marks(text, low, high):
-    model = phaseapp.parse(f"{text}; a = {high}")
+    model = phaseapp.parse(f"{text}\na = {high}")
     window = Window.of([(-1, 1)] * len(model.variables))
     system = System(model, model.values(), window.size)
     diagram = next(sweeping(system, "a", low, high, window, 1.0, range(system.n)))[1]
