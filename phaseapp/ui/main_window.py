@@ -26,9 +26,12 @@ from .actions.context_menus import attach_menus
 from .actions.data_commands import DataCommands
 from .actions.export_commands import Exporting
 from .actions.files import Files
+from .actions.layer_commands import algebra_commands, layer_commands
 from .actions.lecture_commands import LectureCommands
 from .actions.menus import Menus
-from .actions.scene_commands import SceneCommands
+from .actions.parameter_commands import parameter_commands
+from .actions.run_commands import RunCommands
+from .actions.time_commands import time_commands
 from .actions.view_commands import ViewCommands
 from .actions.window_commands import WindowCommands
 from .jobs.frames import FramePipeline
@@ -149,9 +152,7 @@ class MainWindow(QMainWindow):
             partial(self._open_tab, self.working_panel),
             self.offer_recovery,
         )
-        of_scene = SceneCommands(
-            session, clock, self.parameters, self.frames, self.sweeps, self.views
-        )
+        of_runs = RunCommands(session, clock, self.parameters, self.frames, self.views)
         of_views = ViewCommands(session, self.sweeps, self.views)
         of_lecture = LectureCommands(
             session,
@@ -162,7 +163,19 @@ class MainWindow(QMainWindow):
             self.lecture_panel,
             self.blank_screen.cover,
         )
-        menus = Menus(self, display, of_window, of_scene, of_views, of_lecture, self.data_commands)
+        menus = Menus(
+            self,
+            display,
+            of_window,
+            of_runs,
+            of_views,
+            of_lecture,
+            self.data_commands,
+            sliders=parameter_commands(session, self.parameters, self.views),
+            layers=layer_commands(session),
+            algebra=algebra_commands(session, self.frames, self.views),
+            time=time_commands(clock, self.views),
+        )
         for signal in (
             session.changed,
             self.parameters.switched,

@@ -6,12 +6,12 @@ from PySide6.QtWidgets import QMainWindow, QMenuBar, QToolBar, QToolButton, QWid
 from ..panels.controls import button, holder, key_name, row
 from ..state.display import Display
 from .command_search import SEARCH_KEY, CommandSearch
-from .commands import Command, Commands
+from .commands import Command, Commands, Menu
 from .data_commands import DataCommands
 from .key_sheet import KeySheet
 from .keyboard import Keyboard
 from .lecture_commands import LectureCommands
-from .scene_commands import SceneCommands
+from .run_commands import RunCommands
 from .view_commands import ViewCommands
 from .window_commands import WindowCommands
 
@@ -26,10 +26,15 @@ class Menus(Commands):
         window: QMainWindow,
         display: Display,
         of_window: WindowCommands,
-        of_scene: SceneCommands,
+        of_runs: RunCommands,
         of_views: ViewCommands,
         of_lecture: LectureCommands,
         of_data: DataCommands,
+        *,
+        sliders: Menu,
+        layers: Menu,
+        algebra: Menu,
+        time: Menu,
     ) -> None:
         super().__init__(window)
         self.search = CommandSearch(self, display, window)
@@ -51,18 +56,18 @@ class Menus(Commands):
         self.add("Views", [*of_views.layout(), of_window.algebra()], view)
         self.add("Appearance", of_window.look(), view)
         self.add("Model", of_window.model(), model)
-        self.add("Starts", of_scene.starts(), model)
-        self.add("Sliders", of_scene.parameters(), model)
-        self.add("Comparing", of_scene.comparisons(), model)
+        self.add("Starts", of_runs.starts(), model)
+        self.add("Sliders", sliders, model)
+        self.add("Comparing", of_runs.comparisons(), model)
         self.add("Data", of_data.menu(), model)
         self.add("Lecture", of_lecture.lecture(), lecture)
         self.add("Help", [*finding, *of_window.help()], help_menu)
-        self.add("What if", of_scene.what_if.others())
-        self.add("Layers", of_scene.layers())
-        self.add("Algebra", of_scene.algebra())
-        self.add("Timeline", [*of_scene.time(), *of_views.timeline()])
-        layers = (self.by_id[name] for name in self.ids_of("Layers"))
-        Keyboard(window, {action.shortcut().toString(): action for action in layers})
+        self.add("What if", of_runs.what_if.others())
+        self.add("Layers", layers)
+        self.add("Algebra", algebra)
+        self.add("Timeline", [*time, *of_views.timeline()])
+        switches = (self.by_id[name] for name in self.ids_of("Layers"))
+        Keyboard(window, {action.shortcut().toString(): action for action in switches})
         self.by_id["file.quit"].setMenuRole(QAction.MenuRole.QuitRole)
         self.tools = self._make_buttons(window)
         display.rearranged.connect(lambda: self.use_keys(display.is_presenting))
