@@ -1,6 +1,5 @@
 """The steps of the algebra, as the algebra process takes them."""
 
-import signal
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -225,7 +224,6 @@ def _attempt(steps: _Steps, step: Callable[[], None], subject: str, seconds: flo
 
 def derive(task: Task) -> Working:
     """Returns the formulas for a task, and reports those so far after each step."""
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # it may be inherited as ignored
     steps = _Steps(task)
     limit = time.process_time() + _WHOLE_EFFORT
     for step, subject in steps.all():
