@@ -8,18 +8,14 @@ import numpy as np
 import sympy
 
 from ....model.expr import Expr
-from .converting import NoFormulaError, Sym, Symbols, shortest
+from .converting import NoFormulaError, Sym, Symbols, like_terms, shortest
 
 _INDEPENDENT = 1e-9  # the least singular value of gradients that are scaled to length 1
 
 
 def _equations(expr: Sym, variables: Sequence[Sym]) -> list[Sym]:
     """What must be 0 for an expression to vanish at every state, term by term."""
-    terms: dict[Sym, Sym] = {}
-    for term in sympy.Add.make_args(sympy.expand(sympy.fraction(sympy.together(expr))[0])):
-        coefficient, rest = term.as_independent(*variables, as_Add=False)
-        terms[rest] = terms.get(rest, 0) + coefficient
-    return list(terms.values())
+    return list(like_terms(sympy.fraction(sympy.together(expr))[0], variables).values())
 
 
 def _sums(parts: Sequence[Sym], variables: Sequence[Sym], rates: Sequence[Sym]) -> list[Sym]:

@@ -5,7 +5,7 @@ No text passes, so SymPy never parses or runs any.
 
 import math
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import reduce
 from typing import Any
@@ -48,6 +48,15 @@ def _rational(value: float) -> Sym:
 
 def shortest(*forms: Sym) -> Sym:
     return min(forms, key=sympy.count_ops)
+
+
+def like_terms(expr: Sym, variables: Sequence[Sym]) -> dict[Sym, Sym]:
+    """The coefficient of each function of the variables, once an expression is multiplied out."""
+    terms: dict[Sym, Sym] = {}
+    for term in sympy.Add.make_args(sympy.expand(expr)):
+        coefficient, rest = term.as_independent(*variables, as_Add=False)
+        terms[rest] = terms.get(rest, 0) + coefficient
+    return terms
 
 
 def tidy(expr: Sym) -> Sym:

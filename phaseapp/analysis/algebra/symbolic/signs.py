@@ -6,7 +6,7 @@ import sympy
 
 from ....model.expr import Expr, walk
 from ..arguments.results import Claim, Factor
-from .converting import NoFormulaError, Sym, Symbols
+from .converting import NoFormulaError, Sym, Symbols, like_terms
 
 _SMOOTH = (
     "name",
@@ -60,10 +60,7 @@ class Signs:
         factors, names = [], list(self._known.values())
         for part in sympy.Mul.make_args(sympy.factor(expr)):
             base, power = part.args if part.is_Pow and part.exp.is_Integer else (part, 1)
-            terms: dict[Sym, Sym] = {}
-            for term in sympy.Add.make_args(sympy.expand(base.xreplace(self._known))):
-                coefficient, rest = term.as_independent(*names, as_Add=False)
-                terms[rest] = terms.get(rest, 0) + coefficient
+            terms = like_terms(base.xreplace(self._known), names)
             may_vanish = not is_strict and power > 0
             if may_vanish and power % 2 == 0 and base.is_polynomial(*self._known):
                 terms = dict([min(terms.items(), key=lambda item: sympy.count_ops(item[1]))])
