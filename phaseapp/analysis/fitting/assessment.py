@@ -9,6 +9,7 @@ import numpy as np
 
 from ...data.meanings import counting
 from ...model.assumptions import Assumption
+from ...model.names import listed
 from ...model.typeset import figure
 from ...solve.arrays import Flags, Floats, floats, quietly
 from ...solve.runs import Run
@@ -83,8 +84,7 @@ class Fit:
 
 
 def _listed(names: Sequence[str]) -> str:
-    texts = [*map(free_text, names)]
-    return f"{', '.join(texts[:-1])} and {texts[-1]}" if len(texts) > 1 else texts[0]
+    return listed([*map(free_text, names)])
 
 
 def _groups(is_linked: Flags) -> Iterator[list[int]]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ...model.model import Model
-from ...model.names import pretty
+from ...model.names import listed, pretty
 from ...solve.arrays import Flags
 from ..algebra.epidemics import infected_compartments, is_epidemic
 from .attractors import LONGEST_NAMED, UNDECIDED, Absent, Attractors, Sample
@@ -15,13 +15,9 @@ def _count(count: int) -> str:
     return _NUMBERS[count] if count < len(_NUMBERS) else str(count)
 
 
-def _listed(words: Sequence[str], last: str) -> str:
-    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else words[0]
-
-
 def _without(model: Model, absent: Absent, is_population: Flags) -> str:
     names = [pretty(model.variables[i]) for i in absent if is_population[i]]
-    return f" without {_listed(names, 'and')}" if names else ""
+    return f" without {listed(names)}" if names else ""
 
 
 def attractors_text(
@@ -64,7 +60,7 @@ def attractors_text(
             else "a cycle"
         )
         parts.append(noun + _without(model, absent, is_population))
-    return _listed([*parts, other] if other else parts, "or")
+    return listed([*parts, other] if other else parts, "or")
 
 
 def own_sentence(inside: Sequence[Sample], outside: Sequence[Sample]) -> str:
