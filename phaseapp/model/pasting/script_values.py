@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import ModelError
 from ..expr import Expr, fold, rebuilt, symbol, walk
-from ..functions import operate
+from ..functions import evaluate
 from .script_expressions import Node
 
 _AGES = count()
@@ -202,9 +202,5 @@ class Names(dict[Expr, Named]):
         root = self.expanded(value)
         if any(part.op == "name" and part.name != "pi" for part in walk([root])):
             return None
-
-        def step(expr: Expr, args: list[float]) -> float:
-            return operate(expr.op, args) if args else math.pi if expr.name else expr.value
-
-        result = fold([root], step)[0]
+        result = evaluate(root, {"pi": math.pi})
         return result if math.isfinite(result) else None
