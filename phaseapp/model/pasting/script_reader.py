@@ -125,7 +125,7 @@ class ScriptReader(Evaluator):
         cause = Unknown(tree.line, f'"{name or "this call"}" is not understood')
         if name in _LOADING and not (self.language == "Python" and name == "load"):
             self._forget_all(name, scope, tree.line)
-        if name in _IN_PLACE or (name.endswith("!") and name not in _DRAWING):
+        if _changes_in_place(name):
             self.log.spoil(next(iter(arguments.values), None), cause)
         self.log.spoil(arguments.named.get("out"), cause)
         return cause
@@ -146,9 +146,7 @@ class ScriptReader(Evaluator):
         targets = [part.text for part in tree.args if part.op == "name"]
         if self.language in ("Python", "Julia"):  # where a vector is changed in place
             words = [part.text for part in tree.args if part.op == "string"]
-            is_changing = tree.text == "del" or any(
-                word in _IN_PLACE or (word.endswith("!") and word not in _DRAWING) for word in words
-            )
+            is_changing = tree.text == "del" or any(map(_changes_in_place, words))
             for name in words if is_changing else [tree.text, *targets]:
                 self.log.spoil(scope.get(name), cause)
         for name in targets:
@@ -403,6 +401,11 @@ class ScriptReader(Evaluator):
             self._bind(
                 name, Unknown(line, f'this use of "{function}" is not understood'), scope, line
             )
+
+
+def _changes_in_place(function: str) -> bool:
+    """Whether a function that the script does not define changes its first argument."""
+    return function in _IN_PLACE or (function.endswith("!") and function not in _DRAWING)
 
 
 def _store(scope: Scope) -> Store:
