@@ -24,7 +24,8 @@ _LARGEST = 5000  # operations; no diagram of larger equations could be read
 _ROUNDING = 1e-12  # relative: what is left of 1 − 0.7 − 0.3
 
 
-def _times(a: Monomial, b: Monomial, power: float = 1.0) -> Monomial:
+def times(a: Monomial, b: Monomial, power: float = 1.0) -> Monomial:
+    """The product of `a` and a power of `b`, without the factors that cancel."""
     powers = dict(a)
     for factor, exponent in b:
         powers[factor] = powers.get(factor, 0.0) + power * exponent
@@ -90,13 +91,13 @@ class _Finder:
                 )
                 product: Polynomial = {}
                 for m, c in a.items():
-                    product = _plus(product, {_times(m, n): c * d for n, d in b.items()})
+                    product = _plus(product, {times(m, n): c * d for n, d in b.items()})
                 return product
             if expr.op == "/" and parts[1]:
                 ((below, divisor),) = self._as_factor(expr.args[1], parts[1]).items()
-                return {_times(m, below, -1): c / divisor for m, c in parts[0].items()}
+                return {times(m, below, -1): c / divisor for m, c in parts[0].items()}
             if expr.op == "^" and expr.args[1].op == "number" and expr.args[0].op == "name":
-                return {_times(_UNIT, frozenset({(expr.args[0], expr.args[1].value)})): 1.0}
+                return {times(_UNIT, frozenset({(expr.args[0], expr.args[1].value)})): 1.0}
             return _whole(expr)
 
         return fold([rate], expand)[0]
@@ -167,7 +168,7 @@ class _Finder:
             return self._product(common, sum(terms.values()), source)
         inner: Expr | None = None
         for m, c in sorted(terms.items(), key=lambda item: item[1] < 0):
-            part = self._product(_times(m, common, -1), c if inner is None else abs(c), source)
+            part = self._product(times(m, common, -1), c if inner is None else abs(c), source)
             inner = part if inner is None else node("-" if c < 0 else "+", inner, part)
         assert inner
         self._order[inner] = -1

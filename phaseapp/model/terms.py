@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from .expr import Expr, fold
+from .flows import Monomial, times
 from .model import Model
 
 _MOST_TERMS = 64  # of one expression; a longer product of sums is kept whole
@@ -13,14 +14,11 @@ class Term(NamedTuple):
     """One term of a rate. Parameters count as positive, and are left out."""
 
     sign: int
-    factors: frozenset[tuple[Expr, float]]  # those that depend on the state, with their powers
+    factors: Monomial  # those that depend on the state, with their powers
 
 
 def _times(a: Term, b: Term, power: float = 1.0) -> Term:
-    powers = dict(a.factors)
-    for factor, exponent in b.factors:
-        powers[factor] = powers.get(factor, 0.0) + power * exponent
-    return Term(a.sign * b.sign, frozenset(item for item in powers.items() if item[1]))
+    return Term(a.sign * b.sign, times(a.factors, b.factors, power))
 
 
 @lru_cache(maxsize=64)
