@@ -170,12 +170,17 @@ def spreading(scene: Scene) -> tuple[str, ...]:
     return infected_in(scene.model).said if chosen is None else chosen
 
 
+def mortal_axis(scene: Scene) -> str:
+    """The first variable on an axis that can die out, or else that of the first axis."""
+    is_mortal = dict(zip(scene.model.variables, program_of(scene.model).logarithmic, strict=True))
+    return max(scene.plane.axes, key=is_mortal.__getitem__)
+
+
 def leading_variable(scene: Scene) -> str:
     """The variable of most interest: the infectious, or else one on an axis that can die out."""
     if infected := spreading(scene):
         return "I" if "I" in infected else infected[-1]
-    is_mortal = dict(zip(scene.model.variables, program_of(scene.model).logarithmic, strict=True))
-    return max(scene.plane.axes, key=is_mortal.__getitem__)
+    return mortal_axis(scene)
 
 
 def _compared(scene: Scene, cache: FrameCache) -> tuple[Compared, ...]:

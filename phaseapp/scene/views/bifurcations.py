@@ -17,10 +17,10 @@ from ...model.model import Model, Range
 from ...model.names import pretty
 from ...model.tables import Table
 from ...solve.arrays import Flags, Floats, floats
-from ...solve.program import program_of
 from ...solve.runs import Axis
 from ...solve.system import System
 from ...solve.tolerances import SAME_STATE
+from ..frames.frame import mortal_axis
 from ..state.part import Edit, is_showable, read_range
 from ..state.scene import Scene
 from ..state.totals import leading_start, reduction_of
@@ -56,9 +56,8 @@ class BifurcationView(View):
 
         Unless one was chosen before, the variable is one that can die out.
         """
-        model, name, shown = scene.model, parameters[0], cls.of(scene)
-        is_mortal = dict(zip(model.variables, program_of(model).logarithmic, strict=True))
-        variable = shown.variable if shown else max(scene.plane.axes, key=is_mortal.__getitem__)
+        name, shown = parameters[0], cls.of(scene)
+        variable = shown.variable if shown else mortal_axis(scene)
         return cls(name, variable, scene.slider_range(name), scene.home[variable])
 
     @classmethod
