@@ -12,7 +12,7 @@ from ...model.equations import parse_equations
 from ...model.errors import ModelError, said_of
 from ...model.files import read_text, resource
 from ...model.model import Model, Values
-from ...model.names import pretty
+from ...model.names import listed, pretty
 from ...model.pasting.reading import translate_if_needed
 from ...model.printing import number_text, to_text
 from ...model.tables import parse_toml
@@ -85,7 +85,7 @@ def title_from(variables: Sequence[str]) -> str:
         return f"{''.join(names)} model"
     if len(names) > _MOST_NAMED:
         names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
-    return "Model of " + " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return f"Model of {listed(names)}"
 
 
 def is_unnamed(model: Model) -> bool:
