@@ -36,20 +36,17 @@ _UNBROKEN = 24  # characters: a shorter inequality is kept on one line
 
 def region_of(scene: Scene) -> Region | None:
     """The user's region, or else the model's feasible one."""
-    model = scene.model
-    given = scene.algebra.region or " and ".join(model.document.get("feasible", ()))
-    if not scene.algebra.region and not _is_plain(model):
-        return None
-    return region_from(model, given)
+    given = scene.algebra.region
+    return region_from(scene.model, given) if given else _feasible_region(scene.model)
 
 
 @lru_cache(maxsize=16)
-def _is_plain(model: Model) -> bool:
-    """Whether the model has a feasible region that could be typed as one."""
+def _feasible_region(model: Model) -> Region | None:
+    """The model's feasible region, if it has one that could be typed as a region."""
     try:
-        return bool(region_from(model, " and ".join(model.document.get("feasible", ()))))
+        return region_from(model, " and ".join(model.document.get("feasible", ())))
     except ValueError:
-        return False
+        return None
 
 
 def question_of(scene: Scene, step: str) -> Question | None:
