@@ -12,7 +12,7 @@ from ..jobs.frames import FramePipeline
 from ..state.display import Display
 from ..state.lecturing import Lecturing
 from ..state.session import Session
-from .controls import IconButton, button, column, row
+from .controls import IconButton, button, column, pop_up, row
 from .scene_list import SceneList
 from .scene_text import SceneTextEditor, is_history_key
 
@@ -100,12 +100,12 @@ class LecturePanel(QWidget):
         self._change(lambda work: work.moving(source, target))
 
     def _offer_changes(self, place: QPoint) -> None:
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        menu.addAction("Rename", lambda: self.list.editItem(self.list.currentItem()))
-        menu.addAction("Duplicate", self.duplicate)
-        menu.addAction("Delete", self.delete)
-        menu.popup(self.list.viewport().mapToGlobal(place))
+        def fill(menu: QMenu) -> None:
+            menu.addAction("Rename", lambda: self.list.editItem(self.list.currentItem()))
+            menu.addAction("Duplicate", self.duplicate)
+            menu.addAction("Delete", self.delete)
+
+        pop_up(self, fill, self.list.viewport().mapToGlobal(place))
 
     def _rename(self, position: int, name: str) -> None:
         work = self._session.work
