@@ -11,6 +11,7 @@ from ...scene.text.summary import sentence
 from .controls import button, column, emptied, holder, label, literal, row, tip, tool_button
 
 MARK = "†"  # on a result that rests on one; not a star, which stands for an equilibrium in x*
+FOOTNOTE = f"{MARK} rests on an assumption"
 _URGENT = ("decimal", "dates", "level", "column")
 _MOST_LISTED = 8
 _ROW_LETTERS = 32  # of buttons side by side; more would not fit the panel at its narrowest

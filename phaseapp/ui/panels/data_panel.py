@@ -36,7 +36,7 @@ from ..jobs.frames import FramePipeline
 from ..state.display import Display
 from ..state.fitting import Fitting
 from ..state.session import Session
-from .assumption_list import MARK
+from .assumption_list import FOOTNOTE, MARK
 from .cards import Facts
 from .controls import (
     Chooser,
@@ -284,7 +284,7 @@ class DataPanel(QWidget):
                 ]
             )
             self.fits.show_fits(fit.aic if fit else None)
-            show_text(self.footnote, f"{MARK} rests on an assumption" if is_marked else "")
+            show_text(self.footnote, FOOTNOTE if is_marked else "")
             left_out = usable(scene.model, scene.data.observed, scene.fit.errors)[1]
             left_out += [str(error)] if (error := bad_count(scene)) else []
             left_out += meaning_notes(scene.model, scene.data)

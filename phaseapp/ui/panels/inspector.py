@@ -19,7 +19,7 @@ from ..state.display import Display
 from ..state.session import Session
 from ..views.small_views import Inset
 from ..views.trace_input import TraceInput
-from .assumption_list import MARK
+from .assumption_list import FOOTNOTE, MARK
 from .cards import Cards, Facts
 from .controls import ClickableLabel, column, label, scrolling, show_text
 
@@ -108,7 +108,7 @@ class Inspector(QWidget):
         of_readouts = of_portrait or "infected" in kinds
         readouts = [(name, _marked(value, of_readouts)) for name, value in summary.readouts]
         has_mark = of_runs or of_equilibria or (of_readouts and readouts)
-        show_text(self.footnote, f"{MARK} rests on an assumption" if has_mark else "")
+        show_text(self.footnote, FOOTNOTE if has_mark else "")
         show_text(self.outcome, _marked(summary.outcome, of_portrait))
         show_text(self.totals, _marked(summary.totals, of_portrait))
         # The editor, while it is open, shows the model's own warnings.
