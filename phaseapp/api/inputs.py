@@ -88,6 +88,12 @@ def assumed(
     return assumptions_of(model, system.values, used, names)
 
 
+def check_range(name: str, low: float, high: float) -> None:
+    """Raises a ModelError unless something can be varied from `low` to `high`."""
+    if not -1e150 < low < high < 1e150:
+        raise ModelError(f"the range of {name} must run from a number to a higher one")
+
+
 def setting_for(
     model: Model,
     vary: Mapping[str, Range],
@@ -100,8 +106,7 @@ def setting_for(
     model = model_for(model, [*vary, *(parameters or ())])
     for name, (low, high) in vary.items():
         model.values({name: low})
-        if not -1e150 < low < high < 1e150:
-            raise ModelError(f"the range of {name} must run from a number to a higher one")
+        check_range(name, low, high)
     values = model.values(parameters, preset)
     starts = given_starts(model, values, preset, [start] if start else [])
     box = window_for(model, values, preset, window, starts)

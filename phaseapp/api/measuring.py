@@ -18,7 +18,7 @@ from ..model.model import Model, Range, Start, Values
 from ..model.names import canonical, listed
 from ..model.typeset import figure
 from ..solve.arrays import Floats, floats, quietly
-from .inputs import assumed, checked_starts, given_starts, system_for
+from .inputs import assumed, check_range, checked_starts, given_starts, system_for
 
 _MOST_POINTS = 10_000
 
@@ -123,8 +123,7 @@ def _grid(experiment: Experiment, vary: Mapping[str, Range], points: int) -> tup
     name = start_input(canonical(given[:-3])) if given.endswith("(0)") else canonical(given)
     if name not in experiment.inputs:
         raise unknown("parameter or start", given, experiment.inputs)
-    if not -1e150 < low < high < 1e150:
-        raise ModelError(f"the range of {given} must run from a number to a higher one")
+    check_range(given, low, high)
     if not 2 <= points <= _MOST_POINTS:
         raise ModelError(f"the number of points must lie between 2 and {_MOST_POINTS:,}")
     return name, np.linspace(low, high, points)
