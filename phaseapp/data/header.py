@@ -24,6 +24,7 @@ class Body(NamedTuple):
     valued: list[int]  # the columns that hold numbers or dates
     notes: list[str]
     assumptions: list[Assumption]
+    is_turned: bool  # the table was wide, so its rows are no lines of the source
 
 
 def _valued(rows: list[Row]) -> list[int]:
@@ -159,4 +160,4 @@ def body_of(sheet: Sheet, totals: Totals | None = None) -> Body:
     names, body = _lined_up(header.cells, body, sheet.separator)
     has_index = not names[0] and any(map(names_time, names))
     valued = [k for k in _valued(body) if k or not has_index]
-    return Body(_unique(names), body, valued, notes, assumptions)
+    return Body(_unique(names), body, valued, notes, assumptions, rows is not sheet.rows)

@@ -31,7 +31,6 @@ from .table import (
     date_text,
 )
 from .treatments import is_treatment
-from .wide import upright
 from .workbook import workbook_sheet
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".dat", ".xlsx", ".xlsm", ".xls")
@@ -172,7 +171,6 @@ def _levels(
 
 
 def _table(name: str, sheet: Sheet, answers: Answers) -> DataTable:
-    is_wide = upright(sheet.rows) is not sheet.rows
     body = with_time_of_day(_with_plain_dates(body_of(sheet, answers.totals)))
     cells = {k: _cells(body, k) for k in body.valued}
     dated = {k for k in cells if _is_date_column(cells[k])}
@@ -220,7 +218,7 @@ def _table(name: str, sheet: Sheet, answers: Answers) -> DataTable:
         frozenset(body.names[k] for k in body.valued if holds_clocks(body, k)),
         {title: factor for title, factor in factors.items() if len(factor.levels) > 1},
         (*body.assumptions, *guesses),
-        lines=() if is_wide else tuple(row.line for row in body.rows),
+        lines=() if body.is_turned else tuple(row.line for row in body.rows),
     )
 
 
