@@ -173,6 +173,12 @@ class Driver:
         places = [(slider.place(slider.state.share_of(v)), 8) for v in (slider.state.value, value)]
         self.drag(slider, *places, **options)
 
+    def type_model(self, text):
+        self.press("Ctrl+N")
+        self.settle()
+        self.type(text)
+        self.settle()
+
     def click_on_slider(self, name, button):
         """Clicks one of the buttons that a slider shows under the mouse."""
         row = self.window.model_panel.sliders.row_of(name)

@@ -7,13 +7,6 @@ def listing(app):
     return app.window.model_panel.assumptions
 
 
-def type_model(app, text):
-    app.press("Ctrl+N")
-    app.settle()
-    app.type(text)
-    app.settle()
-
-
 def answer(app, listing, label):
     if not listing.is_open:
         app.click(listing.header)
@@ -30,7 +23,7 @@ def answer(app, listing, label):
     [("N' = K - N; K = 5,250", "5250", {"K": 5250}), ("N' = 1 - ahN", "One name", {"ahN": 1})],
 )
 def test_a_doubtful_form_opens_the_list_and_one_click_settles_it(app, listing, text, label, values):
-    type_model(app, text)
+    app.type_model(text)
     assert listing.is_open
     answer(app, listing, label)
     assert app.frame.scene.values == values
@@ -40,7 +33,7 @@ def test_a_doubtful_form_opens_the_list_and_one_click_settles_it(app, listing, t
 @pytest.mark.exhaustive
 def test_answers_settle_a_model_with_the_editor_closed(app, listing):
     assert not listing.isVisible()
-    type_model(app, "N' = r N (1 - N/5)")
+    app.type_model("N' = r N (1 - N/5)")
     app.click(app.window.model_panel.editor.done)
     app.settle()
     assert listing.header.text().startswith("3 assumptions")
@@ -53,14 +46,14 @@ def test_answers_settle_a_model_with_the_editor_closed(app, listing):
 
 @pytest.mark.exhaustive
 def test_a_forgotten_equation_is_typed_where_its_answer_puts_it(app, listing):
-    type_model(app, "S' = -S I; I' = E - I")
+    app.type_model("S' = -S I; I' = E - I")
     answer(app, listing, "Write its equation")
     app.type("S I - E")
     assert app.frame.scene.model.variables == ("S", "I", "E")
 
 
 def test_a_presentation_shows_no_assumption(app, listing):
-    type_model(app, "N' = r N")
+    app.type_model("N' = r N")
     app.click(app.window.model_panel.editor.done)
     app.press("F5", "Tab")
     app.settle()

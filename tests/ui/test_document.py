@@ -26,13 +26,6 @@ def text_in(app):
     return editor.equations.toPlainText() if editor.is_open else None
 
 
-def type_model(app, text):
-    app.press("Ctrl+N")
-    app.settle()
-    app.type(text)
-    app.settle()
-
-
 def scenes(app):
     return [slide.scene for slide in app.session.work.lecture.slides]
 
@@ -56,7 +49,7 @@ def settings(app):
 
 def test_a_space_and_an_equation_cut_and_pasted_back_lose_nothing(app):
     editor = editor_of(app)
-    type_model(app, "")
+    app.type_model("")
     editor.equations.setPlainText(CHAIN)
     app.settle()
     before = dressed(app)
@@ -83,7 +76,7 @@ def test_a_file_that_changes_on_disk_loses_nothing(app, tmp_path):
 
 @pytest.mark.exhaustive
 def test_save_writes_what_was_just_typed_and_names_the_model(app, tmp_path):
-    type_model(app, "S' = -b S I; E' = b S I - E; I' = E - I; R' = I; b = 2")
+    app.type_model("S' = -b S I; E' = b S I - E; I' = E - I; R' = I; b = 2")
     assert app.scene.model.title == "SEIR model"
     app.press("Ctrl+S")
     answer_with(app, path := tmp_path / "measles.lecture")
@@ -99,7 +92,7 @@ def test_save_writes_what_was_just_typed_and_names_the_model(app, tmp_path):
 
 def test_a_text_with_a_mistake_stays_until_it_is_discarded(app, tmp_path):
     editor, text = editor_of(app), "x' = 1 - x + ("
-    type_model(app, "x' = 1 - x")
+    app.type_model("x' = 1 - x")
     app.press("Ctrl+Return")
     editor.equations.setFocus()
     app.type(" + (")
@@ -204,7 +197,7 @@ def test_picking_a_model_costs_no_prepared_scene_unasked(app):
 
 @pytest.mark.exhaustive
 def test_one_step_gives_a_pdf_to_hand_in(app, tmp_path):
-    type_model(app, "x' = a - x; y' = x - 2y; a = 3.25 + (")
+    app.type_model("x' = a - x; y' = x - 2y; a = 3.25 + (")
     app.press("Ctrl+P")
     assert "has a mistake" in app.problems.pop()
     app.press(*["Backspace"] * 4, "Ctrl+P")

@@ -100,13 +100,7 @@ def test_a_model_that_was_not_saved_is_still_in_the_picker(app, editor):
 
 @pytest.fixture
 def typed(app, editor):
-    def type_model(text):
-        app.press("Ctrl+N")
-        app.settle()
-        app.type(text)
-        app.settle()
-
-    return type_model
+    return app.type_model
 
 
 def choose(text):
