@@ -45,7 +45,7 @@ def pytest_collection_modifyitems(items):
     """Marks as exhaustive each case in which no parameter is one that `quick_only_for` names."""
     for item in items:
         if mark := item.get_closest_marker("quick_only_for"):
-            names = [getattr(value, "stem", value) for value in item.callspec.params.values()]
+            names = item.callspec.params.values()
             if not any(isinstance(name, str) and name in mark.args for name in names):
                 item.add_marker(pytest.mark.exhaustive)
 

@@ -27,7 +27,6 @@ from phaseapp.solve.arrays import quietly
 
 pytestmark = pytest.mark.usefixtures("qapp")
 SIZES = (1280, 720), (1920, 1080)
-QUICK = "limited-growth", "sir", "harvested-logistic"
 
 
 def drawn(figure, size):
@@ -113,12 +112,9 @@ def pages_of(source):
 
 
 @pytest.mark.parametrize(
-    "source",
-    [
-        pytest.param(source, marks=() if source in QUICK else pytest.mark.exhaustive)
-        for source in (*(entry.key for entry in built_in_entries()), *shipped_lectures())
-    ],
+    "source", [*(entry.key for entry in built_in_entries()), *shipped_lectures()]
 )
+@pytest.mark.quick_only_for("limited-growth", "sir", "harvested-logistic")
 @quietly
 def test_each_label_of_each_preset_and_lecture_step_is_right(source):
     for name, page in pages_of(source).items():

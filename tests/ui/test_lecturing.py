@@ -15,7 +15,6 @@ from phaseapp.scene.files.lecture_files import read_lecture, shipped_lectures
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("path", shipped_lectures().values(), ids=lambda path: path.stem)
-@pytest.mark.quick_only_for("4-epidemics")
 def test_a_shipped_lecture_is_given_with_keys(launch, path):
     app = launch(path)
     app.press("F5")
