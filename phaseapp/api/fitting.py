@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..analysis.fitting.assessment import Fit
 from ..analysis.fitting.likelihood import COUNT_KINDS, ErrorKind, Errors, error_kind
-from ..analysis.fitting.problem import Problem, free_name, start_name, usable
+from ..analysis.fitting.problem import Problem, free_name, usable
 from ..analysis.framing import first_starts, span_for, window_for
 from ..analysis.totals.starts import left_out
 from ..data.assumed import table_assumptions
@@ -16,6 +16,7 @@ from ..data.reading import read_table
 from ..data.table import Answers, DateOrder, Decimal, Totals
 from ..model.document import model_for
 from ..model.model import Model, Start, Values
+from ..model.names import start_name
 from ..solve.arrays import quietly
 from ..solve.system import System
 from .inputs import assumed, given_starts

@@ -9,13 +9,13 @@ import numpy as np
 from ..analysis.feasible import start_warnings
 from ..analysis.totals.starts import adding_up
 from ..analysis.what_if.elasticities import sensitivity
-from ..analysis.what_if.experiments import Experiment, start_input
+from ..analysis.what_if.experiments import Experiment
 from ..analysis.what_if.measures import Reading, parse_measure, readings
 from ..model.assumptions import Assumption
 from ..model.document import model_for
 from ..model.errors import ModelError, unknown
 from ..model.model import Model, Range, Start, Values
-from ..model.names import canonical, listed
+from ..model.names import canonical, listed, start_name
 from ..model.typeset import figure
 from ..solve.arrays import Floats, floats, quietly
 from .inputs import assumed, check_range, checked_starts, given_starts, system_for
@@ -120,7 +120,7 @@ def _grid(experiment: Experiment, vary: Mapping[str, Range], points: int) -> tup
     if len(vary) != 1:
         raise ModelError("a measure is taken along one parameter or start at a time")
     ((given, (low, high)),) = vary.items()
-    name = start_input(canonical(given[:-3])) if given.endswith("(0)") else canonical(given)
+    name = start_name(canonical(given[:-3])) if given.endswith("(0)") else canonical(given)
     if name not in experiment.inputs:
         raise unknown("parameter or start", given, experiment.inputs)
     check_range(given, low, high)

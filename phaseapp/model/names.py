@@ -38,6 +38,14 @@ def pretty(name: str) -> str:
     return GREEK.get(stem, stem) + tail
 
 
+AT_START = "(0)"
+
+
+def start_name(variable: str) -> str:
+    """The name under which a variable's start is fitted or varied, such as "N(0)"."""
+    return variable + AT_START
+
+
 def listed(words: Sequence[str], conjunction: str = "and") -> str:
     """The words as a phrase: "S, I and R"."""
     return (

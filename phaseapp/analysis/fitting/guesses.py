@@ -9,12 +9,13 @@ import math
 
 import numpy as np
 
+from ...model.names import start_name
 from ...solve.arrays import Floats, floats
 from ...solve.program import lags_in
 from ...solve.system import steady_equations
 from ...solve.tolerances import ROUGH_RTOL
 from ...solve.zeros import Zeros
-from .problem import Problem, predicted, start_name
+from .problem import Problem, predicted
 
 _SPREADS = (0.3, 0.7, 1.2, 2.0)  # of the logarithm of each value, in turn
 _SPEED_SPREAD = 1.5

@@ -9,7 +9,7 @@ import numpy as np
 from ...data.dataset import Observed
 from ...model.errors import ModelError, unknown
 from ...model.model import Model, Start, Values
-from ...model.names import canonical, pretty
+from ...model.names import AT_START, canonical, pretty, start_name
 from ...solve.arrays import Flags, Floats, floats
 from ...solve.cancel import checkpoint
 from ...solve.derived import quantities_along
@@ -22,14 +22,8 @@ from .likelihood import ErrorKind, Errors
 from .phases import phase_period
 from .totals import Population, populations_of, rest_formula
 
-_AT_START = "(0)"
 _WHOLE = 1e-6  # generations
 _NORMAL = Errors()
-
-
-def start_name(variable: str) -> str:
-    """The name under which a variable's start is fitted, such as "N(0)"."""
-    return variable + _AT_START
 
 
 def free_names(model: Model) -> list[str]:
@@ -46,7 +40,7 @@ def free_name(model: Model, given: str) -> str:
 
 
 def free_text(name: str) -> str:
-    return pretty(name.removesuffix(_AT_START)) + _AT_START * name.endswith(_AT_START)
+    return pretty(name.removesuffix(AT_START)) + AT_START * name.endswith(AT_START)
 
 
 def predicted(

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...model.model import Model, Start
-from ...model.names import pretty
+from ...model.names import pretty, start_name
 from ...solve.arrays import floats
 from ...solve.batch import easy_runs
 from ...solve.cancel import checkpoint
@@ -19,11 +19,6 @@ from ...solve.solving import solve
 from ...solve.system import TOLERANCE, System
 
 _STEPS, _STEPS_IN_LANES = 200_000, 3000
-
-
-def start_input(variable: str) -> str:
-    """The name of the input that is a variable's start."""
-    return f"{variable}(0)"
 
 
 class Experiment(NamedTuple):
@@ -57,7 +52,7 @@ class Experiment(NamedTuple):
     def inputs(self) -> dict[str, float]:
         """The present value of every input."""
         found = dict(self.values)
-        found |= zip(map(start_input, self.model.variables), self.state, strict=True)
+        found |= zip(map(start_name, self.model.variables), self.state, strict=True)
         for k, item in enumerate(self.interventions, 1):
             found |= {f"time of {k}": item.time, f"amount of {k}": item.amount}
         return found
@@ -76,7 +71,7 @@ class Experiment(NamedTuple):
             size |= {"multiply": "factor on {}", "set": "new value of {}"}
             text = "time of the change in {}" if place[1] == "time" else size[item.action]
             return text.format(pretty(item.name)) + which
-        return start_input(pretty(name[:-3])) if name.endswith("(0)") else pretty(name)
+        return start_name(pretty(name[:-3])) if name.endswith("(0)") else pretty(name)
 
     def changed(self, name: str, value: float) -> "Experiment":
         """The experiment with one input set. An intervention that is moved lasts as long."""

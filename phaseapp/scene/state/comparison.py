@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from ...analysis.what_if.experiments import start_input
 from ...model.model import Model
+from ...model.names import start_name
 from ...model.tables import Table
 from .part import Basis, Edit, Part, TableStore
 
@@ -13,7 +13,7 @@ MOST_VALUES = 9
 
 def variable_inputs(model: Model) -> list[str]:
     """The names that can take several values: the parameters, then the starts."""
-    return [*model.parameters, *map(start_input, model.variables)]
+    return [*model.parameters, *map(start_name, model.variables)]
 
 
 @dataclass(frozen=True)

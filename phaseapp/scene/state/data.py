@@ -6,7 +6,7 @@ import numpy as np
 
 from ...analysis.fitting.assessment import Fit, assess
 from ...analysis.fitting.likelihood import COUNT_KINDS, Errors
-from ...analysis.fitting.problem import Problem, start_name, usable
+from ...analysis.fitting.problem import Problem, usable
 from ...analysis.fitting.totals import populations_of
 from ...analysis.framing import round_up
 from ...analysis.readouts import peaks
@@ -29,6 +29,7 @@ from ...model.counts import counts_in
 from ...model.errors import ModelError
 from ...model.expr import names_in
 from ...model.model import Range
+from ...model.names import start_name
 from ...solve.arrays import Floats
 from ...solve.solving import solve
 from ...solve.tolerances import SMALLEST

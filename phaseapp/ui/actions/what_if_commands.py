@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from ...analysis.what_if.experiments import start_input
 from ...jobs.steps import StepsJob
 from ...model.errors import ModelError
+from ...model.names import start_name
 from ...scene.files.table import tab_separated
 from ...scene.state.comparison import variable_inputs
 from ...scene.state.what_if import (
@@ -69,7 +69,7 @@ class WhatIfCommands:
             Command(
                 "start.several",
                 "Several values of this start…",
-                lambda: self._ask_several(start_input(session.scene.model.variables[0])),
+                lambda: self._ask_several(start_name(session.scene.model.variables[0])),
                 applies=lambda: bool(session.scene.trajectory),
                 words="initial condition compare family list what if",
             ),

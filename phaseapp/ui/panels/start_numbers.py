@@ -5,8 +5,7 @@ from functools import partial
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
-from ...analysis.what_if.experiments import start_input
-from ...model.names import pretty
+from ...model.names import pretty, start_name
 from ...scene.state.what_if import with_several
 from ..state.display import Display
 from ..state.session import Session
@@ -90,7 +89,7 @@ class StartNumbers(QWidget):
         self._grid.setColumnStretch(2, 1)
 
     def _compare(self, name: str, values: list[float]) -> None:
-        self._session.change(with_several(self._session.scene, start_input(name), values))
+        self._session.change(with_several(self._session.scene, start_name(name), values))
 
     def _set(self, name: str, value: float) -> None:
         self._session.change(self._session.scene.with_start_entries({name: value}))
