@@ -66,7 +66,7 @@ def fit(
     starts = given_starts(model, values, preset, [start] if start else [])
     box = window_for(model, values, preset, None, starts)
     used = starts[0] if starts else first_starts(model, values, preset, box)[0]
-    stated = {**next(iter(model.setup(preset).starts), {})}
+    stated = {**model.setup(preset).first_start}
     stated |= {model.variable(name): x for name, x in (start or {}).items()}
     system = System(model, values, box.size)
     filled = tuple(left_out(model, stated))

@@ -64,7 +64,7 @@ def given_starts(
 
     What each leaves out comes from the first start of the preset.
     """
-    first = next(iter(model.setup(preset).starts), {})
+    first = model.setup(preset).first_start
     spelled = ({model.variable(name): x for name, x in start.items()} for start in starts)
     whole = [adding_up(model, values, {**first, **start}) for start in spelled]
     checked_starts(model, [model.state(start, values) for start in whole], 0.0)
@@ -83,7 +83,7 @@ def assumed(
     `used` is the start after what `given` leaves out was filled in.
     """
     model = system.model
-    declared = next(iter(model.setup(preset).starts), {})
+    declared = model.setup(preset).first_start
     names = {*map(canonical, [*(parameters or ()), *(given or ())]), *declared}
     return assumptions_of(model, system.values, used, names)
 

@@ -66,7 +66,7 @@ def measure(
     if not 0 < until < math.inf:
         raise ModelError("the end time must be a finite number above 0")
     values = model.values(parameters, preset)
-    declared = next(iter(model.setup(preset).starts), {})
+    declared = model.setup(preset).first_start
     used = (
         given_starts(model, values, preset, [start])
         if start

@@ -100,7 +100,7 @@ def guessed_meaning(model: Model, column: str, times: Column, values: Column) ->
     if not (_has(_CASE_WORDS, column) and len(values)):
         return "ill"
     # New cases seldom add up to more than the whole population.
-    population = sum(model.state(next(iter(model.default.starts), {}), model.parameters))
+    population = sum(model.state(model.default.first_start, model.parameters))
     return "ill" if values.max() <= population < values.sum() else "new"
 
 

@@ -128,6 +128,11 @@ class Setup:
     log: tuple[str, ...] = ()
     layers: tuple[str, ...] = ()
 
+    @property
+    def first_start(self) -> Start:
+        """The first of the starts, or an empty one if there are none."""
+        return self.starts[0] if self.starts else {}
+
 
 _formula = lru_cache(maxsize=256)(Equations.formula)
 

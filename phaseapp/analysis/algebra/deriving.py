@@ -139,7 +139,7 @@ def task_of(subject: Subject) -> Task:
     model = subject.model
     ranges = {name: info.range for name, info in model.parameter_info.items()}
     values = {k: x or 0.1 * ranges[k][1] or 0.1 for k, x in model.parameters.items()}
-    first = model.state(next(iter(model.default.starts), {}), model.parameters)
+    first = model.state(model.default.first_start, model.parameters)
     for name, x in zip(
         model.variables, np.nan_to_num(first, posinf=0, neginf=0).tolist(), strict=True
     ):

@@ -18,7 +18,7 @@ def leading_start(scene: Scene) -> Start:
 
 def own_start(scene: Scene) -> Start:
     model = scene.model
-    own = adding_up(model, scene.values, next(iter(model.setup(scene.preset).starts), {}))
+    own = adding_up(model, scene.values, model.setup(scene.preset).first_start)
     return own if own or model.equations.starts else scene.plane.slice
 
 
