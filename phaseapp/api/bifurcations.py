@@ -59,7 +59,7 @@ def regions(
     system, used, box, span, fixed = setting_for(model, vary, parameters, window, preset, start)
     first, second = map(canonical, vary)
     ranges = tuple(
-        Axis(k, low, high, system.model.parameter_info[canonical(name)].log and low > 0)
+        Axis(k, low, high, system.model.parameter_info[canonical(name)].is_log_from(low))
         for k, (name, (low, high)) in enumerate(vary.items())
     )
     steps = mapping(system, used, (first, second), Window(ranges), box, span, fixed)

@@ -46,7 +46,7 @@ def _pages(page: Page, animation: Animation) -> list[Page]:
         times = np.linspace(0, scene.span, animation.frames)
         times = np.unique(times.astype(int)) if scene.model.kind == "map" else times
         return [page._replace(time=float(time), has_cursor=True) for time in times]
-    is_log = scene.model.parameter_info[name].log and min(animation.ends) > 0
+    is_log = scene.model.parameter_info[name].is_log_from(min(animation.ends))
     values = (np.geomspace if is_log else np.linspace)(*animation.ends, animation.frames).tolist()
     return [
         page._replace(

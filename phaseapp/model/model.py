@@ -45,6 +45,10 @@ class Parameter:
     unit: str = ""
     log: bool = False
 
+    def is_log_from(self, low: float) -> bool:
+        """Whether a range that begins at `low` is logarithmic, which needs it to be positive."""
+        return self.log and low > 0
+
 
 @dataclass(frozen=True)
 class Quantity:

@@ -41,7 +41,7 @@ class DiagramLayout(NamedTuple):
 def diagram_axes(scene: Scene, spec: BifurcationView) -> tuple[Axis, Axis]:
     model = scene.model
     may_be_log = model.kind != "map"  # its orbit diagram is binned evenly
-    log_across = model.parameter_info[spec.parameter].log and spec.horizontal[0] > 0 and may_be_log
+    log_across = model.parameter_info[spec.parameter].is_log_from(spec.horizontal[0]) and may_be_log
     log_up = spec.variable in scene.plane.log and spec.vertical[0] > 0 and may_be_log
     return Axis(0, *spec.horizontal, log_across), Axis(
         model.variables.index(spec.variable), *spec.vertical, log_up

@@ -163,7 +163,7 @@ class Sweep(NamedTuple):
     def steps(self) -> Iterator[tuple[float, Diagram]]:
         if self.ramped is None:
             return self._branch_steps()
-        is_log = self.model.parameter_info[self.parameter].log and self.ends[0] > 0
+        is_log = self.model.parameter_info[self.parameter].is_log_from(self.ends[0])
         ways, note = ramp(self.ramped, self.parameter, Axis(0, *self.ends, is_log))
         return (
             (share, replace(found, ramp=ways, warnings=(*filter(None, [note]), *found.warnings)))

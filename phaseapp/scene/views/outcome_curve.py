@@ -95,7 +95,7 @@ class OutcomeCurveView(View):
         experiment = experiment_of(scene)
         name = self.input if self.input in experiment.inputs else next(iter(experiment.inputs))
         low, high = (name == self.input and self.horizontal) or input_range(scene, name)
-        is_log = name in scene.values and scene.model.parameter_info[name].log and low > 0
+        is_log = name in scene.values and scene.model.parameter_info[name].is_log_from(low)
         return CurveWork(experiment, self.measure, name, Axis(0, low, high, is_log))
 
     @property

@@ -77,7 +77,7 @@ class OutcomeMapView(View):
         """The outcome map's axes, which are logarithmic where the sliders are."""
         pairs = zip(self.parameters, (self.horizontal, self.vertical), strict=True)
         horizontal, vertical = (
-            Axis(k, *ends, scene.model.parameter_info[name].log and ends[0] > 0)
+            Axis(k, *ends, scene.model.parameter_info[name].is_log_from(ends[0]))
             for k, (name, ends) in enumerate(pairs)
         )
         return horizontal, vertical

@@ -89,7 +89,7 @@ def slider_state(scene: Scene, name: str) -> SliderState:
         info.unit,
         low,
         high,
-        info.log and low > 0,
+        info.is_log_from(low),
         scene.values[name],
         usual,
     )
