@@ -24,7 +24,7 @@ from phaseapp.model.catalog import built_in_entries
 from phaseapp.scene.files.lecture_files import StoredModels, shipped_lectures
 from phaseapp.scene.files.open_file import OpenFile
 from phaseapp.scene.files.storage import folder
-from phaseapp.scene.files.work_files import read_work, save_work
+from phaseapp.scene.files.work_files import read_work, work_bytes
 from phaseapp.ui.panels.sliders import Slider
 
 KEYS = [
@@ -232,7 +232,7 @@ class Walk:
 
         def check():
             try:
-                save_work(saved, path)
+                path.write_bytes(work_bytes(saved))
                 again = read_work(path, saved.work.scene)
             except ModelError as error:
                 raise AssertionError(error) from error

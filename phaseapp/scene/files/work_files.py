@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...model.errors import ModelError
-from ...model.files import write_atomically
 from ...model.tables import Table, parse_toml
 from ..state.editing import is_typed, own_details, with_values
 from ..state.history import Draft, Lecture, Slide, Work
@@ -65,10 +64,6 @@ def work_path(slot: int) -> Path:
 
 def work_paths() -> list[Path]:
     return sorted(folder("work").glob(f"window-*{_SUFFIX}"))
-
-
-def save_work(saved: SavedWork, path: Path, is_closing: bool = False) -> None:
-    write_atomically(path, work_bytes(saved, is_closing))
 
 
 def work_bytes(saved: SavedWork, is_closing: bool = False) -> bytes:
