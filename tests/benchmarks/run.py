@@ -30,10 +30,10 @@ def display_rows():
         return
     for screen, size in (((1920, 1080, 1), "1920×1080"), ((3840, 2160, 2), "4K")):
         found = measured("display.py", *screen)
-        for name in ("playing", "dragging"):
+        for name, times, enough in (("playing", 50, 58), ("dragging", 40, 55)):
             rate, baseline = found[name], found["baseline"]
-            is_met = rate >= 55 or rate * baseline >= 40_000
-            target = ("40 times, or 55/s", is_met) if screen[2] == 1 else ()
+            is_met = rate >= enough or rate * baseline >= 1000 * times
+            target = (f"{times} times, or {enough}/s", is_met) if screen[2] == 1 else ()
             yield row(
                 f"{name}, {size}",
                 1000 / rate,
