@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import pytest
 from answering import answer, answer_with
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QApplication
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QLineEdit
 
 from phaseapp.scene.files.lecture_files import read_lecture, shipped_lectures
 from phaseapp.scene.files.storage import my_models
@@ -204,3 +206,27 @@ def test_one_step_gives_a_pdf_to_hand_in(app, tmp_path):
     app.settle()
     answer_with(app, path := tmp_path / "a.pdf")
     assert (path.read_bytes()[:4], app.problems) == (b"%PDF", [])
+
+
+def typing_a_name(app):
+    """Adds a second scene, and returns its open name box with a new name typed into it."""
+    panel = app.window.lecture_panel
+    panel.add()
+    app.settle()
+    panel.list.editItem(panel.list.currentItem())
+    box = panel.list.findChild(QLineEdit)
+    QTest.keyClicks(box, "Collapse")
+    return box
+
+
+def test_a_scene_is_renamed_in_the_list(app):
+    QTest.keyClick(typing_a_name(app), Qt.Key.Key_Return)
+    app.settle()
+    assert [slide.name for slide in app.session.work.lecture.slides] == ["", "Collapse"]
+
+
+def test_a_name_is_dropped_if_its_scene_goes_while_it_is_typed(app):
+    typing_a_name(app)
+    app.window.lecture_panel.delete()
+    app.settle()
+    assert [slide.name for slide in app.session.work.lecture.slides] == [""]

@@ -107,10 +107,11 @@ class LecturePanel(QWidget):
 
         pop_up(self, fill, self.list.viewport().mapToGlobal(place))
 
-    def _rename(self, position: int, name: str) -> None:
+    def _rename(self, position: int, old_name: str, name: str) -> None:
         work = self._session.work
         slides = list(work.lecture.slides)
-        if name != slides[position].label:
+        # The scene may have gone while its name was being typed.
+        if position < len(slides) and slides[position].label == old_name != name:
             slides[position] = slides[position]._replace(name=name)
             self._session.change_work(work.with_slides(slides, work.position))
 

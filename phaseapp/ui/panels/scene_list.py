@@ -21,15 +21,16 @@ _THUMBNAIL = 4.4, 3.3  # ems
 
 
 class _NameEditor(QStyledItemDelegate):
-    renamed = Signal(int, str)
+    renamed = Signal(int, str, str)  # the row, its name before typing began, and the new name
 
     def setEditorData(self, editor: QWidget, index: Any) -> None:
         if isinstance(editor, QLineEdit) and not editor.isModified():
             editor.setText(index.data(_NAME))
+            editor.setProperty("old_name", editor.text())
 
     def setModelData(self, editor: QWidget, _: Any, index: Any) -> None:
         if isinstance(editor, QLineEdit):
-            self.renamed.emit(index.row(), editor.text())
+            self.renamed.emit(index.row(), editor.property("old_name"), editor.text())
 
 
 class SceneList(QListWidget):
