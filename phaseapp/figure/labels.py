@@ -84,6 +84,13 @@ def _spread(wanted: Sequence[float], low: float, high: float, size: float) -> li
     return [begin(group) + (k + 0.5) * size for group in groups for k in range(len(group))]
 
 
+def _clearance(box: Box, spot: Point, em: int, *, on_curve: bool, has_leader: bool) -> float:
+    """How far from a label's box, in pixels, every rival must stay."""
+    if has_leader:
+        return _LED_CLEAR[on_curve] * em
+    return float(gaps_to(box, floats([spot]))[0]) + _CLEARLY * em
+
+
 class Labels:
     """The labels of one picture. None covers another, and each covers as little ink as it can.
 
@@ -190,8 +197,8 @@ class Labels:
     def _is_right(self, label: Label) -> bool:
         """Whether a curve's label is free of all else, and cannot be taken for another's."""
         curves, em = self.obstacles.curves, self.canvas.em
-        own = float(gaps_to(label.box, floats([label.spot]))[0])
-        least = _LED_CLEAR[1] * em if label.has_leader else own + _CLEARLY * em
+        assert label.spot
+        least = _clearance(label.box, label.spot, em, on_curve=True, has_leader=label.has_leader)
         rivals = [curve.samples for key, curve in curves.items() if key != label.curve]
         rivals.append(floats(self.obstacles.points).reshape(-1, 2))
         return self.is_free(label.box) and bool(
@@ -301,9 +308,8 @@ class _Search:
         box, em, spot = self.box(place), self._em, self._request.spots[place.spot]
         if not self._labels.is_free(box):
             return math.inf
-        own = float(gaps_to(box, floats([spot]))[0])
-        clear = _LED_CLEAR[self._request.curve is not None]
-        least = clear * em if place.has_leader else own + _CLEARLY * em
+        on_curve = self._request.curve is not None
+        least = _clearance(box, spot, em, on_curve=on_curve, has_leader=place.has_leader)
         if len(self._rivals) and gaps_to(box, self._rivals).min() <= least:
             return math.inf
         if place.has_leader:
