@@ -37,18 +37,18 @@ def corner_spots(where: Projection, scene: Scene) -> Floats:
 def _edge_lines(frame: Frame, region: Region) -> Iterator[tuple[Edge, Floats]]:
     """Each edge, in shares of the plot."""
     assert frame.cut
-    if not region.outlines:
-        for edge in region.edges:
+    for edge in region.edges:
+        if region.outlines:
+            with np.errstate(all="ignore"):
+                line = frame.cut.plane.window.share(np.linspace(*edge.ends, 200)[:, frame.cut.pair])
+            yield edge, line[np.isfinite(line).all(axis=1)]
+        else:
             for line in contours(heights_of(frame, edge.margin, _GRID), _GRID, 0.0):
                 steps = np.linspace(0, len(line) - 1, 6 * len(line))
                 line = floats([np.interp(steps, range(len(line)), part) for part in line.T]).T
                 limits = [values_at(frame, limit, line) >= 0 for limit in edge.limits]
                 is_kept = np.all([np.ones(len(line), bool), *limits], axis=0)
                 yield from ((edge, part) for part in pieces(line, is_kept))
-    for edge in region.edges if region.outlines else ():
-        with np.errstate(all="ignore"):
-            line = frame.cut.plane.window.share(np.linspace(*edge.ends, 200)[:, frame.cut.pair])
-        yield edge, line[np.isfinite(line).all(axis=1)]
 
 
 def _draw_arrows(painting: Painting, edge: Edge, line: Floats) -> None:
