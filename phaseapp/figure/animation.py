@@ -66,9 +66,7 @@ def _timeline_ranges(pages: list[Page]) -> dict[str, Range]:
         if k and _has_same_frame(page, pages[k - 1]):
             continue
         scene = page.scene
-        if (
-            scene.trajectories.chance or scene.plane.chosen or scene.ghost
-        ):  # these put findings on the timeline
+        if scene.trajectories.chance or scene.plane.chosen:  # these put findings on the timeline
             frame = whole_frame(scene, page.time)
         else:
             frame = quick_frame(scene, page.time, FrameCache())
