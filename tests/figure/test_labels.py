@@ -23,6 +23,7 @@ from phaseapp.scene.files.lecture_files import lecture_path, read_lecture, shipp
 from phaseapp.scene.frames.building import first_scene
 from phaseapp.scene.frames.findings import whole_frame
 from phaseapp.scene.state.plane import Choice
+from phaseapp.scene.state.what_if import with_several
 from phaseapp.solve.arrays import quietly
 
 pytestmark = pytest.mark.usefixtures("qapp")
@@ -247,3 +248,10 @@ def test_no_slider_moves_a_curve_to_the_other_axis():
     for p in (0, 0.3, 0.6, 0.7, 0.95, 1):
         right = series_of(whole_frame(scene.with_value("p", p)), {})[1]
         assert [series.name for series in right] == ["R_e"], p
+
+
+@pytest.mark.parametrize(("layer", "count"), [("trajectories", 3), ("field", 0)])
+def test_several_values_are_labelled_only_while_their_curves_show(layer, count):
+    scene = with_several(first_scene(phaseapp.load("sir")), "beta", [0.2, 0.5])
+    labels = drawn(Figure.of(Page(scene.with_plane(layers=frozenset({layer})))), SIZES[1])["plane"]
+    assert sum("β =" in label.text for label in labels.placed) == count

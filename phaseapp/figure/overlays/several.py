@@ -9,7 +9,8 @@ from .runs import draw_runs
 
 class SeveralValues(Overlay):
     def applies(self, scene: Scene) -> bool:
-        return bool(scene.comparison.values) and scene.plane_kind != "phase line"
+        has_runs = "trajectories" in scene.plane.layers
+        return has_runs and bool(scene.comparison.values) and scene.plane_kind != "phase line"
 
     def draw(self, painting: Painting) -> None:
         canvas, where, frame, labels = painting
