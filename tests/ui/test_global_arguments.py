@@ -61,3 +61,14 @@ def test_dragging_the_dot_takes_a_linear_model_through_its_types(app):
         plot = inset.drawn
         app.drag(inset, *((plot.x(x), plot.y(y)) for x, y in ((-0.6, 1.09), place)), steps=2)
         assert app.frame.findings.equilibria[0].label == label
+
+
+def test_a_dot_at_the_edge_is_taken_by_its_outer_half(app):
+    app.open("linear")
+    app.session.change(app.scene.with_plane(chosen=Choice.of(app.frame.findings.equilibria[0])))
+    inset = app.window.inspector.spectrum
+    app.settle()
+    app.window.inspector._area.ensureWidgetVisible(inset, 0, 0)
+    plot = inset.drawn
+    app.drag(inset, (plot.x(-2), plot.box.top - 4), (plot.x(-1), plot.y(-0.6)), steps=2)
+    assert app.frame.findings.equilibria[0].label == "saddle"

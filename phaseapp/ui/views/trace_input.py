@@ -11,6 +11,7 @@ from ..state.session import Session
 from .small_views import Inset
 
 _SNAP = 3  # pixels, to the centers and to the repeated eigenvalues
+_REACH = 0.8  # ems; a dot that is held at the edge of the plot sticks out by this much
 
 
 class TraceInput(QObject):
@@ -26,7 +27,8 @@ class TraceInput(QObject):
         if not isinstance(event, QMouseEvent) or not matrix_names(self._session.scene.model):
             return False
         (x, y), plot = (event.position().x(), event.position().y()), self._inset.drawn
-        is_over = isinstance(plot, Plot) and plot.box.holds(x, y)
+        reach = _REACH * self._inset.display.look.em
+        is_over = isinstance(plot, Plot) and plot.box.grown(reach).holds(x, y)
         shape = Qt.CursorShape.OpenHandCursor if is_over else Qt.CursorShape.ArrowCursor
         self._inset.setCursor(shape)
         if not event.buttons() & Qt.MouseButton.LeftButton:
