@@ -14,7 +14,7 @@ from ...model.model import Model, Start
 from ...model.names import pretty
 from ...model.printing import number_text
 from ...model.typeset import figure
-from ...solve.arrays import Floats, floats
+from ...solve.arrays import Floats, floats, quietly
 from ...solve.program import lag_name, lagged, lags_in, program_of
 from ...solve.system import System, steady_equations
 from ...solve.tape import Exprs, symbols, tabulated
@@ -73,6 +73,7 @@ def _sums_of(rates: Floats) -> Weights:
     return _plainest_basis(sums, sizes) if 0 < len(sums) < n else ()
 
 
+@quietly
 def _sampled_rates(system: System) -> Floats:
     """The rates at states of very different sizes, with a past that is unlike the present."""
     model, random = system.model, np.random.default_rng(0)
