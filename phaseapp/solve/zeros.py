@@ -21,9 +21,18 @@ def _tape(exprs: Exprs, unknowns: Exprs) -> Tape:
     return tape_of(unknowns, (*exprs, *jacobian(exprs, unknowns), *rounding(exprs)))
 
 
+@lru_cache(maxsize=256)
+def _value_noise_tape(exprs: Exprs, unknowns: Exprs) -> Tape:
+    return tape_of(unknowns, (*exprs, *rounding(exprs)))
+
+
 @lru_cache(maxsize=64)
 def _slope_noise_tape(exprs: Exprs, unknowns: Exprs) -> Tape:
     return tape_of(unknowns, tuple(rounding(jacobian(exprs, unknowns))))
+
+
+def _noise(bounds: Floats) -> Floats:
+    return NOISE * np.where(np.isfinite(bounds), bounds, 0)
 
 
 class Zeros:
@@ -40,14 +49,17 @@ class Zeros:
     def linear(self, points: Any) -> tuple[Floats, Floats, Floats]:
         """The values, the Jacobian, and how far rounding may have moved a value, at each point."""
         m, table = self.m, self._tape.table(self._values, points)
-        noise = NOISE * table[:, -m:]
-        noise[~np.isfinite(noise)] = 0
-        return table[:, :m], table[:, m:-m].reshape(-1, m, self.n), noise
+        return table[:, :m], table[:, m:-m].reshape(-1, m, self.n), _noise(table[:, -m:])
+
+    def with_noise(self, points: Any) -> tuple[Floats, Floats]:
+        """The values and their rounding errors. Unlike `linear`, it is quick for many unknowns."""
+        table = _value_noise_tape(self._exprs, self._unknowns).table(self._values, points)
+        return table[:, : self.m], _noise(table[:, self.m :])
 
     def jacobian_noise(self, points: Any) -> Floats:
         """How far rounding may have moved each entry of the Jacobian, at each point."""
         table = _slope_noise_tape(self._exprs, self._unknowns).table(self._values, points)
-        return NOISE * np.where(np.isfinite(table), table, 0).reshape(-1, self.m, self.n)
+        return _noise(table).reshape(-1, self.m, self.n)
 
     def hold(self, points: Any, slack: Any = 0.0) -> Flags:
         """At which points the equations hold to rounding, if a point may be off by `slack`."""

@@ -60,7 +60,8 @@ def linearize(zeros: Zeros, point: Floats, scale: Floats) -> Linearization:
     )
     probes = zeros.linear(point + np.vstack([moves, -moves]) * scale)[1]
     with np.errstate(invalid="ignore"):
-        change = np.nan_to_num(abs(probes - slopes), posinf=0).max(axis=0)
+        changes = np.abs(np.subtract(probes, slopes, out=probes), out=probes)
+    change = changes.max(axis=0, where=np.isfinite(changes), initial=0)
     error = 2 * change + zeros.jacobian_noise([point])[0]
     return Linearization(slopes[0] * units, error * units, float(abs(moves).max()))
 

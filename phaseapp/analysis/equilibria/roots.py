@@ -92,7 +92,7 @@ def vanishes(zeros: Zeros, points: Floats, scale: Floats) -> Flags:
     """
     n = zeros.n
     around = np.vstack([np.zeros(n), np.full(n, 1e-10), np.eye(n), -np.eye(n), np.ones(n)]) * NEARBY
-    values, _, noise = zeros.linear((points + around[:, None] * scale).reshape(-1, n))
+    values, noise = zeros.with_noise((points + around[:, None] * scale).reshape(-1, n))
     values = abs(values).reshape(len(around), len(points), zeros.m)
     here = np.where(np.isnan(values[0]), values[1], values[0])
     nearby = np.fmax.reduce(values[2:])
@@ -117,7 +117,7 @@ def _tend_to_zero(zeros: Zeros, point: Floats, scale: Floats) -> bool:
         return True
     nearby = abs(zeros.at(point + NEARBY * (np.eye(zeros.n) + 0.5) * scale))
     typical = np.nan_to_num(np.fmax.reduce(nearby), posinf=0)
-    values, _, noise = zeros.linear(approaches(point, scale))
+    values, noise = zeros.with_noise(approaches(point, scale))
     # As slow a decay as that of a square root is still one.
     is_small = abs(values) <= 10 * _NEGLIGIBLE * typical
     is_known = ~np.isnan(values) & (noise <= typical)
@@ -323,7 +323,7 @@ def _distant_seeds(zeros: Zeros, window: Window) -> Floats:
 def _stands_out(zeros: Zeros, root: Floats, scale: Floats) -> bool:
     """Whether the values beat rounding all round a root, as terms that only cancel do not."""
     ways = np.vstack([np.eye(zeros.n), -np.eye(zeros.n)])
-    values, _, noise = zeros.linear(root + _WELL_APART * ways * scale)
+    values, noise = zeros.with_noise(root + _WELL_APART * ways * scale)
     return bool((~(abs(values) <= _CLEAR_OF_NOISE * noise)).any(axis=1).all())
 
 
