@@ -1,10 +1,12 @@
 """The theme, the size of everything, and presenting on a chosen display."""
 
 import math
+import time
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QGuiApplication, QScreen
-from PySide6.QtWidgets import QApplication, QMainWindow
+from PySide6.QtWidgets import QApplication, QMainWindow, QWidget
+from shiboken6 import isValid
 
 from ...figure.canvas import PLAIN, font_for
 from ...figure.theme import THEMES, Look, Theme
@@ -16,6 +18,7 @@ from .full_screen import FullScreen
 
 _LINES_ON_SCREEN = 45
 _RESIZING_MS = 40
+_POLISHING = 0.02  # seconds at a time, for giving widgets a new theme
 
 
 class Appearance(QObject):
@@ -27,6 +30,7 @@ class Appearance(QObject):
         self._window, self._settings = window, session.settings
         self._theme: Theme | None = None
         self._em = 0
+        self._unpolished: list[QWidget] = []  # those that still have the theme before
         self._told: tuple[Look, bool] | None = None
         self._arranged: tuple[Look, bool] | None = None
         self._full_screen = FullScreen(window, self._screen)
@@ -61,12 +65,14 @@ class Appearance(QObject):
         display, (theme, em) = self._display, self._wanted()
         if theme != self._theme:
             self._theme = theme
-            self._window.setUpdatesEnabled(False)  # so that painting is a step of its own
             QApplication.setPalette(palette(theme))
-            self._window.setStyleSheet(style_sheet(theme))
-        elif not self._window.updatesEnabled():
-            display.look = display.look._replace(theme=theme)
-            self._window.setUpdatesEnabled(True)
+            self._window.setProperty("theme", theme.title)
+            if self._window.styleSheet():
+                self._unpolished = [*self._window.findChildren(QWidget)[::-1], self._window]
+            else:
+                self._window.setStyleSheet(style_sheet())
+        elif self._unpolished:
+            self._polish_some()
         elif em != self._em:
             self._em = em
             # The application's font is that of widgets yet to be made.
@@ -83,9 +89,19 @@ class Appearance(QObject):
             return False
         return True
 
+    def _polish_some(self) -> None:
+        deadline = time.monotonic() + _POLISHING
+        while self._unpolished and time.monotonic() < deadline:
+            if isValid(widget := self._unpolished.pop()):
+                widget.style().polish(widget)
+
     def _go_on(self) -> None:
         if self._step():
+            self._window.setUpdatesEnabled(False)  # so that painting is a step of its own, the last
             self._pending.start(1)
+        elif not self._window.updatesEnabled():
+            self._window.setUpdatesEnabled(True)
+            self._window.repaint()  # Qt drops all updates after one that it could not paint
 
     def apply(self) -> None:
         while self._step():

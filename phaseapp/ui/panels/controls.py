@@ -9,7 +9,15 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QPoint, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QWheelEvent
+from PySide6.QtGui import (
+    QAction,
+    QFocusEvent,
+    QFont,
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -42,6 +50,9 @@ def key_name(keys: str | QKeySequence) -> str:
     return QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText)
 
 
+_BOLD_ROLES = ("heading", "section", "symbol", "outcome", "picker")
+
+
 def tip(text: str) -> str:
     """A text escaped for a tooltip, since Qt would take one that looks like HTML for HTML."""
     return f"<span>{html.escape(text).replace(chr(10), '<br>')}</span>" if text else ""
@@ -52,9 +63,22 @@ def literal(text: str) -> str:
     return text.replace("&", "&&")
 
 
+def set_role(widget: QWidget, role: str) -> None:
+    """Gives a widget the name by which the style sheet colors it, and the font of that role.
+
+    A font in the style sheet would keep its size for good, once the theme had changed.
+    """
+    widget.setObjectName(role)
+    if role in _BOLD_ROLES:
+        font = QFont()
+        font.setBold(True)
+        font.setItalic(role == "symbol")
+        widget.setFont(font)
+
+
 def label(text: str = "", role: str = "", wraps: bool = True) -> QLabel:
     result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wraps)
-    result.setObjectName(role)
+    set_role(result, role)
     if wraps:
         result.setMinimumWidth(1)
     return result
@@ -210,7 +234,7 @@ class ClickableLabel(QLabel):
 
     def __init__(self, role: str, wraps: bool) -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=wraps)
-        self.setObjectName(role)
+        set_role(self, role)
         self.setMinimumWidth(int(wraps))
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 

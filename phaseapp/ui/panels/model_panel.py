@@ -33,6 +33,7 @@ from .controls import (
     literal,
     row,
     scrolling,
+    set_role,
     tip,
 )
 from .editor import Editor
@@ -57,7 +58,7 @@ class ModelPanel(QWidget):
         self._session = session
         self.editor = Editor(session, display)
         self.title = button("", "Choose a model (M)", self.pick)
-        self.title.setObjectName("picker")
+        set_role(self.title, "picker")
         self.title.setAccessibleName("Model")
         self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.presets = Chooser("Preset")

@@ -1,5 +1,6 @@
 """How the controls look."""
 
+import re
 from functools import lru_cache
 from string import Template
 
@@ -7,7 +8,7 @@ from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 
-from ...figure.theme import Theme
+from ...figure.theme import THEMES, Theme
 from ...model.files import read_text, resource
 
 # Paths on a grid of 16; a leading * fills one.
@@ -65,15 +66,22 @@ def palette(theme: Theme) -> QPalette:
     return result
 
 
-def style_sheet(theme: Theme) -> str:
-    """The Qt style sheet for a theme.
+def style_sheet() -> str:
+    """The Qt style sheet of all themes. A window's property `theme` holds the title of its own.
 
-    It sets no size of text, since setting a sheet anew is too slow for a window that is resized.
+    Setting a sheet anew stalls the window. So there is only one, and it sets no size of text.
     """
-    return Template(read_text(resource("controls.qss"))).substitute(
+    rules = re.sub(r"(?s)/\*.*?\*/", "", read_text(resource("controls.qss")))
+    return "".join(_rules_for(theme, rules) for theme in THEMES.values())
+
+
+def _rules_for(theme: Theme, rules: str) -> str:
+    colored = Template(rules).substitute(
         theme._asdict(),
         lit=mixed(theme.panel, theme.accent, 0.16),
         alert=mixed(theme.panel, theme.warning, 0.16),
         rim=mixed(theme.panel, theme.accent, 0.55),
         hover=mixed(theme.panel, theme.ink, 0.08),
     )
+    # Each selector begins a line or follows a comma, with the name of a class of Qt's.
+    return re.sub(r"(?m)(^|, )(?=Q)", rf'\1QMainWindow[theme="{theme.title}"] ', colored)
