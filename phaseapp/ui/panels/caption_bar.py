@@ -1,11 +1,12 @@
 """A scene's text above the views, or in their place."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtGui import QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from ...figure.canvas import Box, Canvas
 from ...figure.caption import CaptionFrame, draw_caption, frame_caption
+from ...figure.raster import blank_image
 from ...scene.state.history import SlideText
 from ..state.display import Display
 from ..state.formulas import CaptionFormulas
@@ -29,6 +30,7 @@ class CaptionBar(QWidget):
         self.formulas = CaptionFormulas(session, self)
         self._frame: CaptionFrame | None = None
         self._framed: object = None
+        self._image: tuple[object, QImage] | None = None  # with the size that it was painted for
         for signal in (session.changed, display.rearranged):
             signal.connect(self._follow)
         self.formulas.arrived.connect(self._reframe)
@@ -45,7 +47,7 @@ class CaptionBar(QWidget):
         page = Box(0, 0, self.width(), self.height() if is_alone else self.window().height())
         if self._framed == (framed := (texts, page, look)):
             return
-        self._framed, self.text = framed, texts[0]
+        self._framed, self.text, self._image = framed, texts[0], None
         self._frame = frame_caption(texts, page, look, self.formulas.typeset)
         height = round(self._frame.bottom)
         self.setMinimumHeight(0 if is_alone else height)
@@ -58,11 +60,19 @@ class CaptionBar(QWidget):
         self._follow()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, _ = look = self._display.look
+        size = self.width(), self.height(), self.devicePixelRatioF()
+        if not self._image or self._image[0] != size:
+            self._image = size, self._painted(*size)
         with QPainter(self) as painter:
-            painter.fillRect(
-                self.rect(), QColor(theme.paper if self.text.is_text_only else theme.panel)
-            )
-            if self._frame:
-                canvas = Canvas(painter, Box(0, 0, self.width(), self.height()), look)
+            painter.drawImage(0, 0, self._image[1])
+
+    def _painted(self, width: int, height: int, zoom: float) -> QImage:
+        theme, _ = look = self._display.look
+        image = blank_image(
+            width, height, zoom, theme.paper if self.text.is_text_only else theme.panel
+        )
+        if self._frame:
+            with QPainter(image) as painter:
+                canvas = Canvas(painter, Box(0, 0, width, height), look)
                 draw_caption(canvas, self._frame, self.text, self.formulas.typeset)
+        return image

@@ -67,6 +67,8 @@ class SceneList(QListWidget):
     def _follow(self) -> None:
         work = self._session.work
         self._session.jobs.cancel(self)
+        if self._session.is_presenting:  # the list is hidden, and its lecture stays as it is
+            return
         # A slider changes the lecture with every frame, and the list only once it rests.
         listed = [(slide.label, slide.is_step) for slide in work.lecture.slides], work.position
         if listed != self._listed:
