@@ -24,7 +24,7 @@ def run_jobs(
     while_waiting: Callable[[], object] = lambda: None,
 ) -> list[T]:
     """Runs jobs side by side in new processes, and returns their results or raises their error."""
-    inbox: SimpleQueue[Callable[[], None]] = SimpleQueue()
+    inbox: SimpleQueue[Callable[[], object]] = SimpleQueue()
     service, results, checked = Service(inbox.put, _raise), dict[int, T](), time.monotonic()
     try:
         for k, job in enumerate(jobs):

@@ -16,7 +16,9 @@ from .runner import SWITCH_INTERVAL, Runner
 
 _ALIVE_EVERY = 0.5  # seconds, while there is a job
 _STUCK_AFTER = 60  # seconds for which one call may hold the GIL
-_NICENESS = 3  # half the processor time of others: much less would starve on a busy machine
+# The GUI thread comes first. A step of 3 halves the share of a busy processor, so larger ones would
+# starve a process beside other programs.
+_NICENESS, _LOW_NICENESS = 2, 5
 _STD_INPUT_HANDLE = -10
 
 
@@ -45,8 +47,8 @@ class _Child:
 
     def serve(self) -> None:
         host: Host = self._receiver.receive().value
-        if host.is_low_priority and sys.platform != "win32":
-            os.nice(_NICENESS)
+        if sys.platform != "win32":
+            os.nice(_LOW_NICENESS if host.is_low_priority else _NICENESS)
         threading.Thread(target=self._listen, daemon=True).start()
         if host.prepare:
             host.prepare()

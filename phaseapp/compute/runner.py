@@ -22,8 +22,12 @@ _Inbox = SimpleQueue[tuple[int, Job[Any], Reply] | None]
 class Runner:
     """Runs jobs and replies with their progress. Each job's last reply says how it ended."""
 
-    def __init__(self, at_checkpoint: Callable[[], object] = lambda: None) -> None:
-        self._at_checkpoint = at_checkpoint
+    def __init__(
+        self,
+        at_checkpoint: Callable[[], object] = lambda: None,
+        on_new_thread: Callable[[], object] = lambda: None,
+    ) -> None:
+        self._at_checkpoint, self._on_new_thread = at_checkpoint, on_new_thread
         self._threads: list[tuple[threading.Thread, _Inbox]] = []
         # The thread that worked last works next. ThreadPoolExecutor takes them in turn, and each
         # then holds its own heap and scratch images, none of which is in the processor's cache.
@@ -53,6 +57,7 @@ class Runner:
         inbox.put((number, job, reply))
 
     def _serve(self, inbox: _Inbox) -> None:
+        self._on_new_thread()
         while work := inbox.get():
             self.run(*work, when_free=lambda: self._idle.append(inbox))
             del work  # an idle thread must not keep a frame alive

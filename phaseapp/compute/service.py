@@ -4,10 +4,12 @@ import itertools
 import math
 from collections import deque
 from collections.abc import Callable, Hashable
+from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
+from ..solve.cancel import checkpoint
 from .job import THREAD, Job, JobError, OnProgress
 from .messages import Kind, Message
 from .processes import Process, Processes
@@ -53,7 +55,7 @@ class Service:
 
     def __init__(
         self,
-        post: Callable[[Callable[[], None]], object],
+        post: Callable[[Callable[[], object]], object],
         on_failure: OnFailure,
         processes: Processes | None = None,
         at_checkpoint: Callable[[], object] = lambda: None,
@@ -64,7 +66,7 @@ class Service:
         """
         self._post, self._on_failure = post, on_failure
         self.processes, self._owns_processes = processes or Processes(), processes is None
-        self._threads = Runner(at_checkpoint)
+        self._threads = Runner(at_checkpoint, self.on_new_thread)
         self._running: dict[Hashable, Ticket] = {}
         self._waiting: dict[Hashable, deque[Ticket]] = {}
         self._results = self.processes.results
@@ -102,6 +104,19 @@ class Service:
 
     def on_start(self) -> None:
         """Called for each new job, so that a subclass can begin to call `check`."""
+
+    def on_new_thread(self) -> None:
+        """Called on each of the service's threads, before its first job."""
+
+    def result_of(self, job: Job[T]) -> T:
+        """Runs a short job, and waits for its result. Only a job on a thread may call this."""
+        future: Future[T] = Future()
+        self._post(
+            partial(self.enqueue, future, job, future.set_result, on_failure=future.set_exception)
+        )
+        while not wait([future], CHECK_EVERY).done:
+            checkpoint()
+        return future.result()
 
     def withdraw(self, ticket: Ticket) -> None:
         """Cancels one job. None of its callbacks is called after this."""

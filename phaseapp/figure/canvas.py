@@ -1,6 +1,6 @@
 """A surface to draw on, in pixels from its upper left corner."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any, NamedTuple, cast
@@ -137,6 +137,7 @@ class Canvas:
         self.look, self.is_draft = look, False  # a draft may draw its lines less finely
         self.theme, self.em = look
         self.point = self.em / 14  # the unit of line widths
+        self.yield_to_gui: Callable[[], None] = lambda: None  # may wait, between two strokes
         self._fonts: dict[Style, tuple[QFont, QFontMetricsF]] = {}
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 

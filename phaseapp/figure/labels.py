@@ -198,6 +198,7 @@ class Labels:
         """Whether a curve's label is free of all else, and cannot be taken for another's."""
         curves, em = self.obstacles.curves, self.canvas.em
         assert label.spot
+        self.canvas.yield_to_gui()
         least = _clearance(label.box, label.spot, em, on_curve=True, has_leader=label.has_leader)
         rivals = [curve.samples for key, curve in curves.items() if key != label.curve]
         rivals.append(floats(self.obstacles.points).reshape(-1, 2))
@@ -305,6 +306,7 @@ class _Search:
 
         Ink is not counted.
         """
+        self._labels.canvas.yield_to_gui()
         box, em, spot = self.box(place), self._em, self._request.spots[place.spot]
         if not self._labels.is_free(box):
             return math.inf

@@ -40,18 +40,18 @@ class ImageCanvas(Canvas):
         size = image.deviceIndependentSize()
         super().__init__(painter, Box(0, 0, size.width(), size.height()), look)
         self.pixels = np.frombuffer(image.bits(), np.uint32).reshape(image.height(), image.width())
-        self._zoom, self._yield_to_gui = image.devicePixelRatio(), yield_to_gui
+        self._zoom, self.yield_to_gui = image.devicePixelRatio(), yield_to_gui
 
     def text(
         self, x: float, y: float, text: str, color: str, style: Style = PLAIN, align: float = 0
     ) -> float:
-        self._yield_to_gui()
+        self.yield_to_gui()
         return super().text(x, y, text, color, style, align)
 
     def line(
         self, points: Any, color: str, width: float, opacity: float = 1, dash: float = 0
     ) -> None:
-        self._yield_to_gui()
+        self.yield_to_gui()
         points = np.ascontiguousarray(points, dtype=float)
         if self.is_draft and opacity == 1 and not dash and len(points) > _FEWEST_SMOOTH:
             self.crowd(points, color, width)
@@ -87,7 +87,7 @@ class ImageCanvas(Canvas):
         )
 
     def drawing(self, svg: str, place: QRectF, color: str = "") -> None:
-        self._yield_to_gui()
+        self.yield_to_gui()
         (x, dx), (y, dy) = divmod(place.x(), 1), divmod(place.y(), 1)
         image = _rendered(
             svg, color or self.theme.ink, self._zoom, dx, dy, place.width(), place.height()
@@ -135,5 +135,6 @@ def blank_image(width: int, height: int, zoom: float, color: str) -> QImage:
     layout = QImage.Format.Format_RGB32 if color else QImage.Format.Format_ARGB32_Premultiplied
     image = QImage(max(round(width * zoom), 1), max(round(height * zoom), 1), layout)
     image.setDevicePixelRatio(zoom)
-    image.fill(QColor(color or "transparent"))
+    # Unlike QImage.fill, this leaves the GIL to the GUI thread while the system hands out memory.
+    np.frombuffer(image.bits(), np.uint32).fill(QColor(color).rgba() if color else 0)
     return image

@@ -1,12 +1,25 @@
-"""Typesetting the formulas of a lecture's text."""
+"""Typesetting single formulas, and those of a lecture's text."""
 
 from dataclasses import dataclass
 
 from ..compute.job import Job
-from ..scene.text.typesetting import Formula, caption_formulas
+from ..scene.text.typesetting import Formula, caption_formulas, typeset_here
 from .hosts import BACKGROUND, INTERACTIVE
 
 FormulaKey = tuple[str, bool]  # its LaTeX, and whether it has a line of its own
+
+
+@dataclass(frozen=True)
+class FormulaJob(Job[Formula]):
+    """Typesets one formula for a picture that is being painted."""
+
+    latex: str
+
+    host = INTERACTIVE
+    is_needed_at_launch = True
+
+    def run(self) -> Formula:
+        return typeset_here(self.latex)
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,16 @@ import threading
 import numpy as np
 import pytest
 from PySide6.QtCore import QObject
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QPainter, QPalette
+from PySide6.QtWidgets import QLabel
 from walk import Walk
 
+from phaseapp.compute.job import Call
 from phaseapp.figure.canvas import Box, Canvas
 from phaseapp.figure.marks import heads
 from phaseapp.figure.raster import blank_image, on_image
 from phaseapp.figure.theme import THEMES, Look
+from phaseapp.scene.text import typesetting
 from phaseapp.ui.jobs import service
 
 
@@ -38,6 +41,33 @@ def test_a_worker_waits_until_the_gui_thread_answers(qtbot, monkeypatch):
     assert worker.is_alive()
     qtbot.waitUntil(lambda: not worker.is_alive(), timeout=60_000)
     owner.deleteLater()
+
+
+def test_a_painting_thread_has_its_formulas_typeset_in_another_process(app, qtbot, monkeypatch):
+    wanted, found = typesetting.typeset_here("q_7 + 41"), []
+    qtbot.waitUntil(
+        lambda: all(p.is_ready for p in app.session.jobs.processes.alive), timeout=60_000
+    )
+    monkeypatch.setattr("ziamath.Latex", None)
+    app.session.jobs.enqueue("test", Call(lambda: typesetting.typeset("q_7 + 41")), found.append)
+    app.settle()
+    assert found == [wanted]
+
+
+def test_text_follows_the_theme_and_then_still_the_size(app):
+    window = app.window
+    headings = window.findChildren(QLabel, "heading")
+    for change in (lambda: window.appearance.magnify(4), window.appearance.next_theme):
+        change()
+        app.settle()
+    window.appearance.magnify(0)
+    app.settle()
+    assert window.updatesEnabled()
+    assert {(own.font().pixelSize(), own.font().bold()) for own in headings} == {
+        (window.display.look.em, True)
+    }
+    colors = {own.palette().color(QPalette.ColorRole.WindowText).name() for own in headings}
+    assert colors == {THEMES["dark"].muted}
 
 
 @pytest.mark.parametrize("draw", ["line", "crowd"])

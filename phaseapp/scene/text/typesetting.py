@@ -2,7 +2,8 @@
 
 import re
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextvars import ContextVar
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -42,7 +43,7 @@ _known: ByteCache[str, Formula] = ByteCache(_KEPT_BYTES)
 
 
 def typeset(latex: str) -> Formula:
-    return _known.get_or_make(latex, partial(_typeset, latex))
+    return _known.get_or_make(latex, partial(typesetter.get(), latex))
 
 
 def formula_of(latex: str) -> Formula | None:
@@ -60,7 +61,8 @@ def remember_formulas(formulas: Mapping[str, Formula | None]) -> None:
             _known.put(with_close_signs(latex), formula)
 
 
-def _typeset(latex: str, is_inline: bool = False) -> Formula:
+def typeset_here(latex: str, is_inline: bool = False) -> Formula:
+    """A formula, typeset on this thread and not kept."""
     import ziamath  # slow to import, and the portrait comes first
 
     checkpoint()
@@ -71,6 +73,10 @@ def _typeset(latex: str, is_inline: bool = False) -> Formula:
     # Without this, Qt would outline each glyph in a PDF.
     svg = svg.replace(" fill=", ' stroke-width="0" fill=')
     return Formula(svg, width / _SIZE, -top / _SIZE, (top + height) / _SIZE)
+
+
+# The window's threads set this to a function that asks a compute process.
+typesetter: ContextVar[Callable[[str], Formula]] = ContextVar("typesetter", default=typeset_here)
 
 
 def fitted_lines(latex: str, room: float) -> list[str]:
@@ -97,7 +103,7 @@ def caption_formulas(latex: str, is_displayed: bool) -> tuple[Formula, ...]:
     latex = re.sub(r"(?<!\\)%", r"\\%", latex)  # it would hide the rest as a comment
     latex = with_close_signs(latex.replace("<", r" \lt ").replace(">", r" \gt "))
     room = _DISPLAYED_ROOM if is_displayed else _INLINE_ROOM
-    set_as = typeset if is_displayed else partial(_typeset, is_inline=True)
+    set_as = typeset if is_displayed else partial(typeset_here, is_inline=True)
     try:
         lines = fitted_lines(latex, room) if _is_sound(latex) else []
         pieces = tuple(map(set_as, lines))

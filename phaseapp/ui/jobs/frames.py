@@ -221,6 +221,7 @@ class FramePipeline(QObject):
             views = [view for view in views if view.follows_view(frame.scene, before.scene)]
         requests = [(view, request) for view in views if (request := view.request())]
         self._unpainted, self._is_painting, self._steps_painted = None, True, len(steps)
+        self.jobs.is_dragging = frame.is_draft or frame.time > 0
         paint = Call(partial(_paint, frame, requests, self.wants_summary))
         self.jobs.enqueue(_PAINTING, paint, self._show, on_failure=self._fail_to_paint)
         if self.is_behind and self._reusable_frame() and self._solved:

@@ -8,9 +8,13 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from ...compute.processes import Processes
 from ...compute.service import CHECK_EVERY, Service
+from ...jobs.captions import FormulaJob
+from ...scene.text.typesetting import typesetter
 
 # In seconds: how often the GUI thread is pinged, when it counts as busy, and the longest wait.
-_PING_EVERY, _BUSY_AFTER, _LONGEST_WAIT = 0.02, 0.025, 0.15
+_PING_EVERY, _BUSY_AFTER, _LONGEST_WAIT = 0.005, 0.008, 0.15
+# In a drag the first two are longer by this factor, or painting could never overlap with showing.
+_IN_A_DRAG = 3.5
 
 
 class _Signals(QObject):
@@ -34,12 +38,16 @@ class WindowService(Service):
         signals.posted.connect(signals.call, Qt.ConnectionType.QueuedConnection)
         self._pinged, self._answered = 0.0, threading.Event()
         self._answered.set()
+        self.is_dragging = False
         self._timer = QTimer(signals, interval=round(1000 * CHECK_EVERY))
         self._timer.timeout.connect(self._check)
 
     def on_start(self) -> None:
         if not self._timer.isActive():
             self._timer.start()
+
+    def on_new_thread(self) -> None:
+        typesetter.set(lambda latex: self.result_of(FormulaJob(latex)))
 
     def _check(self) -> None:
         if self.needs_checks and not self.is_closed:
@@ -53,11 +61,11 @@ class WindowService(Service):
 
     def yield_to_gui(self) -> None:
         """Holds a thread back while the GUI thread is slow to answer, to leave it the GIL."""
-        since = time.monotonic() - self._pinged
+        since, factor = time.monotonic() - self._pinged, _IN_A_DRAG if self.is_dragging else 1
         if not self._answered.is_set():
-            if _BUSY_AFTER < since < _LONGEST_WAIT:
+            if factor * _BUSY_AFTER < since < _LONGEST_WAIT:
                 self._answered.wait(_LONGEST_WAIT - since)
-        elif since > _PING_EVERY:
+        elif since > factor * _PING_EVERY:
             self._pinged = time.monotonic()
             self._answered.clear()
             self._post_to_gui(self._answered.set)
