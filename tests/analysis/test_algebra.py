@@ -28,6 +28,7 @@ def value(model, text, values):
     return evaluate(model.equations.formula(text), values)
 
 
+@pytest.mark.exhaustive
 def test_a_predator_that_gets_full():
     model = phaseapp.load("holling-ii")
     at = {"r": 1.3, "K": 5.1, "B": 2.2, "H": 0.9, "e": 0.6, "q": 0.7}
@@ -44,6 +45,7 @@ def test_a_predator_that_gets_full():
     assert (found.R0, found.warnings) == (None, [])
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("text", "infected", "expected"),
     [
@@ -158,6 +160,7 @@ def test_r0_belongs_to_the_state_that_the_hosts_return_to():
     assert phaseapp.derive(model).R0 == "A*b/d"
 
 
+@pytest.mark.exhaustive
 def test_a_cubic_is_given_as_a_polynomial():
     model = phaseapp.load("spruce-budworm")
     found = phaseapp.derive(model)
@@ -167,12 +170,14 @@ def test_a_cubic_is_given_as_a_polynomial():
         assert value(model, found.polynomials[0], place) == pytest.approx(0, abs=1e-9)
 
 
+@pytest.mark.exhaustive
 def test_names_that_sympy_has_are_ours():
     model = phaseapp.parse("E' = gamma - beta E; I' = E - N I S; S' = 1 - S")
     (point,) = phaseapp.derive(model).equilibria
     assert point.state == ["gamma/beta", "gamma/(beta*N)", "1"]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -225,6 +230,7 @@ def test_the_limit_holds_in_a_program_that_ignores_interrupts():
         signal.signal(signal.SIGINT, before)
 
 
+@pytest.mark.exhaustive
 def test_stopped_algebra_is_said_and_tried_again(monkeypatch):
     model = phaseapp.parse("x' = a - x^2")
     with monkeypatch.context() as patch:
@@ -236,6 +242,7 @@ def test_stopped_algebra_is_said_and_tried_again(monkeypatch):
     assert found.jacobian == [["-(2*x)"]]
 
 
+@pytest.mark.exhaustive
 def test_the_command_imports_no_sympy(capsys):
     assert main(["derive", "sir", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["R0"] == "beta/gamma"

@@ -81,6 +81,7 @@ def test_conserved_quantities_keep_their_values_on_a_run(text, count):
     )
 
 
+@pytest.mark.exhaustive
 def test_dulac_holds_just_where_its_conditions_do():
     assert to_text(dulac(RIVALS).multiplier) == "1/(x*y)"
     assert dulac(RIVALS, s=-0.6) is None
@@ -90,6 +91,7 @@ def test_dulac_holds_just_where_its_conditions_do():
     assert dulac(SIRS, "S") is None
 
 
+@pytest.mark.exhaustive
 def test_lyapunov_follows_the_stable_equilibrium():
     assert lyapunov(PREY) == pytest.approx([2, 1.2])
     assert lyapunov(PREY, K=1.5) == pytest.approx([1.5, 0])
@@ -112,6 +114,7 @@ def test_settling_is_not_claimed_without_lasalles_condition():
     assert (found.level, found.lasalle) == (("x",), None)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("text", ["holling-ii", "van-der-pol", "lotka-volterra", RING])
 def test_no_argument_rules_out_a_cycle_that_exists(text):
     assert (dulac(text), lyapunov(text)) == (None, None)
@@ -122,6 +125,7 @@ def test_a_pole_inside_a_cycle_spoils_dulac():
     assert dulac(text, "1/(x^2 + y^2)").positive == ("x", "y")  # not the whole plane
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     "text",
     [
@@ -208,6 +212,7 @@ def test_a_wrong_formula_is_dropped():
     assert checked(question, Answer((model.equations.formula("x + y"),))) == Answer()
 
 
+@pytest.mark.exhaustive
 def test_derive_gives_the_arguments_and_refuses_a_bad_region():
     model = phaseapp.parse(PREY)
     found = phaseapp.derive(model, region="x >= 0 and x <= 1 and y >= 0")

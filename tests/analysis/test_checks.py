@@ -80,6 +80,7 @@ def drawn(text, seed):
     return analyzer, values, start, find_fate(analyzer.system, run, analyzer.cycles, analyzer.traps)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(("text", "rates"), FLOWS)
 @examples(8)
 @given(seed=seeds)

@@ -52,6 +52,7 @@ def test_circles(growth, wanted):
         np.testing.assert_allclose(np.hypot(*cycle.points.T), radius, rtol=3e-3)
 
 
+@pytest.mark.exhaustive
 @examples(60)
 @given(st.floats(0.1, 1.5), st.floats(1.03, 1.9), st.floats(0.05, 30), st.floats(3, 9))
 def test_a_close_pair_is_found_wherever_the_samples_fall(inner, ratio, strength, reach):
@@ -121,6 +122,7 @@ def test_a_cycle_closes_under_scipy(text, ranges):
     assert (abs(end - start) < 1e-4 * (cycle.high - cycle.low)).all()
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("reach", [2.6, 4, 6, 7.8, 11, 30])
 def test_a_canard_pair_is_found_in_any_window(reach):
     for current in (0.3243, 0.3255, 0.328):
@@ -181,6 +183,7 @@ def summary(system, pace, across, up):
     )
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("system", SYSTEMS)
 @examples(25)
 @given(pace=powers, across=units, up=units)

@@ -88,6 +88,7 @@ def test_either_answer_settles_the_guess():
     assert (infected_in(yes), infected_in(no)) == ((("n",), ()), ((), ()))
 
 
+@pytest.mark.exhaustive
 def test_an_r0_from_form_alone_carries_the_assumption():
     model = phaseapp.parse(LASER)
     guessed, told = phaseapp.derive(model), phaseapp.derive(model, infected=["n"])

@@ -110,6 +110,7 @@ def test_all_are_found_and_nothing_else(text, ranges, states):
     )
 
 
+@pytest.mark.exhaustive
 def test_a_lattice():
     assert len(portrait("x' = sin(x); y' = sin(y)", (-16, 16), (-16, 16)).equilibria) == 121
 

@@ -50,6 +50,7 @@ def test_carlsons_yeast_agrees_with_the_closed_form(saved, log):
     assert not fit.warnings
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(("speed", "size"), [(1, 1), (0.01, 3e4), (40, 0.002)])
 def test_cycles_are_found_from_the_default_sliders_in_any_units(saved, speed, size):
     a, b, c, d = truth = np.array([0.5, 0.025 / size, 0.9, 0.027 / size]) * speed
@@ -64,6 +65,7 @@ def test_cycles_are_found_from_the_default_sliders_in_any_units(saved, speed, si
     assert [e.value for e in fit.estimates.values()][:4] == pytest.approx(truth, rel=0.12)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("key", "truth", "until"),
     [
@@ -114,6 +116,7 @@ def test_a_guess_that_blows_up_is_only_a_bad_guess(saved):
     assert fit.estimates["a"].value == pytest.approx(0.1, rel=0.01)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(("gamma", "first"), [(30, 0.05), (0.2, 40)])
 def test_the_best_fit_is_found_far_along_a_flat_valley(saved, gamma, first):
     text = "S' = -b S I/N; I' = b S I/N - g I; b = 1, g = 1, N = 8e8; S(0) = N - 40, I(0) = 40"
@@ -124,6 +127,7 @@ def test_the_best_fit_is_found_far_along_a_flat_valley(saved, gamma, first):
     assert fit.rss <= ((counts - run.y[:, 1]) ** 2).sum()
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("angle", "period"), [("2 pi t + p", 2 * np.pi), ("2 pi (t - p)", 1), ("2 pi (t - p/365)", 365)]
 )

@@ -68,6 +68,7 @@ def saved(tmp_path):
     return save
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("kind", "spread"), [("normal", 40), ("log", 0.2), ("poisson", None), ("negbin", 8)]
 )
@@ -106,6 +107,7 @@ def test_a_squared_residual_is_twice_the_likelihood_that_is_lost(count, mean, di
     assert errors.residuals(mean, count)[0] ** 2 == pytest.approx(2 * lost, rel=1e-6, abs=1e-5)
 
 
+@pytest.mark.exhaustive
 def test_a_reported_share_of_weekly_cases_is_fitted_through_a_formula(saved):
     weeks = np.arange(0.0, 92, 7)
     values = reported("poisson", 0.3 * new_cases(*TRUTH, weeks), np.random.default_rng(0))
@@ -117,6 +119,7 @@ def test_a_reported_share_of_weekly_cases_is_fitted_through_a_formula(saved):
         phaseapp.fit(phaseapp.parse(SIR), path, "b", columns={"q new(I)": "cases"})
 
 
+@pytest.mark.exhaustive
 def test_the_command_says_its_guess_and_proposes_errors(saved, tmp_path, capsys):
     (tmp_path / "sir.txt").write_text(SIR)
     path = saved(reported("negbin", new_cases(*TRUTH), np.random.default_rng(0)), "new_cases")

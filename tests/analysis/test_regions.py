@@ -47,6 +47,7 @@ def special(found):
     return {point.type: point.at.tolist() for point in found.points}
 
 
+@pytest.mark.exhaustive
 def test_competition_has_four_outcomes_and_no_border_at_infinity():
     ranges = {"alpha12": (0.1, 2), "alpha21": (0.1, 2)}
     found = phaseapp.regions(phaseapp.load("competition"), ranges)
@@ -86,6 +87,7 @@ def test_the_budworms_cusp():
     assert region_at(found, 10, 0.47).label == "two stable states"
 
 
+@pytest.mark.exhaustive
 def test_a_hopf_curve_ends_at_its_double_zero():
     def conditions(z):
         x, y, a, d = z
@@ -101,6 +103,7 @@ def test_a_hopf_curve_ends_at_its_double_zero():
     assert hopfs[:, 0].max() < expected[0] + 1e-6
 
 
+@pytest.mark.exhaustive
 def test_a_homoclinic_border_is_located_from_the_regions():
     found = phaseapp.regions(phaseapp.parse(TAKENS), {"a": (-0.3, 0.3), "b": (-1, 0.5)})
     b = np.linspace(-0.9, -0.4, 6)
@@ -109,6 +112,7 @@ def test_a_homoclinic_border_is_located_from_the_regions():
     assert counts_at(found, -0.05, -0.8) == (0, 1)
 
 
+@pytest.mark.exhaustive
 def test_a_generalized_hopf_point_and_its_fold_of_cycles():
     found = phaseapp.regions(phaseapp.parse(BAUTIN), {"a": (-1, 1), "b": (-1.3, 2)})
     assert special(found) == {"generalized-hopf": pytest.approx([0, 0], abs=1e-4)}
@@ -124,12 +128,14 @@ def test_mirrored_folds_that_meet_on_a_pitchfork_are_no_cusp():
     assert counts_at(found, -0.2, 1.5) == (3, 0)
 
 
+@pytest.mark.exhaustive
 def test_a_center_is_no_hopf_point():
     found = phaseapp.regions(phaseapp.load("linear"), {"a": (-3, 3), "b": (-3, 3)})
     assert {curve.type for curve in found.curves} == {"degenerate"}
     assert not found.points
 
 
+@pytest.mark.exhaustive
 def test_a_delay():
     found = phaseapp.regions(phaseapp.load("hutchinson"), {"r": (0.2, 0.5), "tau": (1, 6)})
     assert gap(found, "hopf", [(r, math.pi / 2 / r) for r in (0.27, 0.3, 0.49)]) < 1e-4
@@ -180,6 +186,7 @@ def test_a_cycle_on_which_a_species_has_died_out_is_listed_once():
     assert len(portrait.cycles) == 1
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     "key", [e.key for e in built_in_entries() if len(phaseapp.load(e.key).parameters) > 1]
 )

@@ -104,6 +104,7 @@ def test_beside_closed_orbits_there_is_no_limit_cycle():
 coefficients = st.lists(st.integers(-3, 3), min_size=6, max_size=6)
 
 
+@pytest.mark.exhaustive
 @examples(40)
 @given(coefficients, coefficients)
 def test_the_field_vanishes_at_every_equilibrium_of_a_random_system(a, b):

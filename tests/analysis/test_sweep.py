@@ -119,6 +119,7 @@ def test_a_curve_of_equilibria_gets_a_sentence():
     assert "whole curves" in diagram.warnings[0]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("key", ["holling-ii", "sirs", "harvested-logistic", "competition", "seir"])
 def test_marks_do_not_depend_on_the_range(key):
     model = phaseapp.load(key)

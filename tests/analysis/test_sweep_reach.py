@@ -30,6 +30,7 @@ def about(*wanted, within=1e-4):
     return [(label, pytest.approx(value, rel=within, abs=1e-5)) for label, value in wanted]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("size", [0.01, 1, 1e5])
 def test_the_window_does_not_decide_the_marks(size):
     diagram = swept(PREDATION, 0.5, 8, (0, size))
@@ -39,6 +40,7 @@ def test_the_window_does_not_decide_the_marks(size):
     assert (cycles.values[-1], cycles.high[-1, 0]) == pytest.approx((8, 7.78), abs=0.01)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("text", "ends", "reach", "wanted"),
     [

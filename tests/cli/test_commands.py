@@ -141,6 +141,7 @@ def test_render_in_three_formats(run, qapp, tmp_path):
     assert b"/Subtype /Image" not in (tmp_path / "a.pdf").read_bytes()
 
 
+@pytest.mark.exhaustive
 def test_a_lecture_has_a_page_for_each_scene(run, qapp, tmp_path):
     assert run("render", "lecture-competition", "-o", tmp_path / "a.pdf")[0] == 0
     assert (

@@ -186,6 +186,7 @@ def test_a_busy_process_does_not_outlive_a_killed_parent(processes):
             time.sleep(0.02)
 
 
+@pytest.mark.exhaustive
 def test_every_model_comes_back_as_itself_and_no_qt_is_imported(loop):
     long_sum = phaseapp.parse("x' = " + " + ".join(f"{k} x" for k in range(1, 900)))
     models = [long_sum, *(phaseapp.load(entry.key) for entry in built_in_entries())]

@@ -27,6 +27,7 @@ def test_vaccinating_shows_its_effect():
     assert sum(ends.values()) == pytest.approx(1000)
 
 
+@pytest.mark.exhaustive
 @quietly
 def test_chance_runs_that_run_out_of_events_are_drawn_and_said():
     scene = first_scene(phaseapp.load("lotka-volterra"), starts=[{"x": 10, "y": 5}])

@@ -10,6 +10,7 @@ def repeated(term, count):
     return "+".join([term] * count)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("suffix", "text"),
     [

@@ -157,6 +157,7 @@ PIECES += [
 ]
 
 
+@pytest.mark.exhaustive
 @given(
     st.sampled_from(list(WRAPPERS.values())),
     st.lists(

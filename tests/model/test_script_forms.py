@@ -40,6 +40,7 @@ def test_every_listed_form_agrees_with_the_interpreter(language, tmp_path):
     assert [form for form in listed if form not in tried] == []
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("language", LANGUAGES)
 @pytest.mark.parametrize("count", [40, pytest.param(300, marks=pytest.mark.exhaustive)])
 def test_a_random_program_agrees_with_the_interpreter_or_is_refused(language, count, tmp_path):

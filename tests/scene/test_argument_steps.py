@@ -31,6 +31,7 @@ def test_a_bad_region_or_formula_in_a_file_is_named(line, tmp_path):
         read_lecture(tmp_path / "a.lecture")
 
 
+@pytest.mark.exhaustive
 def test_the_steps_say_what_is_proved_and_on_what_conditions(samples):
     scene = read_lecture(samples / "lecture-3-arguments.lecture").slides[0].scene
     answers_to(questions_of(scene, scene.algebra.steps))

@@ -35,6 +35,7 @@ def first(text):
     return model, guess(model, model.parameters)
 
 
+@pytest.mark.exhaustive
 def test_a_run_sticks_on_a_jump():
     assert said("x' = 0.5 - heav(x - 1)").fate == "sticks at 1, where the rate jumps"
     (run,) = phaseapp.simulate(phaseapp.parse("x' = 0.5 - heav(x - 1)"), [[0.7]], 20)
@@ -99,6 +100,7 @@ def test_a_start_adds_up_when_births_match_deaths():
     assert sum(model.state(found.start, model.parameters)) == pytest.approx(1e6)
 
 
+@pytest.mark.exhaustive
 def test_shares_keep_their_sum_although_it_repels():
     assert "heteroclinic cycle of 3" in said(REPLICATOR).fate
     assert not said(REPLICATOR, a=0).fate.startswith("settles")

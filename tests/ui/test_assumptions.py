@@ -52,6 +52,7 @@ def test_a_forgotten_equation_is_typed_where_its_answer_puts_it(app, listing):
     assert app.frame.scene.model.variables == ("S", "I", "E")
 
 
+@pytest.mark.exhaustive
 def test_a_presentation_shows_no_assumption(app, listing):
     app.type_model("N' = r N")
     app.click(app.window.model_panel.editor.done)

@@ -43,6 +43,7 @@ def test_the_first_screen_is_small_and_every_key_is_on_the_sheet(app):
     assert {name_and_key(action)[1] for action in actions} - {""} <= texts
 
 
+@pytest.mark.exhaustive
 def test_the_search_finds_a_command_by_other_words_and_runs_it(app):
     search = app.window.menus.search
     app.press("Ctrl+K")
@@ -93,6 +94,7 @@ def test_a_slider_has_buttons_while_chosen_or_hovered_and_a_menu(app):
     assert "q" in app.scene.presentation.pinned and app.scene.values == before
 
 
+@pytest.mark.exhaustive
 def test_a_legend_entry_hides_its_own_curve_and_brings_it_back(app):
     plane, timeline = app.views.plane, app.views.timeline
     before, picture = app.scene, plane.picture
@@ -115,6 +117,7 @@ def test_a_legend_entry_hides_its_own_curve_and_brings_it_back(app):
     assert struck(timeline) == ["Prey N"]
 
 
+@pytest.mark.exhaustive
 def test_a_typed_start_keeps_its_interventions_and_other_formulas(app, tmp_path):
     app.open("seir")
     app.session.change(app.scene.with_intervention(None, Intervention(9, "remove", "S", 0.5)))

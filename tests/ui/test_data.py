@@ -24,6 +24,7 @@ def answer(app, words):
     app.settle()
 
 
+@pytest.mark.exhaustive
 def test_treatments_are_pooled_and_marked_until_a_level_is_chosen(app):
     app.open("logistic")
     rows = [f"{t}\t{dose}\t{10 + t * dose}" for dose in (1, 5) for t in range(4)]
@@ -68,6 +69,7 @@ def test_a_dropped_table_is_fitted_in_one_click_and_undone_in_one(app, pelts, tm
     assert app.frame.findings.fit is None
 
 
+@pytest.mark.exhaustive
 def test_cancel_and_a_moved_slider_leave_the_scene_alone(app, pelts):
     app.open("lotka-volterra")
     app.drop(pelts)
@@ -80,6 +82,7 @@ def test_cancel_and_a_moved_slider_leave_the_scene_alone(app, pelts):
     assert app.scene.values["gamma"] == before.values["gamma"]
 
 
+@pytest.mark.exhaustive
 def test_a_pasted_table_asks_about_its_dates_and_lasts_through_an_edit(app):
     app.open("sir")
     QGuiApplication.clipboard().setText("date\till\n01/02/2020\t3\n02/02/2020\t9\n03/02/2020\t20")

@@ -28,6 +28,7 @@ def test_the_first_range_holds_the_diagram_and_is_no_step_to_undo(app, opened):
     assert BifurcationView.of(app.scene) is None
 
 
+@pytest.mark.exhaustive
 def test_the_range_stays_until_fit_or_a_double_click(app, opened):
     view = opened("x' = a b - x; a = 1; b = 2", RANGES)
     first = BifurcationView.of(app.scene)

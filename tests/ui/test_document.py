@@ -65,6 +65,7 @@ def test_a_space_and_an_equation_cut_and_pasted_back_lose_nothing(app):
     assert settings(app) == before
 
 
+@pytest.mark.exhaustive
 def test_a_file_that_changes_on_disk_loses_nothing(app, tmp_path):
     (path := tmp_path / "chain.txt").write_text(CHAIN)
     app.open(path)
@@ -127,6 +128,7 @@ def test_a_text_with_a_mistake_stays_until_it_is_discarded(app, tmp_path):
     assert (text_in(app), editor.problem.text()) == (text, 'line 1: "(" is never closed')
 
 
+@pytest.mark.exhaustive
 def test_typing_survives_a_relaunch_with_a_path(launch, tmp_path, home):
     def killed(app):
         app.window.autosave.flush()
@@ -159,6 +161,7 @@ def test_exploring_meets_no_scenes_and_no_question(app):
     assert app.window.close()
 
 
+@pytest.mark.exhaustive
 def test_the_screen_is_the_scene_except_while_presenting(app):
     first = app.scene
     app.press("Ctrl+Return", "Right", "Ctrl+Shift+D", "Right", "PgUp")
@@ -175,6 +178,7 @@ def test_the_screen_is_the_scene_except_while_presenting(app):
     assert scenes(app) == [*prepared[:2], improvised]
 
 
+@pytest.mark.exhaustive
 def test_picking_a_model_costs_no_prepared_scene_unasked(app):
     def sources():
         return [scene.source for scene in scenes(app)]

@@ -12,6 +12,7 @@ def editor(app):
     return app.window.model_panel.editor
 
 
+@pytest.mark.exhaustive
 def test_typing_gives_sliders_and_a_window_that_holds_the_equilibria(app, editor):
     app.press("Ctrl+N")
     app.settle()
@@ -48,6 +49,7 @@ def test_a_changed_copy_drops_the_claims_of_the_original(app, editor):
     assert phaseapp.load("holling-ii").outcomes
 
 
+@pytest.mark.exhaustive
 def test_every_sample_of_details_fits(app, editor):
     app.press("Ctrl+N")
     app.settle()
@@ -79,6 +81,7 @@ def test_a_file_reloads_when_it_changes(app, tmp_path):
     assert app.frame.findings.equilibria[0].state == pytest.approx([30])
 
 
+@pytest.mark.exhaustive
 def test_a_model_that_was_not_saved_is_still_in_the_picker(app, editor):
     app.press("Ctrl+N")
     app.settle()
@@ -135,6 +138,7 @@ def test_a_box_asks_about_a_comma_and_takes_a_percentage(app):
     assert app.scene.values["K"] == 0.5
 
 
+@pytest.mark.exhaustive
 def test_text_and_sliders_agree(app, editor, typed):
     typed("x' = a - b x; a = 2 # supply")
     app.slide("a", 4)
@@ -153,6 +157,7 @@ def test_the_box_is_as_tall_as_its_text_and_the_sliders_stay_in_view(launch):
     assert app.window.model_panel.editor.equations.verticalScrollBar().maximum() == 0
 
 
+@pytest.mark.exhaustive
 def test_a_slider_an_axis_and_a_threshold_are_set_in_forms(app, editor, typed):
     typed("x' = a - x; y' = x - y; a = 2")
     row = app.window.model_panel.sliders.row_of("a")

@@ -74,6 +74,7 @@ def test_panning_zooming_and_log_axes(app):
     assert app.frame.scene.plane.log == {"P"}
 
 
+@pytest.mark.exhaustive
 def test_a_slider_grows_the_cycle_and_one_drag_is_one_undo(app):
     app.slide("K", 2.5)
     assert app.frame.findings.cycles == ()
@@ -140,6 +141,7 @@ def test_the_inspector_chooses(app):
     assert inspector.spectrum.image
 
 
+@pytest.mark.exhaustive
 def test_the_picker_gives_a_model_fresh_or_as_it_was_left(app):
     seeds = app.scene.trajectories
     app.click(app.views.plane, *app.spot(5, 1.8))
@@ -173,6 +175,7 @@ def test_the_diagram_sets_the_parameter_and_sliders_get_ticks(app):
     assert view.diagram_layout.marks[1][0].value == pytest.approx(3 * app.scene.values["H"])
 
 
+@pytest.mark.exhaustive
 def test_a_diagram_is_never_drawn_for_another_model(app):
     app.press("B")
     first = app.frame.scene
@@ -194,6 +197,7 @@ def test_a_parameter_plays_by_itself(app):
     assert (app.window.parameters.playing, app.scene.values["r"]) == ("", 1)
 
 
+@pytest.mark.exhaustive
 def test_an_intervention_is_made_dragged_and_removed(app):
     app.open("sir")
     app.click(app.views.timeline, *app.moment(20))
@@ -230,6 +234,7 @@ def test_one_variable_is_seeded_from_either_picture(app):
     assert app.frame.track.run.at(15)[0, 0] == pytest.approx(100, abs=4)
 
 
+@pytest.mark.exhaustive
 def test_a_click_uses_the_slice(app):
     app.open("seir")
     controls = app.window.model_panel.slice

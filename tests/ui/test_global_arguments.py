@@ -51,6 +51,7 @@ def test_the_results_cite_a_proof(app, tmp_path):
     assert "by proof" in center.lines[-1]
 
 
+@pytest.mark.exhaustive
 def test_dragging_the_dot_takes_a_linear_model_through_its_types(app):
     app.open("linear")
     app.session.change(app.scene.with_plane(chosen=Choice.of(app.frame.findings.equilibria[0])))

@@ -55,6 +55,7 @@ def test_commands_act_in_the_order_in_which_they_were_given(app):
     assert (app.scene.source, app.scene.preset) == ("food-chain", "steady")
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("answer", ["Finish it", "Quit without it", "Cancel"])
 def test_quitting_asks_about_an_export(app, tmp_path, answer):
     export(app, app.window.exporting.table, path := tmp_path / "a.csv")
@@ -83,6 +84,7 @@ def test_an_export_that_fails_keeps_the_window_open(app, tmp_path):
     assert "a.csv: cannot be saved" in app.problems[0]
 
 
+@pytest.mark.exhaustive
 def test_the_pdf_of_a_lecture_shows_its_progress_and_can_be_cancelled(app, tmp_path):
     app.drop(LECTURE)
     export(app, app.window.exporting.lecture, tmp_path / "a.pdf")
@@ -109,6 +111,7 @@ def test_the_picture_recovers_when_its_process_dies_or_hangs(app, fate):
     assert app.problems == []
 
 
+@pytest.mark.exhaustive
 @pytest.mark.slider_ticks
 def test_a_large_model_gets_ticks_only_on_a_slider_that_is_used(app):
     rates = "\n".join(f"x{k}' = a - b x{k} - c x{k} - x{(k + 1) % 9}/9" for k in range(9))

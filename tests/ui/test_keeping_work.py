@@ -88,6 +88,7 @@ def test_a_lecture_changed_elsewhere_is_read_again_at_launch_and_before_a_save(l
     assert names(app) == names(week1) == ["newest"]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("choice", "chosen", "aside"), [("Keep mine", ["b"], ["c"]), ("Use the file", ["c"], ["b"])]
 )
@@ -104,6 +105,7 @@ def test_changes_on_both_sides_are_asked_about(launch, week1, home, choice, chos
     assert [names(path) for path in (home / "set-aside").iterdir()] == [aside]
 
 
+@pytest.mark.exhaustive
 def test_a_lecture_whose_file_is_gone_counts_as_unsaved(launch, week1):
     launch(week1).close()
     week1.unlink()
@@ -111,6 +113,7 @@ def test_a_lecture_whose_file_is_gone_counts_as_unsaved(launch, week1):
     assert (names(app), app.session.is_modified) == (["a", "b"], True)
 
 
+@pytest.mark.exhaustive
 def test_a_start_that_is_no_number_is_saved_as_its_formula(app, tmp_path):
     (tmp_path / "m.txt").write_text("x' = -x; y' = -y; z' = -z; a = 1; b = 1; y(0) = a/b")
     app.open(tmp_path / "m.txt")
@@ -140,6 +143,7 @@ def test_a_scene_that_could_not_be_read_back_is_not_written(app, tmp_path):
     assert "scene 2 is left out" in app.problems[0]
 
 
+@pytest.mark.exhaustive
 def test_one_bad_scene_costs_that_scene_only(launch, tmp_path, home):
     many = ", ".join(f"{{ start = {{ N = {k + 1} }} }}" for k in range(1000))
     text = f"""
@@ -223,6 +227,7 @@ def test_a_right_click_chooses_the_scene_that_is_then_deleted(launch, week1):
     assert names(app) == ["a"]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("by_drag", [True, False])
 def test_undo_takes_back_the_last_change_and_not_the_caption(launch, week1, by_drag):
     app = launch(week1)
@@ -239,6 +244,7 @@ def test_undo_takes_back_the_last_change_and_not_the_caption(launch, week1, by_d
     assert (app.scene, app.session.work.slide.caption) == (before, "Cull")
 
 
+@pytest.mark.exhaustive
 def test_a_model_file_is_not_overwritten_after_undo_or_a_change_on_disk(app, home):
     editor = app.window.model_panel.editor
     app.press("Ctrl+N")

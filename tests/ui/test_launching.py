@@ -56,6 +56,7 @@ application.sendEvent(application, QFileOpenEvent("/lectures/week 1.lecture"))
     assert (done.returncode, done.stdout) == (0, "week 1.lecture\n")
 
 
+@pytest.mark.exhaustive
 def test_a_file_from_the_finder_waits_for_the_earlier_work(app):
     title, path = next(iter(shipped_lectures().items()))
     app.window.menus.is_live = False

@@ -26,6 +26,7 @@ def test_a_shipped_lecture_is_given_with_keys(launch, path):
     assert (app.problems, app.session.is_modified) == ([], False)
 
 
+@pytest.mark.exhaustive
 def test_presenting_on_a_chosen_display_that_is_then_lost(app):
     app.window.appearance.set_display("projector")
     app.press("F5")
@@ -106,6 +107,7 @@ def test_an_unexpected_exception_is_one_line_and_the_window_lives(app, caplog):
     assert app.frame.tracks == ()
 
 
+@pytest.mark.exhaustive
 def test_exports(app, tmp_path):
     app.press("Ctrl+Shift+E")
     app.type("\r")

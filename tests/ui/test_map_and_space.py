@@ -56,6 +56,7 @@ def test_the_map_follows_a_zoom_and_another_slider(app):
     assert cusp.at[0] == pytest.approx(27**0.5 / 8 * app.scene.values["B"])
 
 
+@pytest.mark.exhaustive
 def test_the_slice_follows_the_run_until_it_is_fixed(app, tmp_path):
     app.open("seir")
     app.window.clock.move_to(app.scene.span / 10)
@@ -68,6 +69,7 @@ def test_the_slice_follows_the_run_until_it_is_fixed(app, tmp_path):
     assert not saved_and_read(app.scene, tmp_path).plane.slice_follows
 
 
+@pytest.mark.exhaustive
 def test_the_box_turns_without_a_new_analysis_and_exports_as_vector(app, tmp_path):
     app.open("food-chain", "steady")
     app.press("Shift+V")

@@ -1,6 +1,7 @@
 import pytest
 
 
+@pytest.mark.exhaustive
 def test_a_lockdown_is_a_band_whose_edges_are_dragged_and_r_follows_it(app):
     app.open("sir")
     app.press("I")

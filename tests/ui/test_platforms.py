@@ -144,6 +144,7 @@ def strike(app, letter, code):
     wait(1)
 
 
+@pytest.mark.exhaustive
 def test_layer_keys_need_no_shift(app):
     codes, possible = ROWS[sys.platform], layers_of(app.scene.model)
     app.press("Ctrl+Return")

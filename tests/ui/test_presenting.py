@@ -16,6 +16,7 @@ def present(app):
     app.settle()
 
 
+@pytest.mark.exhaustive
 def test_a_remote_steps_blanks_and_ends(lecture):
     app, bar = lecture, lecture.views.bar
     present(app)
@@ -34,6 +35,7 @@ def test_a_remote_steps_blanks_and_ends(lecture):
     assert (bar.steps.text(), app.views.notice.text()) == ("end", "This is the end of the lecture.")
 
 
+@pytest.mark.exhaustive
 def test_the_plane_keeps_its_place_through_a_scene(lecture):
     present(lecture)
     boxes = set()
@@ -45,6 +47,7 @@ def test_the_plane_keeps_its_place_through_a_scene(lecture):
     assert len(boxes) == 2
 
 
+@pytest.mark.exhaustive
 def test_a_chosen_equilibrium_or_cycle_shows_on_the_wall(app):
     present(app)
     seeds = app.scene.trajectories.items
@@ -131,6 +134,7 @@ def test_a_sketch_is_answered_by_the_true_run_and_stays_for_the_next_step(lectur
     assert len(app.scene.presentation.marks) == 1
 
 
+@pytest.mark.exhaustive
 def test_scenes_are_renamed_moved_and_pictured(lecture):
     app, scenes = lecture, lecture.window.lecture_panel.list
     app.until(lambda: app.settle() or len(scenes._icons) == scenes.count())
@@ -152,6 +156,7 @@ def test_a_step_is_added_and_its_scene_deleted(app):
     assert len(app.session.work.lecture.scenes) == 2
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("is_cancelled", [False, True])
 def test_an_animation_is_exported_or_cancelled(app, tmp_path, is_cancelled):
     app.window.menus.by_id["export.animation"].trigger()

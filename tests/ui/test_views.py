@@ -102,6 +102,7 @@ def test_the_timeline_has_its_own_range(app):
     assert timeline.plot.up == fitted
 
 
+@pytest.mark.exhaustive
 def test_the_diagram_takes_exact_ranges_and_its_line_is_dragged(app):
     view = app.views.diagram
     app.press("Down", "B")

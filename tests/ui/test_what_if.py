@@ -21,6 +21,7 @@ def test_lists_of_numbers(text, numbers):
     assert read_numbers(text) == numbers
 
 
+@pytest.mark.exhaustive
 def test_values_scenarios_and_the_outcome_curve(app):
     app.open("sir")
     box = app.window.model_panel.sliders.row_of("beta").box

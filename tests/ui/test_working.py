@@ -32,6 +32,7 @@ def test_the_conditions_follow_the_slider_to_the_exact_threshold(app):
     assert verdicts(app) == ["true", "false"]
 
 
+@pytest.mark.exhaustive
 def test_a_step_is_copied_as_latex(app):
     app.press("Shift+W")
     app.settle()
