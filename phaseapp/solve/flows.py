@@ -31,6 +31,7 @@ _PILED_UP = 1e-3
 # as many tight ones: 25 times or more in the models tried, against 3 at most without a jump.
 _LOOSER, _TIGHT_STEPS, _LOOSE_STEPS, _FURTHER = 1e4, 400, 20, 10
 _FEWEST_FOR_TRIAL = 2000  # steps; a trial would add too much to a shorter run
+_FEWEST_TIMED_STEPS = 400  # a smooth pulse in time is invisible to a step that leaps over it
 _SMOOTHED_AFTER = 5  # echoes of a jump through a delay; each is one derivative smoother
 
 
@@ -44,12 +45,17 @@ def solve_flow(
     budget: int = 200_000,
     box: Floats | None = None,
     turns: float = 0.0,
+    begin: float = 0.0,
+    longest: float | None = None,
 ) -> Run:
     """A run of a flow or a delay equation from time 0, backwards if `until` is negative.
 
-    The run ends early outside the box, or once it has turned `turns` times in the plane.
+    The run ends early outside the box, or once it has turned `turns` times in the plane. A forward
+    run of a flow may `begin` at a later time. `longest` limits the steps, if the rates depend on t.
     """
     solver = _Solver(system, start, until, box, rtol, budget, turns)
+    solver.begin = solver.s["t"] = begin
+    solver.longest = longest or abs(until - begin) / _FEWEST_TIMED_STEPS
     solver.reset_at_start()
     for end, intervention in legs(interventions, system.values, until):
         outcome = solver.run_to(end)
@@ -77,6 +83,7 @@ class _Solver:
         turns: float,
     ) -> None:
         self.system, self.until = system, until
+        self.begin, self.longest = 0.0, math.inf
         self.program = program_of(system.model)
         self.start = floats(start)
         self.here = self.start.copy()
@@ -156,8 +163,7 @@ class _Solver:
             starts = zip(system.model.variables, self.start, strict=True)
             values = {**values, **{f"#start {name}": value for name, value in starts}}
         registers = program.tape.registers(values)
-        # A smooth pulse in time is invisible to a step that leaps over it.
-        longest = abs(self.until) / 400 if program.timed else math.inf
+        longest = self.longest if program.timed else math.inf
         if program.lags:
             s["lag_table"] = len(registers)
             registers = np.append(registers, np.zeros(16 * len(delays)))
@@ -221,7 +227,7 @@ class _Solver:
         now, direction = float(self.s["t"]), float(self.s["direction"])
         if self.timed_for is not self.system:
             self.timed_for = self.system
-            self.jumps = self.program.jumps(self.system.values, 0.0, self.until)
+            self.jumps = self.program.jumps(self.system.values, self.begin, self.until)
         stops = echoes = np.append(self.jumps, self.restarts[-50:])
         for _ in range(_SMOOTHED_AFTER if self.program.lags else 0):
             echoes = np.unique(echoes[:, None] + self.system.delays[:, 1])[:1000]
@@ -234,7 +240,7 @@ class _Solver:
     def result(self, outcome: Outcome) -> Run:
         count = int(self.s["count"])
         if not count:
-            return Run(np.zeros(1), self.start[None], outcome, self.detail)
+            return Run(floats([self.begin]), self.start[None], outcome, self.detail)
         times, steps = self.times[:count], self.steps[: count * RECORDED]
         t = np.append(times[:, 0], self.s["t"])
         y = np.tile(self.here, (count + 1, 1))

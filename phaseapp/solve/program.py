@@ -73,11 +73,11 @@ class Program:
         self.tape = tape_of(inputs, self.rates, guards, tuple(jacobian(self.rates, (*state, TIME))))
         histories = [v.history for v in model.variable_info.values() if v.history]
         self.timed = "t" in names_in(*model.equations.rates, *guards, *histories)
-        self._clock_switches = [
+        self._clock_switches = tuple(
             switch
             for switch in switches([*rates, *guards])
             if "t" in (names := names_in(switch)) and names - {"t"} <= model.parameters.keys()
-        ]
+        )
 
     def _past(self, k: int, lag: Expr) -> Expr:
         variable, delay = lag.args
@@ -91,17 +91,7 @@ class Program:
         """The times at which the rates jump whatever the state."""
         if not self._clock_switches:
             return np.empty(0)
-        low, high = sorted((start, end))
-        spans, parts = np.array([[low, high]]), 4096
-        for _ in range(19):
-            grid = spans[:, :1] + (spans[:, 1:] - spans[:, :1]) * np.linspace(0, 1, parts + 1)
-            grid[:, -1] = spans[:, 1]
-            table = tabulated(self._clock_switches, ["t"], values, grid.reshape(-1, 1))
-            table = np.nan_to_num(table).reshape(*grid.shape, len(self._clock_switches))
-            changed = (table[:, 1:] != table[:, :-1]).any(axis=2)
-            spans = np.column_stack([grid[:, :-1][changed], grid[:, 1:][changed]])[:_MOST_JUMPS]
-            parts = 8
-        return spans[:, 1].copy()
+        return _jumps(self._clock_switches, tuple(values.items()), *sorted((start, end)))
 
     def has_ratios(self, values: Values) -> bool:
         """Whether a rate is 0/0 at the origin, so that it depends on ratios of rare variables."""
@@ -134,6 +124,21 @@ class Program:
                 break
             kept &= holds
         return kept
+
+
+@lru_cache(maxsize=32)
+def _jumps(steps: Exprs, items: tuple[tuple[str, float], ...], low: float, high: float) -> Floats:
+    """The times at which step functions of t change. Many runs over one period share them."""
+    spans, parts = np.array([[low, high]]), 4096
+    for _ in range(19):
+        grid = spans[:, :1] + (spans[:, 1:] - spans[:, :1]) * np.linspace(0, 1, parts + 1)
+        grid[:, -1] = spans[:, 1]
+        table = tabulated(steps, ["t"], dict(items), grid.reshape(-1, 1))
+        table = np.nan_to_num(table).reshape(*grid.shape, len(steps))
+        changed = (table[:, 1:] != table[:, :-1]).any(axis=2)
+        spans = np.column_stack([grid[:, :-1][changed], grid[:, 1:][changed]])[:_MOST_JUMPS]
+        parts = 8
+    return spans[:, 1].copy()
 
 
 @lru_cache(maxsize=64)
