@@ -50,7 +50,7 @@ def portrait_json(portrait: Portrait) -> str:
         "outside": of_equilibria,
         "equilibria_at_totals": of_equilibria,
         "totals": "formula value",
-        "runs": "start fate text state",
+        "runs": "start fate text state lyapunov_exponent",
         "equilibrium_curves": "points pull",
         "separatrices": "stability saddle points",
         "cycles": "period multiplier stability low high points",
@@ -58,7 +58,9 @@ def portrait_json(portrait: Portrait) -> str:
     document = _fields(portrait, "kind variables parameters window")
     for key, names in lists.items():
         document[key] = [_fields(item, names) for item in getattr(portrait, key)]
-    document |= _fields(portrait, "nullclines readouts outcome warnings flows")
+    document |= _fields(
+        portrait, "nullclines readouts outcome warnings flows forcing_period angles"
+    )
     return json.dumps(_plain(document | _assumptions(portrait.assumptions)))
 
 
@@ -145,6 +147,10 @@ def portrait_text(model: Model, portrait: Portrait) -> Iterator[str]:
         yield ", ".join(f"{name} = {figure(v, 6)}" for name, v in portrait.parameters.items())
     if portrait.outcome:
         yield portrait.outcome
+    if portrait.forcing_period:
+        yield f"The forcing has period {figure(portrait.forcing_period, 6)}."
+    for name, period in portrait.angles.items():
+        yield f"{name} is an angle: values that differ by {figure(period, 6)} are the same."
     lines = _equilibrium_lines(model, portrait.equilibria)
     for curve in portrait.equilibrium_curves:
         lines.append(f"a curve of equilibria: {curve.text}")

@@ -26,6 +26,7 @@ from ..model.printing import to_text
 from ..model.typeset import figure
 from ..solve.arrays import Floats, floats, quietly
 from ..solve.batch import solve_many
+from ..solve.periodicity import angles, forcing_period
 from ..solve.runs import Run
 from ..solve.solving import solve
 from ..solve.system import TOLERANCE, System
@@ -42,6 +43,7 @@ class RunFate:
     fate: str
     text: str
     state: Floats | None
+    lyapunov_exponent: float | None = None  # only if it is chaotic
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +69,8 @@ class Portrait:
     why_no_cycles: str
     assumptions: list[Assumption]
     flows: list[dict[str, str | None]]
+    forcing_period: float | None
+    angles: dict[str, float]  # the period of each
 
 
 @quietly
@@ -96,7 +100,7 @@ def _run_fate(
     if not np.isfinite(start).all():
         return RunFate(start, FateKind.ENDED.value, "the start is not a number", None)
     fate = analyzer.fate(solve(system, start, span, budget=_STEPS_FOR_A_FATE))
-    return RunFate(start, fate.kind.value, fate.text, fate.state)
+    return RunFate(start, fate.kind.value, fate.text, fate.state, fate.lyapunov_exponent)
 
 
 def _beyond_window(analyzer: Analyzer) -> list[str]:
@@ -183,4 +187,6 @@ def analyze(
         flows=[
             {"from": a, "to": b, "rate": to_text(rate)} for a, b, rate in flows_of(model.equations)
         ],
+        forcing_period=forcing_period(system),
+        angles={model.variables[i]: period for i, period in angles(system).items()},
     )

@@ -5,9 +5,9 @@ only to shorten it, as for sin² t.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from .tape import Exprs, tabulated
 from .tolerances import ROUNDING
 
 TURN = 2 * math.pi
+STEPS_IN_A_PERIOD = 16  # at least, with 12 stages each, so that a short season is not missed
 _OWN_PERIODS = {"sin": TURN, "cos": TURN, "tan": math.pi}
 _EXACT = 1e-12  # relative: two numbers that differ only by the rounding of a short formula
 # A common period holds at most so many of the longer of two periods, and of the shorter. That
@@ -116,7 +117,7 @@ def _period_in(formulas: Sequence[Expr], name: Expr, values: Values) -> float | 
     shapes = fold(formulas, shape)
     if any(item is None or item.slope for item in shapes):
         return None
-    return reduce(_common_period, (item.period for item in shapes if item), 0.0)
+    return _period_of_all(item.period for item in shapes if item)
 
 
 def _shape_of(op: str, given: list[_Shape | None]) -> _Shape | None:
@@ -129,7 +130,7 @@ def _shape_of(op: str, given: list[_Shape | None]) -> _Shape | None:
     if op == "if" and numbers[0] is not None:
         return given[1 if numbers[0] else 2]
     args = [item for item in given if item]
-    period = reduce(_common_period, (item.period for item in args), 0.0)
+    period = _period_of_all(item.period for item in args)
     if len(args) < len(given) or period is None:
         return None
     if not any(item.slope for item in args):
@@ -169,6 +170,13 @@ def _with_slope(op: str, args: list[_Shape]) -> tuple[float, float]:
 def _sum(a: float, b: float) -> float:
     """The sum of two slopes, which is 0 if they cancel but for rounding."""
     return 0.0 if abs(a + b) <= _EXACT * abs(a) else a + b
+
+
+def _period_of_all(periods: Iterable[float]) -> float | None:
+    common: float | None = 0.0
+    for period in periods:
+        common = _common_period(common, period)
+    return common
 
 
 def _common_period(a: float | None, b: float | None) -> float | None:

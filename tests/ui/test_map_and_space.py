@@ -86,5 +86,6 @@ def test_the_box_turns_without_a_new_analysis_and_exports_as_vector(app, tmp_pat
 
 def test_the_food_chain_is_chaotic(app):
     app.open("food-chain")
-    assert app.frame.findings.fates == {0: "chaotic"}
+    found = app.frame.findings
+    assert found.fates == {0: f"chaotic, with Lyapunov exponent {found.lyapunov:.2g}"}
     assert np.isfinite(app.frame.track.run.y).all()

@@ -25,10 +25,11 @@ from ..results import Cycle
 from ..totals.sums import Reduction, conserved_sums, keeps_sum
 from ..window import Window
 from .basins import Attractor, Traps
+from .chaos import Chaos, chaos_in
 from .loops import approached_loop
 from .repeating import repetition, starts_on_repeller
 from .settling import is_calming, resting_place, starts_at_rest
-from .wandering import escaping_variable, is_chaotic, outgrows_precision
+from .wandering import escaping_variable, outgrows_precision
 
 # Ever longer looks ahead, each made only if the one before decides nothing.
 _FLOW_LOOKS = ((1e4, 2000), (1e8, 12_000), (1e16, 60_000))  # spans, and the most steps
@@ -61,6 +62,7 @@ class Fate:
     text: str
     state: Floats | None = None
     period: float | None = None
+    lyapunov_exponent: float | None = None  # only if it is chaotic
 
 
 _UNDECIDED = Fate(FateKind.UNDECIDED, "fate undecided")
@@ -78,8 +80,12 @@ def find_fate(
     cycles: Sequence[Cycle],
     traps: Traps | None = None,
     interventions: Sequence[Intervention] = (),
+    is_brief: bool = False,
 ) -> Fate:
-    """What would become of a run if it went on for ever. The cycles and traps are the system's."""
+    """What would become of a run if it went on for ever. The cycles and traps are the system's.
+
+    With `is_brief`, the test for chaos is a short one.
+    """
     if not interventions and (fate := _fate_at_kept_sum(system, run)):
         return fate
     if not run.complete:
@@ -109,8 +115,8 @@ def find_fate(
     if system.model.kind == "delay":
         return _delay_fate(system, run, past, cycles, interventions)
     if system.model.kind == "map":
-        return _map_fate(final, past)
-    return _flow_fate(final, float(run.t[-1]), past, cycles)
+        return _map_fate(final, past, cycles, is_brief)
+    return _flow_fate(final, float(run.t[-1]), past, cycles, is_brief)
 
 
 def _fate_at_kept_sum(system: System, run: Run) -> Fate | None:
@@ -152,6 +158,10 @@ def _settles(system: System, state: Floats) -> Fate:
         return _UNDECIDED
     text = equilibrium_name(system, state) or place_text(state)
     return Fate(FateKind.EQUILIBRIUM, f"settles at {text}", state + 0.0)
+
+
+def _chaotic(chaos: Chaos) -> Fate:
+    return Fate(FateKind.CHAOTIC, chaos.text, lyapunov_exponent=chaos.exponent)
 
 
 def _unbounded(run: Run, variable: int | None = None) -> Fate:
@@ -253,7 +263,9 @@ def _mirrored_rest(system: System, run: Run, past: Floats) -> Floats | None:
     return resting_place(system, past[:1], later)
 
 
-def _flow_fate(system: System, span: float, past: Floats, cycles: Sequence[Cycle]) -> Fate:
+def _flow_fate(
+    system: System, span: float, past: Floats, cycles: Sequence[Cycle], is_brief: bool
+) -> Fate:
     before = past
     for later in _flow_looks(system, span, past[-1]):
         # First, since the solver's error ends by throwing a run off a loop, to some other fate.
@@ -262,8 +274,9 @@ def _flow_fate(system: System, span: float, past: Floats, cycles: Sequence[Cycle
         before = later.y[:0]
         if found := _seen_in(system, past, later, cycles):
             return found
-        if len(later.t) > _FLOW_LOOKS[1][1] and is_chaotic(system, later):
-            return Fate(FateKind.CHAOTIC, "chaotic")
+        is_long = len(later.t) > _FLOW_LOOKS[1][1]
+        if is_long and (chaos := chaos_in(system, later, cycles, is_brief)):
+            return _chaotic(chaos)
         if outgrows_precision(system, later):
             break
     return _escape(system, later)
@@ -301,7 +314,7 @@ def _delay_fate(
     return _escape(final, later)
 
 
-def _map_fate(system: System, past: Floats) -> Fate:
+def _map_fate(system: System, past: Floats, cycles: Sequence[Cycle], is_brief: bool) -> Fate:
     state = past[-1]
     for generations in _MAP_LOOKS:
         later = solve_map(system, state, generations, (), generations)
@@ -310,8 +323,8 @@ def _map_fate(system: System, past: Floats) -> Fate:
         if (later.y[-1] == later.y[-2]).all():
             landed = _lands(system, past[0], later.y[-1])
             return _settles(system, later.y[-1]) if landed else _UNDECIDED
-        if generations > _MAP_LOOKS[0] and is_chaotic(system, later):
-            return Fate(FateKind.CHAOTIC, "chaotic")
+        if generations > _MAP_LOOKS[0] and (chaos := chaos_in(system, later, cycles, is_brief)):
+            return _chaotic(chaos)
         state = later.y[-1]
     return _escape(system, later)
 

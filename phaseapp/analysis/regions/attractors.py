@@ -116,7 +116,8 @@ def _with_fate(
         return known
     if system.model.kind == "map" and known.cycles:
         return known
-    fate = find_fate(system, solve(system, state, analyzer.span, budget=_STEPS), cycles)
+    run = solve(system, state, analyzer.span, budget=_STEPS)
+    fate = find_fate(system, run, cycles, is_brief=True)
     if fate.kind is FateKind.CHAOTIC or (known == UNDECIDED and fate.kind in _OTHERS):
         return known._replace(other=_OTHERS[fate.kind])
     if fate.kind is FateKind.CYCLE and not known.cycles:

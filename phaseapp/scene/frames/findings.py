@@ -11,6 +11,7 @@ from ...analysis.analyzer import Analyzer
 from ...analysis.cycles.map_orbits import lyapunov_exponent
 from ...analysis.equilibria.curves import curves_among
 from ...analysis.fates.basins import Basin, Traps, basins_of, label_grid
+from ...analysis.fates.fate import Fate
 from ...analysis.reduced_analyzer import ReducedAnalyzer
 from ...analysis.window import Window
 from ...model.errors import ModelError
@@ -101,17 +102,14 @@ def analysis_steps(
     found = replace(found, basins=next(refinements, ()))
     yield AnalysisStep(found, False)
     if scene.trajectory:
+        exponent = None
         if fates != "none":
-            found = replace(
-                found,
-                fates={
-                    scene.trajectories.selected: _fate(scene, scene.trajectory, analyzer, cache)
-                },
-            )
-        if scene.model.kind == "map":
-            found = replace(
-                found, lyapunov=lyapunov_exponent(system, floats(scene.state(scene.trajectory)))
-            )
+            fate = _fate(scene, scene.trajectory, analyzer, cache)
+            found = replace(found, fates={scene.trajectories.selected: fate.text})
+            exponent = fate.lyapunov_exponent
+        if scene.model.kind == "map" and exponent is None:
+            exponent = lyapunov_exponent(system, floats(scene.state(scene.trajectory)))
+        found = replace(found, lyapunov=exponent)
     yield AnalysisStep(found, True)
     if scene.data and scene.trajectory:
         key = (
@@ -127,7 +125,7 @@ def analysis_steps(
         yield AnalysisStep(found, True)
     if fates == "all" and len(scene.trajectories.items) > 1:
         texts = {
-            i: _fate(scene, trajectory, analyzer, cache)
+            i: _fate(scene, trajectory, analyzer, cache).text
             for i, trajectory in enumerate(scene.trajectories.items)
         }
         found = replace(found, fates=texts)
@@ -138,12 +136,12 @@ def analysis_steps(
 
 def _fate(
     scene: Scene, trajectory: Trajectory, analyzer: Analyzer | ReducedAnalyzer, cache: FrameCache
-) -> str:
+) -> Fate:
     checkpoint()
     key = ("fate", analyzer, scene.state(trajectory), trajectory.interventions)
     return cache(
         key, lambda: analyzer.fate(track_of(scene, trajectory, cache).run, trajectory.interventions)
-    ).text
+    )
 
 
 def _chance(scene: Scene, trajectory: Trajectory, chance: Chance) -> ChanceRuns | str:

@@ -12,6 +12,7 @@ from ...analysis.reproduction import effective_r
 from ...model.names import pretty
 from ...model.typeset import figure
 from ...solve.derived import quantities_along, tallied
+from ...solve.periodicity import forcing_period
 from ..frames.frame import ChanceRuns, Frame, spreading
 from ..state.data import bad_count, problem_of
 
@@ -74,16 +75,19 @@ def intervention_effect(frame: Frame) -> list[Fact]:
     return [(label, with_them), ("without intervening", without)]
 
 
+def forcing(frame: Frame) -> list[Fact]:
+    """The period with which the equations repeat in time, if they do."""
+    period, unit = forcing_period(frame.system), frame.scene.model.time_unit
+    return [("period of the forcing", f"{figure(period)} {unit}".strip())] if period else []
+
+
 def chance_and_chaos(frame: Frame) -> list[Fact]:
-    """The Lyapunov exponent of a map, and how many chance runs died out."""
+    """The Lyapunov exponent of a map or of a chaotic flow, and how many chance runs died out."""
     found, shown, facts = frame.findings, _shown(frame), []
     if (exponent := found.lyapunov) is not None:
-        facts.append(
-            (
-                "Lyapunov exponent",
-                figure(round(exponent, 3) if math.isfinite(exponent) else exponent),
-            )
-        )
+        if frame.scene.model.kind == "map" and math.isfinite(exponent):
+            exponent = round(exponent, 3)
+        facts.append(("Lyapunov exponent", figure(exponent, 2)))
     if isinstance(chance := found.chance, ChanceRuns) and frame.track:
         for i, name in shown:
             # An outbreak always ends; what chance decides is whether it ends before it takes off.

@@ -28,6 +28,7 @@ from .run_facts import (
     estimates,
     final_values,
     first_peaks,
+    forcing,
     intervention_effect,
     misfit,
     reproduction_now,
@@ -92,6 +93,7 @@ def summarize(frame: Frame) -> Summary:
     scene, found = frame.scene, frame.findings
     values = [readout_fact(item, value) for item, value in readouts(frame.system)]
     values = beside_r0([*values, *derived_r0(scene)], reproduction_now(frame))
+    values += forcing(frame)
     assumptions = scene_assumptions(scene)
     notes = [*other_warnings(scene.model)[:MOST_WARNINGS], *found.all_notes]
     notes += start_warnings(
