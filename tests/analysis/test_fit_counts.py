@@ -155,11 +155,10 @@ def test_a_small_outbreak_with_many_zeros_is_fitted(saved):
 
 
 @pytest.mark.exhaustive
-@pytest.mark.parametrize("kind", ERROR_KINDS)
-def test_intervals_cover_the_truth_95_times_in_100(kind):
+@pytest.mark.parametrize(("kind", "last"), [*((kind, 60) for kind in ERROR_KINDS), ("negbin", 100)])
+def test_intervals_cover_the_truth_95_times_in_100_or_are_called_rough(kind, last):
     scene, random, outbreaks = first_scene(phaseapp.parse(SIR)), np.random.default_rng(0), 200
-    # Overdispersed counts need the outbreak's tail to tell b from g (docs/methods.md).
-    days = np.arange(101.0) if kind == "negbin" else DAYS
+    days, rough = np.arange(last + 1.0), 0
     means, covered = new_cases(*TRUTH, days), np.zeros(4)
     moment = days[-1] * 100 / 239  # of the band's point 100
     rate = new_cases(*TRUTH, np.array([0, moment - 1e-3, moment + 1e-3]))[1] / 2e-3
@@ -171,9 +170,16 @@ def test_intervals_cover_the_truth_95_times_in_100(kind):
         band = fit.bands["new(I)"]
         is_in_band = band.low[100] < rate < band.high[100]
         covered += [*(abs(values - (*TRUTH, 2.5)) < 1.96 * errors), is_in_band]
-    print(f"{kind}: b, g, R0 and the band are covered {covered} times in {outbreaks}")
+        rough += any("only roughly" in warning for warning in fit.warnings)
+    print(
+        f"{kind}: b, g, R0 and the band are covered {covered} times in {outbreaks}; {rough} rough"
+    )
     least, most = stats.binom.interval(0.999, outbreaks, 0.95)
-    assert least <= covered.min() <= covered.max() <= most
+    if (kind, last) == ("negbin", 60):  # such counts need the outbreak's tail to tell b from g
+        assert rough >= least
+    else:
+        assert least <= covered.min() <= covered.max() <= most
+        assert rough <= outbreaks - least
 
 
 def test_more_cases_than_the_population_can_give_are_pointed_out():

@@ -27,6 +27,7 @@ _NO_EFFECT = 1e-7  # of the data's size, for a change as large as the value: onl
 _DEPENDENT = 2e-6  # a singular value, of columns scaled to 1, that is only noise
 _INVOLVED = 1e-3  # a share in a direction that the data cannot see
 _HARDLY_APART = 0.995  # a correlation
+_ROUGH = 0.12  # of a value: with a larger error, intervals from counts cover the truth too seldom
 _AT_BEST = 0.05  # standard errors: how far from the least-squares point a fit may lie
 _NO_WORSE = 1e-5  # relative, in the sum of squares
 _CLEARLY_BETTER = 1e-3
@@ -211,6 +212,12 @@ def assess(problem: Problem, point: Floats) -> Fit:
     errors[is_used] = errors_of(np.diag(sizes[is_used] / lengths[is_used]))
     is_vague = (errors > abs(point))[is_used] & problem.is_positive[is_used]
     warnings += _vague_notes(names, is_vague, spread)
+    is_rough = (errors > _ROUGH * abs(point))[is_used] & problem.is_positive[is_used] & ~is_vague
+    if scatter.is_for_counts and is_rough.any():
+        warnings.append(
+            f"the counts fix {_listed(names[is_rough].tolist())} only roughly, so the true "
+            "uncertainty is lopsided, and may be larger than the standard errors say"
+        )
     warnings += broken_totals(problem.system.model, problem.populations, *problem.setting(point))
     warnings += _count_notes(outputs, int(is_seen.sum()))
     rest, widths = here[count:], errors_of(slopes[count:])
