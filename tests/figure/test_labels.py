@@ -176,6 +176,16 @@ def test_each_eigenvalue_stands_at_its_own_eigenvector(rates):
 
 
 @quietly
+def test_an_eigenvalue_does_not_stand_between_the_eigenvectors():
+    scene = first_scene(phaseapp.parse("x' = 0.225x + y; y' = 0.64x + 0.225y"))
+    figure = Figure.of(Page(scene.with_plane(chosen=Choice("equilibrium", (0, 0))), "plane"))
+    placed = drawn(figure, SIZES[0])["plane"].placed
+    (center,) = (label.spot for label in placed if label.about is figure.frame.chosen)
+    boxes = [label.box for label in placed if isinstance(label.about, Eigenvector)]
+    assert [box.left < center[0] < box.right for box in boxes] == [False, False]
+
+
+@quietly
 def test_curves_that_end_together_are_all_named():
     rates = "S' = -S I/2000; E' = S I/2000 - E/4; I' = E/4 - I/9 - I/50; R' = I/9 + H/12"
     text = f"{rates}; H' = I/50 - H/12 - H/60; D' = H/60; S(0) = 999; I(0) = 1"

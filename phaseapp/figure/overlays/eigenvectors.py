@@ -12,6 +12,7 @@ from ...scene.frames.frame import Frame
 from ...scene.state.scene import Scene
 from ...solve.arrays import Floats
 from ..canvas import PLAIN
+from ..labels import SIDES, Side
 from ..marks import heads, unit_vectors
 from ..projection import Projection
 from .overlay import Overlay, Painting
@@ -53,8 +54,19 @@ class Eigenvectors(Overlay):
         for k, (point, value, middle, ways) in enumerate(_vectors(where, frame)):
             listed = min(point.eigenvalues, key=lambda known: abs(known - value), default=value)
             spots = np.vstack([middle + share * _REACH * canvas.em * ways for share in _SPOTS])
+            key = Eigenvector(point, k)
             line = f"λ = {figure(listed.real, 3)}", canvas.theme.color(3), PLAIN
-            labels.put_along(Eigenvector(point, k), spots, [line])
+            # Beyond a tip if it can: from there a label cannot reach towards the other vector.
+            if not any(
+                labels.put_along(key, tip[None], [line], sides=_sides_along(way), may_lead=False)
+                for tip, way in zip(spots, ways, strict=False)
+            ):
+                labels.put_along(key, spots, [line])
+
+
+def _sides_along(way: Floats) -> list[Side]:
+    """The sides of a point that lie further along a direction, and not back across it."""
+    return [side for side in SIDES if np.dot(side, way) > 0 and side[0] * way[0] >= 0]
 
 
 def _vectors(
