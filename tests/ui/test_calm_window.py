@@ -51,6 +51,7 @@ def test_the_search_finds_a_command_by_other_words_and_runs_it(app):
         ("vaccinate", "Intervene…", "I"),
         ("how do I change the start", "Edit this start…", "Shift+X"),
         ("bifurcaton", "Bifurcation diagram", "B"),
+        ("scenario table", "Scenario table", "Shift+T"),
         ("hide predators", "Curves: Predators P", ""),
     ):
         app.press("Ctrl+A")

@@ -65,11 +65,11 @@ def arrangement(scene: Scene, is_presenting: bool) -> Split | str:
     if only in (main, second, *further) or (is_presenting and only == "board"):
         return only
     square = [view.name for view in open_views(scene) if view.is_square]
-    if not is_presenting and square:
-        upper = _split(scene, True, (main, 50), *((name, 50) for name in square))
-        wide = (name for name in further if name not in square)
+    if not is_presenting and (beside := square or further[: len(further) // 2]):
+        upper = _split(scene, True, (main, 50), *((name, 50) for name in beside))
+        wide = (name for name in further if name not in beside)
         lower = _split(scene, True, (second, 37), *((name, 63) for name in wide))
-        return _split(scene, False, (upper, 65), (lower, 35))
+        return _split(scene, False, (upper, 65 if square else 54), (lower, 35 if square else 46))
     if not is_presenting:
         lower = _split(scene, True, (second, 37), *((name, 63) for name in further))
         return _split(scene, False, (main, 54 if further else 65), (lower, 46 if further else 35))
