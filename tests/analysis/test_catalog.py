@@ -62,6 +62,12 @@ def test_readouts(key, values, readouts):
         ("logistic-map", "period 4", "approaches the cycle of period 4"),
         ("logistic-map", "chaos", "chaotic"),
         ("hutchinson", "sustained", "approaches the cycle"),
+        ("ricker", "period 2", "approaches the cycle of period 2"),
+        ("ricker", "chaos", "chaotic"),
+        ("nicholson-bailey", "crowded hosts", "settles at coexistence"),
+        ("chemostat", "washout", "settles at washout"),
+        ("ross-macdonald", "half the mosquitoes", "settles at endemic"),
+        ("ross-macdonald", "bed nets", "settles at disease-free"),
         ("seir", None, "settles at endemic"),
     ],
 )

@@ -196,6 +196,8 @@ def test_at_random_points_a_built_in_map_agrees_with_analyze(key):
     ranges = {name: model.parameter_info[name].range for name in names}
     if len(model.variables) > 2 and model.theme == "Predators and prey":
         ranges = {"b1": (1.9, 2.2), "a1": (4.8, 5)}  # chaos takes minutes to map
+    if key == "nicholson-bailey":
+        ranges = {"R": (1.2, 1.6), "q": (0.01, 0.03)}  # and so do its quasi-periodic swings
     found = phaseapp.regions(model, ranges)
     edges = [found.box.share(ring) for region in found.regions for ring in region.outlines]
     places, compared = random.uniform(size=(14, 2)), 0

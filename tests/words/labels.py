@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from pytest import approx
+from scipy.optimize import minimize_scalar
 
 from .outcomes import early_growth, is_critical
 from .seen import present
@@ -23,7 +24,7 @@ def coexists(seen, point):
 
 
 NAMES = {
-    "extinction": has("0"),
+    "extinction": has("0", "000"),
     "carrying capacity": lambda s, point: (
         (has("1", stability="stable")(s, point) or point.state == approx(s.values["K"]))
         and (s.model.kind != "flow" or point.stability == "stable")
@@ -37,6 +38,9 @@ NAMES = {
     "both extinct": has("00"),
     "predators extinct": has("10"),
     "prey only": has("10"),
+    "hosts only": has("10"),
+    "washout": has("10"),
+    "steady culture": has("11", stability="stable"),
     "coexistence": coexists,
     "species 1 alone": has("10", "110"),
     "species 2 alone": has("01", "101"),
@@ -71,6 +75,9 @@ def fastest(seen):
 def next_generation(seen):
     """R₀, as the greatest eigenvalue of new infections over transitions."""
     state = np.zeros(seen.system.n)
+    if seen.key == "ross-macdonald":  # both variables are infected, and each infects the other
+        (recovery, to_people), (to_mosquitoes, death) = seen.slopes(*state)
+        return math.sqrt(to_people * to_mosquitoes / (recovery * death))
     transitions = -seen.slopes(*state)[1:, 1:]
     state[0] = seen.values.get("N") or seen.values["tau"]
     infections = seen.slopes(*state)[1:, 1:] + transitions
@@ -114,7 +121,19 @@ def fizzle(seen):
     return recovery / max(recovery, early_growth(seen) + recovery)
 
 
+def lifetime_young(seen):
+    """The young of one who is born now, over all its years."""
+    matrix = seen.slopes(0, 0, 0)
+    births, survival = matrix[0], matrix * [[0], [1], [1]]
+    return births @ np.linalg.inv(np.eye(3) - survival)[:, 0]
+
+
 MEASURED = {
+    "capacity": lambda s: s.at("1").state[0],
+    "ceiling": lambda s: s.rates(1e12)[0],
+    "lifetime_young": lifetime_young,
+    "hosts_alone": lambda s: s.at("10").state[0],
+    "macdonald": lambda s: next_generation(s) ** 2,
     "doubling_time": lambda s: math.log(2) / growth(s),
     "half_life": lambda s: math.log(0.5) / growth(s),
     "fastest_growth": lambda s: fastest(s)[1],
@@ -155,7 +174,28 @@ def is_hopf(parameter, species):
     return lambda seen, value: is_critical(seen, seen.changed({parameter: value}).at(species))
 
 
+def most_young(seen):
+    """The place and the height of the hump of a map, which may lie beyond the window."""
+    found = minimize_scalar(lambda x: -seen.rates(x)[0], bracket=(0, 1))
+    return found.x, -found.fun
+
+
+def gives_most_output(seen, dilution):
+    def output(rate):
+        return rate * seen.changed({"D": rate}).at("11").state[1]
+
+    return output(dilution) > max(output(0.999 * dilution), output(1.001 * dilution))
+
+
 CLAIMED = {
+    "best_stock": lambda s, value: value == approx(most_young(s)[0], rel=1e-4),
+    "most_young": lambda s, value: value == approx(most_young(s)[1]),
+    "washout_rate": lambda s, value: (
+        s.system.changed({"D": value}).rates([[s.values["S0"], 1]])[0, 1] == approx(0, abs=1e-12)
+    ),
+    "best_rate": gives_most_output,
+    "nutrient_needed": lambda s, value: s.rates(value, 1)[1] == approx(0, abs=1e-12),
+    "least_mosquitoes": lambda s, value: next_generation(s.changed({"M": value})) == approx(1),
     "critical_delay": is_hopf("tau", "1"),
     "hopf_capacity": is_hopf("K", "11"),
     "prey_needed": lambda s, value: s.rates(value, 1)[1] == approx(0, abs=1e-12),

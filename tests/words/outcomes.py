@@ -6,6 +6,8 @@ An undecided fate contradicts nothing, and is counted elsewhere.
 import numpy as np
 from pytest import approx
 
+from phaseapp.solve.solving import solve
+
 from .seen import present
 
 
@@ -47,7 +49,7 @@ def turns(seen, point):
 
 
 def goes_straight(seen, point):
-    return not turns(seen, point)
+    return not (turns(seen, point) or (seen.model.kind == "map" and swings(seen, point)))
 
 
 def is_critical(seen, point):
@@ -69,7 +71,7 @@ def still(seen):
 def dwindles(seen):
     """Or reaches 0, where a run may end."""
     return (
-        seen.at("0").stability == "stable"
+        seen.at("0" * seen.system.n).stability == "stable"
         and fates_are(seen, "equilibrium", "ended")
         and not np.any(rests(seen))
     )
@@ -167,7 +169,55 @@ def passing_epidemic(seen):
     return rises and gone and fates_are(seen, "equilibrium")
 
 
+def swings(seen, point):
+    """A map of one variable is on alternate sides of the point."""
+    return point.eigenvalues[0].real < 0
+
+
+def never_settles(seen):
+    return none_attracts(seen) and fates_are(seen, "cycle", "chaotic")
+
+
+def alternates(seen):
+    periods = [cycle.period for cycle in seen.analyzer.cycles if cycle.stability == "stable"]
+    return none_attracts(seen) and periods == [2] and fates_are(seen, "cycle")
+
+
+def replaces_itself(seen):
+    """Each run ends above 0, as it was three steps before."""
+    late = [solve(seen.system, start, 100_000).y[-4:] for start in seen.starts]
+    return all(y[-1].any() and y[-1] == approx(y[0]) for y in late)
+
+
+def swings_widen(seen):
+    """Each low of the parasitoids is lower than the last, until they underflow."""
+    lows = []
+    for start in seen.starts:
+        levels = solve(seen.system, start, 2000).y[:, 1]
+        lows.append(levels[1:-1][(levels[1:-1] < levels[:-2]) & (levels[1:-1] <= levels[2:])])
+    is_repelling = seen.at("11").label == "unstable focus" and none_attracts(seen)
+    return is_repelling and all(len(low) and low[-1] < 1e-6 * low[0] + 1e-12 for low in lows)
+
+
+def matches_dilution(seen, point):
+    (growth,) = (item.formula for item in seen.model.derived if item.name == "growth")
+    return seen.system.table([growth], [point.state])[0, 0] == approx(seen.values["D"])
+
+
 OUTCOMES = {
+    "The population dies out.": ends_at("0"),
+    "The population never settles.": never_settles,
+    "The population alternates between two sizes.": alternates,
+    "The swings round K fade, but very slowly.": lambda s: (
+        s.at("1").eigenvalues == approx([-1]) and ends_at("1")(s)
+    ),
+    "The population swings round K, then settles.": ends_at("1", also=swings),
+    "The population just replaces itself.": replaces_itself,
+    "Hosts and parasitoids swing ever more widely.": swings_widen,
+    "The parasitoids can invade the hosts.": lambda s: s.slopes(*s.at("10").state)[1, 1] > 1,
+    "The parasitoids die out.": ends_at("10"),
+    "The culture settles where growth matches dilution.": ends_at("11", also=matches_dilution),
+    "The bacteria are washed out.": ends_at("10"),
     "The population grows without limit.": unbounded,
     "The population dwindles away.": dwindles,
     "The population stays as it is.": still,

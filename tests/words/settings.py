@@ -83,6 +83,8 @@ SPECIAL = {
     "harvested-map": [{"R": 1, "H": 0}],
     "holling-ii": [{"q": 0.6}, {"q": 0.8}, {"q": 1}],
     "linear": [{"a": 0.3, "b": 0.9, "c": -0.1, "d": -0.3}],
+    "ricker": [{"r": 1.5}, {"r": 2.3}],
+    "stage-matrix": [{"f": 2, "s1": 0.5, "s2": 1, "p": 0}],
     "logistic-map": [{"r": 2}],
     "shared-resource": [{"Q": 2.5, "c2": 0.4}],
     "seir": [{"mu": 0}],
