@@ -20,6 +20,7 @@ from .model.assumptions import Assumption
 from .model.catalog import built_in_entries, load
 from .model.model import Model
 from .model.typeset import figure, place_text, spectrum_text
+from .scene.text.stages import stage_rows
 
 
 def _plain(value: Any) -> Any:
@@ -61,6 +62,7 @@ def portrait_json(portrait: Portrait) -> str:
     document |= _fields(
         portrait, "nullclines readouts outcome warnings flows forcing_period angles"
     )
+    document["stage_structure"] = portrait.stage_structure and vars(portrait.stage_structure)
     return json.dumps(_plain(document | _assumptions(portrait.assumptions)))
 
 
@@ -151,6 +153,12 @@ def portrait_text(model: Model, portrait: Portrait) -> Iterator[str]:
         yield f"The forcing has period {figure(portrait.forcing_period, 6)}."
     for name, period in portrait.angles.items():
         yield f"{name} is an angle: values that differ by {figure(period, 6)} are the same."
+    if stages := portrait.stage_structure:
+        lines = [f"growth factor: {figure(stages.growth_factor, 6)}"]
+        lines += [
+            f"{title}: {text}".replace("\xa0", " ") for title, text in stage_rows(model, stages)
+        ]
+        yield from _section("In the long run", [*lines, *stages.notes])
     lines = _equilibrium_lines(model, portrait.equilibria)
     for curve in portrait.equilibrium_curves:
         lines.append(f"a curve of equilibria: {curve.text}")

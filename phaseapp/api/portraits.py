@@ -16,6 +16,7 @@ from ..analysis.outside import MOST_OUTSIDE
 from ..analysis.readouts import outcome, readout_values
 from ..analysis.reduced_analyzer import ReducedAnalyzer
 from ..analysis.results import Cycle, Equilibrium, EquilibriumCurve, Separatrix
+from ..analysis.stages import StageStructure, stage_structure
 from ..analysis.totals.sums import Reduction, Total, conserved_sums
 from ..model.assumptions import Assumption
 from ..model.document import model_for
@@ -71,6 +72,7 @@ class Portrait:
     flows: list[dict[str, str | None]]
     forcing_period: float | None
     angles: dict[str, float]  # the period of each
+    stage_structure: StageStructure | None
 
 
 @quietly
@@ -189,4 +191,5 @@ def analyze(
         ],
         forcing_period=forcing_period(system),
         angles={model.variables[i]: period for i, period in angles(system).items()},
+        stage_structure=stage_structure(system),
     )

@@ -164,6 +164,7 @@ def _results(scene: Scene, summary: Summary) -> Iterator[Block]:
     selected = [*summary.interventions, *_entries([*summary.headlines, *summary.facts])]
     sections = {
         "": _entries(summary.readouts),
+        "In the long run": summary.stages,
         "Equilibria": (summary.equilibria or nothing) if "equilibria" in layers else None,
         "Cycles": summary.cycles,
         "Trajectories": runs,

@@ -130,3 +130,15 @@ def test_a_frame_in_mid_drag_agrees_with_the_whole_frame(app, monkeypatch):
     assert draft.track.run.y[-1] == pytest.approx(whole.track.run.y[-1], rel=1e-5)
     app.press("A")
     assert not app.frame.is_draft and app.frame.scene is app.scene
+
+
+def test_the_results_give_the_long_run_of_a_matrix_model_only(app):
+    stages = app.window.inspector.stages
+    assert not stages.isVisible()
+    app.open("stage-matrix")
+    titles = [card.entry.title for card in stages.cards if card.isVisible()]
+    assert titles == ["growth factor 1.103", "stable stage distribution", "reproductive values"]
+    app.slide("p", -0.05)
+    assert app.frame.scene.values["p"] == 0
+    assert "do not settle" in stages.cards[0].entry.lines[0]
+    assert stages.cards[1].entry.title == "shares that would not change"

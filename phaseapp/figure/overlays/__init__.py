@@ -23,6 +23,7 @@ from .separatrices import Separatrices
 from .several import SeveralValues
 from .signs import Signs
 from .slice_note import SliceNote
+from .stage_ray import StageRay
 from .starts import Starts
 from .thresholds import Thresholds
 from .totals import Totals
@@ -39,6 +40,7 @@ BELOW_RUNS: tuple[Overlay, ...] = (
     Levels(),
     Field(),
     Totals(),
+    StageRay(),
     Ghost(),
     Thresholds(),
     Nullclines(),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
 from ...analysis.readouts import all_readouts
+from ...analysis.stages import linear_terms
 from ...model.model import Model
 from ...model.names import pretty
 from ...model.tables import Table
@@ -30,7 +31,9 @@ _LINES = {
 
 def board_lines(model: Model) -> dict[str, str]:
     """The lines that the text panel can have for a model: each key, and what the line is."""
-    return _LINES | {f"readout {q.name}": q.label or pretty(q.name) for q in all_readouts(model)}
+    stages = {"stages": "The growth factor and the stages"} if linear_terms(model) else {}
+    readouts = {f"readout {q.name}": q.label or pretty(q.name) for q in all_readouts(model)}
+    return _LINES | stages | readouts
 
 
 def usual_main_view(model: Model) -> str:

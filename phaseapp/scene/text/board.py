@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ...analysis.readouts import all_readouts, outcome, readouts
+from ...analysis.stages import stage_structure
 from ...model.document import MOST_MAIN_READOUTS
 from ...model.model import Model
 from ...model.names import pretty
@@ -23,6 +24,7 @@ from .run_facts import (
     misfit,
     reproduction_now,
 )
+from .stages import stage_facts
 from .summary import readout_fact, sentence
 
 
@@ -63,6 +65,7 @@ def is_shown(scene: Scene, key: str, with_values: bool = False) -> bool:
         "outcome": has_answers,
         "R0": has_answers,
         "R": has_answers and has_runs,
+        "stages": has_answers and len(model.variables) > 1,
     }
     usual |= {"effect": has_runs, "chance": has_runs, "misfit": has_runs, "estimates": has_runs}
     return usual.get(key, False)
@@ -79,6 +82,8 @@ def board_of(frame: Frame, with_values: bool = False) -> Board:
     ]
     facts += derived_r0(scene) if shows("R0") else []
     facts = beside_r0(facts, reproduction_now(frame) if shows("R") else [])
+    stages = stage_structure(frame.system) if shows("stages") else None
+    facts += stage_facts(model, stages) if stages else []
     sources: dict[str, Callable[[Frame], list[Fact]]] = {
         "effect": intervention_effect,
         "chance": chance_and_chaos,
@@ -102,6 +107,7 @@ def board_of(frame: Frame, with_values: bool = False) -> Board:
                 sentence,
                 (
                     *found.all_notes,
+                    *(stages.notes if stages else ()),
                     *(found.fit.warnings if found.fit and shows("estimates") else ()),
                 ),
             )

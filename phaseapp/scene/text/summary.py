@@ -8,6 +8,7 @@ from ...analysis.cycles.map_orbits import longest_solved
 from ...analysis.feasible import broken_bounds, start_warnings
 from ...analysis.readouts import outcome, readouts
 from ...analysis.results import Cycle, Equilibrium, EquilibriumCurve
+from ...analysis.stages import stage_structure
 from ...model.assumptions import Assumption
 from ...model.model import Model, Quantity
 from ...model.names import pretty
@@ -33,6 +34,7 @@ from .run_facts import (
     misfit,
     reproduction_now,
 )
+from .stages import stage_rows
 
 MOST_WARNINGS, _MOST_LISTED = 8, 30
 CLICK_TO_SHOW = ": click to show"
@@ -56,6 +58,7 @@ class Summary(NamedTuple):
     outcome: str
     totals: str  # the line that says at which conserved totals the portrait is
     readouts: list[Fact]
+    stages: list[Entry]  # the long run of a linear map with no negative entry
     notes: list[str]
     equilibria: list[Entry] | None
     cycles: list[Entry] | None
@@ -127,6 +130,7 @@ def summarize(frame: Frame) -> Summary:
         if reduction
         else "",
         values,
+        _stages(frame),
         [*map(sentence, notes)],
         equilibria,
         cycles,
@@ -138,6 +142,14 @@ def summarize(frame: Frame) -> Summary:
         [*misfit(frame), *estimates(frame)],
         assumptions,
     )
+
+
+def _stages(frame: Frame) -> list[Entry]:
+    if not (found := stage_structure(frame.system)):
+        return []
+    factor = Entry("", f"growth factor {figure(found.growth_factor)}", found.notes)
+    rows = stage_rows(frame.scene.model, found)
+    return [factor, *(Entry("", title, (text,)) for title, text in rows)]
 
 
 def _when(scene: Scene, item: Intervention) -> str:

@@ -24,6 +24,7 @@ from .cards import Cards, Facts
 from .controls import ClickableLabel, column, label, scrolling, show_text
 
 _LOOKING = [Entry("", "", ("looking…",))]
+_LONG_RUN = "In the long run"
 
 
 def _marked(text: str, rests_on_assumption: bool) -> str:
@@ -54,6 +55,7 @@ class Inspector(QWidget):
         self.equilibria, self.cycles, self.runs, self.interventions = (
             Cards(display) for _ in range(4)
         )
+        self._stages_heading, self.stages = label(_LONG_RUN, "heading"), Cards(display)
         self.spectrum = Inset(display, frames, "Jacobian and eigenvalues", draw_spectrum)
         TraceInput(self.spectrum, session)
         self._curves = Inset(display, frames, "Derived quantities", draw_curves)
@@ -69,6 +71,8 @@ class Inspector(QWidget):
                 self.outcome,
                 self.totals,
                 self.readouts,
+                self._stages_heading,
+                self.stages,
                 first,
                 self.equilibria,
                 self.basis,
@@ -117,6 +121,9 @@ class Inspector(QWidget):
         )
         show_text(self.notes, "\n".join(summary.notes[skipped:]))
         self.readouts.show_facts(readouts)
+        show_text(self._stages_heading, _marked(_LONG_RUN if summary.stages else "", of_portrait))
+        self.stages.show_entries(summary.stages)
+        self.stages.setVisible(bool(summary.stages))
         self.facts.show_facts([*summary.headlines, *summary.facts])
         self.equilibria.show_entries(
             _or_none(summary.equilibria, "none listed" if frame.findings.notes else "none found")
