@@ -15,7 +15,7 @@ from ..model.assumptions import Assumption
 from ..model.document import model_for
 from ..model.errors import ModelError, unknown
 from ..model.model import Model, Range, Start, Values
-from ..model.names import canonical, listed, start_name
+from ..model.names import canonical, is_start_name, listed, start_name, variable_of_start
 from ..model.typeset import figure
 from ..solve.arrays import Floats, floats, quietly
 from .inputs import assumed, check_range, checked_starts, given_starts, system_for
@@ -120,7 +120,8 @@ def _grid(experiment: Experiment, vary: Mapping[str, Range], points: int) -> tup
     if len(vary) != 1:
         raise ModelError("a measure is taken along one parameter or start at a time")
     ((given, (low, high)),) = vary.items()
-    name = start_name(canonical(given[:-3])) if given.endswith("(0)") else canonical(given)
+    name = canonical(variable_of_start(given))
+    name = start_name(name) if is_start_name(given) else name
     if name not in experiment.inputs:
         raise unknown("parameter or start", given, experiment.inputs)
     check_range(given, low, high)

@@ -38,12 +38,26 @@ def pretty(name: str) -> str:
     return GREEK.get(stem, stem) + tail
 
 
-AT_START = "(0)"
+_AT_START = "(0)"
 
 
 def start_name(variable: str) -> str:
     """The name under which a variable's start is fitted or varied, such as "N(0)"."""
-    return variable + AT_START
+    return variable + _AT_START
+
+
+def is_start_name(name: str) -> bool:
+    return name.endswith(_AT_START)
+
+
+def variable_of_start(name: str) -> str:
+    """The variable in the name of a start: "N(0)" gives "N". Any other name stays as it is."""
+    return name.removesuffix(_AT_START)
+
+
+def pretty_input(name: str) -> str:
+    """The label of a parameter or a start: `N1(0)` gives `N₁(0)`."""
+    return pretty(variable_of_start(name)) + _AT_START * is_start_name(name)
 
 
 def listed(words: Sequence[str], conjunction: str = "and") -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...data.meanings import counting
 from ...model.assumptions import Assumption
-from ...model.names import listed
+from ...model.names import listed, pretty_input
 from ...model.typeset import figure
 from ...solve.arrays import Flags, Floats, floats, quietly
 from ...solve.runs import Run
@@ -18,7 +18,7 @@ from ...solve.tolerances import TIGHTER_RTOL
 from ..readouts import readouts
 from .guesses import small_sizes
 from .likelihood import LEAST_MEAN, ErrorKind
-from .problem import Problem, free_text, predicted
+from .problem import Problem, predicted
 from .totals import broken_totals
 
 _STEP = 1e-4  # relative, for central differences of runs that are right to about 1e-10
@@ -85,7 +85,7 @@ class Fit:
 
 
 def _listed(names: Sequence[str]) -> str:
-    return listed([*map(free_text, names)])
+    return listed([*map(pretty_input, names)])
 
 
 def _groups(is_linked: Flags) -> Iterator[list[int]]:

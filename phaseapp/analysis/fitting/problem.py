@@ -9,7 +9,7 @@ import numpy as np
 from ...data.dataset import Observed
 from ...model.errors import ModelError, unknown
 from ...model.model import Model, Start, Values
-from ...model.names import AT_START, canonical, pretty, start_name
+from ...model.names import canonical, start_name
 from ...solve.arrays import Flags, Floats, floats
 from ...solve.cancel import checkpoint
 from ...solve.derived import quantities_along
@@ -37,10 +37,6 @@ def free_name(model: Model, given: str) -> str:
     if name not in free_names(model):
         raise unknown("parameter or start", given, free_names(model))
     return name
-
-
-def free_text(name: str) -> str:
-    return pretty(name.removesuffix(AT_START)) + AT_START * name.endswith(AT_START)
 
 
 def predicted(

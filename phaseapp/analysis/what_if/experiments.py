@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...model.model import Model, Start
-from ...model.names import pretty, start_name
+from ...model.names import is_start_name, pretty, pretty_input, start_name, variable_of_start
 from ...solve.arrays import floats
 from ...solve.batch import easy_runs
 from ...solve.cancel import checkpoint
@@ -71,7 +71,7 @@ class Experiment(NamedTuple):
             size |= {"multiply": "factor on {}", "set": "new value of {}"}
             text = "time of the change in {}" if place[1] == "time" else size[item.action]
             return text.format(pretty(item.name)) + which
-        return start_name(pretty(name[:-3])) if name.endswith("(0)") else pretty(name)
+        return pretty_input(name)
 
     def changed(self, name: str, value: float) -> "Experiment":
         """The experiment with one input set. An intervention that is moved lasts as long."""
@@ -81,9 +81,9 @@ class Experiment(NamedTuple):
             moved = replace(old, time=value, end=end)
             items[place[0]] = moved if place[1] == "time" else replace(old, amount=value)
             return self._replace(interventions=tuple(items))
-        if name.endswith("(0)"):
+        if is_start_name(name):
             return self._replace(
-                start=tuple(sorted((dict(self.start) | {name[:-3]: value}).items()))
+                start=tuple(sorted((dict(self.start) | {variable_of_start(name): value}).items()))
             )
         return self._replace(values=tuple((dict(self.values) | {name: value}).items()))
 

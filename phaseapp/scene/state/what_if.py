@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...analysis.what_if.experiments import Experiment
 from ...model.errors import ModelError
 from ...model.model import Range
-from ...model.names import pretty
+from ...model.names import pretty, variable_of_start
 from ...model.typeset import figure
 from .comparison import MOST_VALUES, ComparisonPart
 from .scene import MOST_SCENARIOS, Scenario, Scene, system_of
@@ -40,7 +40,7 @@ def with_input(scene: Scene, name: str, value: float) -> Scene:
         return scene.with_intervention(place[0], item)
     if name in scene.values:
         return scene.with_value(name, value)
-    return scene.with_start_entries({name.removesuffix("(0)"): value})
+    return scene.with_start_entries({variable_of_start(name): value})
 
 
 def input_range(scene: Scene, name: str) -> Range:
@@ -49,7 +49,7 @@ def input_range(scene: Scene, name: str) -> Range:
     if name in scene.values:
         return scene.slider_range(name)
     if not (place := experiment.intervention_of(name)):
-        return scene.home[name.removesuffix("(0)")]
+        return scene.home[variable_of_start(name)]
     item = experiment.interventions[place[0]]
     if place[1] == "time":
         return 0.0, scene.span

@@ -6,10 +6,9 @@ import numpy as np
 
 from ...analysis.fitting.assessment import Fit
 from ...analysis.fitting.likelihood import COUNT_KINDS, decimals
-from ...analysis.fitting.problem import free_text
 from ...analysis.readouts import all_readouts, lone_peak, peaks
 from ...analysis.reproduction import effective_r
-from ...model.names import pretty
+from ...model.names import pretty, pretty_input
 from ...model.typeset import figure
 from ...solve.derived import quantities_along, tallied
 from ...solve.periodicity import forcing_period
@@ -139,7 +138,7 @@ def estimates(frame: Frame, with_readouts: bool = True) -> list[Fact]:
         item.name: item.label or pretty(item.name) for item in all_readouts(frame.scene.model)
     }
     facts = [("best fit", "± standard error")]
-    facts += [(free_text(name), item.text) for name, item in fit.estimates.items()]
+    facts += [(pretty_input(name), item.text) for name, item in fit.estimates.items()]
     if with_readouts:
         facts += [(labels[name], item.text) for name, item in fit.readouts.items()]
     return facts + _likelihood(fit) * (with_readouts or fit.errors in COUNT_KINDS)

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from ...analysis.fitting.likelihood import ERROR_TITLES
-from ...analysis.fitting.problem import free_names, free_text, usable
+from ...analysis.fitting.problem import free_names, usable
 from ...data.counts import count_advice, meaning_notes
 from ...data.dataset import Dataset, origin_in
 from ...data.matching import quantity_labels, unit_named
@@ -26,7 +26,7 @@ from ...jobs.commands import answered_scene
 from ...model.assumptions import Answer
 from ...model.errors import ModelError
 from ...model.model import Model
-from ...model.names import pretty
+from ...model.names import pretty, pretty_input
 from ...model.typeset import figure
 from ...scene.frames.frame import Frame
 from ...scene.state.data import bad_count, data_assumptions, started_at_first_row
@@ -172,7 +172,7 @@ class DataPanel(QWidget):
             self._ties.addWidget(chooser, 2 * k, 1)
             self._ties.addWidget(self.previews[name], 2 * k + 1, 0, 1, 2)
         for k, name in enumerate(free_names(model)[:_MOST_FREE]):
-            self.ticks[name] = tick = QCheckBox(free_text(name))
+            self.ticks[name] = tick = QCheckBox(pretty_input(name))
             tick.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             tick.clicked.connect(self._set_free)
             self._free.addWidget(tick, *divmod(k, 4))

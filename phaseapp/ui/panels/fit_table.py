@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from ...analysis.fitting.likelihood import ERROR_TITLES, decimals
-from ...analysis.fitting.problem import free_text
+from ...model.names import pretty_input
 from ...scene.files.fit_records import returned_to
 from ...scene.state.earlier_fits import EarlierFit, comparable
 from ..state.fitting import Fitting
@@ -18,7 +18,7 @@ _WIDEST_TITLE = 5  # in heights of a line, so that the free values keep some roo
 
 
 def _row(fit: EarlierFit, listed: list[EarlierFit], is_present: bool) -> QTreeWidgetItem:
-    free = ", ".join(map(free_text, fit.free))
+    free = ", ".join(map(pretty_input, fit.free))
     if fit.errors == "poisson" and any(other.errors != fit.errors for other in listed):
         free += "; Poisson"
     item = QTreeWidgetItem([fit.title, free, decimals(fit.aic - listed[0].aic)])
