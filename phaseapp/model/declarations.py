@@ -1,4 +1,4 @@
-"""Lines that state a fact about variables, such as `N >= 0`, and comments that record a guess."""
+"""Statements of a fact about variables, such as `N >= 0`, and comments that record a guess."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -8,16 +8,18 @@ from .assumptions import Answer, Assumption
 from .errors import ModelError, unknown
 from .names import canonical
 
-_NAMES = r"\\?\w+(?:[ \t]*,[ \t]*\\?\w+){0,60}"
-_BOUND = rf"{_NAMES}[ \t]*(?:>=|≥)[ \t]*0"
-_LINE = re.compile(
-    rf"""^[ \t]*(?:
-        (?P<populations>{_BOUND}(?:[ \t]*[,;][ \t]*{_BOUND}){{0,60}})
+_NAME = r"\\?[^\W\d]\w*"
+_NAMES = rf"{_NAME}(?:[ \t]*,[ \t]*{_NAME}){{0,60}}"
+_DECLARATION = re.compile(
+    rf"""[ \t]*(?:
+        (?P<populations>{_NAMES}[ \t]*(?:>=|≥)[ \t]*0)
       | (?P<signed>{_NAMES})[ \t]+can[ ]be[ ]negative
       | [Ii]nfected[ \t]*:[ \t]*(?P<infected>{_NAMES})
-    )(?=[ \t\r]*(?:[\#%]|$))""",
+    )(?=[ \t\r]*(?:[;\#%]|,(?!\d)|$))""",
     re.VERBOSE | re.MULTILINE,
 )
+_LINE_WITH_ONE = re.compile(r"^.*(?:>=|≥|negative|nfected).*", re.MULTILINE)
+_PUNCTUATION = re.compile(r"\\[,;]|[#%].*|[,;()\[\]{}]")
 _ASSUMED = re.compile(r"^[ \t]*# assumed: (.+?)\r?$\n?", re.MULTILINE)
 
 
@@ -28,16 +30,35 @@ class Declarations(NamedTuple):
     infected: tuple[str, ...] | None  # None if the text does not say
 
 
+def _declarations(text: str) -> Iterator[re.Match[str]]:
+    """The declarations in a text. Each begins a line, or follows a "," or ";" outside brackets."""
+    for line in _LINE_WITH_ONE.finditer(text):
+        starts, depth = [line.start()], 0
+        for sign in _PUNCTUATION.finditer(text, *line.span()):
+            depth += (sign[0] in "([{") - (sign[0] in ")]}")
+            if sign[0] in ",;" and not depth:
+                starts.append(sign.end())
+        end = 0
+        for start in starts:
+            if start >= end and (match := _DECLARATION.match(text, start)):
+                end = match.end()
+                yield match
+
+
 def without_declarations(text: str) -> str:
     """The text with its declarations blanked out by spaces, so that all else keeps its position."""
-    return _LINE.sub(lambda match: " " * len(match[0]), text)
+    parts, end = list[str](), 0
+    for match in _declarations(text):
+        parts += text[end : match.start()], " " * len(match[0])
+        end = match.end()
+    return "".join([*parts, text[end:]])
 
 
 def read_declarations(text: str, variables: Sequence[str]) -> Declarations:
     """The declarations in a text. A name that is no variable is refused by its line."""
     signs: dict[str, bool] = {}
     infected = None
-    for match in _LINE.finditer(text):
+    for match in _declarations(text):
         kind = match.lastgroup or ""
         place = text.count("\n", 0, match.start()) + 1, match.span(kind)
         names = [canonical(name) for name in re.findall(r"[^\W\d]\w*", match[kind])]

@@ -187,3 +187,12 @@ def test_numbers_as_a_textbook_prints_them():
         "3.142",
     ]
     assert spectrum_text([-0.02 + 0.41j, -0.02 - 0.41j]) == "−0.02 ± 0.41i"
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["x >= 0; a = 4", "a = 4, x >= 0", "x >= 0, a = 4 # y >= 0", "infected: x, a = 4; x ≥ 0"],
+)
+def test_a_declaration_may_share_its_line(line):
+    equations = phaseapp.parse(f"x' = a - x; y' = if(y < 1, y >= 0, 2)\n{line}").equations
+    assert (equations.can_be_negative, equations.parameters) == ({"x": False}, {"a": 4})
