@@ -26,6 +26,7 @@ from .model import (
     Variable,
 )
 from .names import canonical
+from .noise import DRIFT_NOTE
 from .own_names import keeping_names
 from .pasting.pasted import Pasted
 from .pasting.reading import from_notebook, translate_if_needed
@@ -131,7 +132,11 @@ def build_model(document: Mapping[str, Any]) -> Model:
         events=tuple(map(read.event, top.listed("events", ("name", "rate", "change"))))
         or flow_events(equations),
         resets=tuple(map(read.reset, top.listed("resets", ("crossing", "direction", "assign")))),
-        warnings=(*top.texts("warnings"), *equations.warnings),
+        warnings=(
+            *top.texts("warnings"),
+            *equations.warnings,
+            *[DRIFT_NOTE] * bool(equations.noisy_rates),
+        ),
         main_readouts=read.main_readouts(top),
         interventions=read.interventions(top),
         tally=read.tally(top),

@@ -15,6 +15,8 @@ from .errors import ModelError
 from .expr import ONE, Expr, fold, names_in, number, rebuilt, substitute, symbol, walk
 from .functions import evaluate
 from .heads import DERIVATIVE, Role, Statement, read_statements
+from .noise import check_linear, drift_of, is_random, noises_in, per_time
+from .noise_words import read_noise, with_joined_heads
 from .parser import parse_formula
 from .scope import Scope
 from .tokens import MAX_OPERATIONS, statements, too_many_operations
@@ -32,6 +34,7 @@ class Written:
     name: str
     arguments: tuple[str, ...]
     body: Expr
+    is_differential: bool = False  # its body is f dt + g dW
 
 
 class _Expander:
@@ -75,7 +78,8 @@ class Equations:
 
     kind: Kind
     variables: tuple[str, ...]
-    rates: tuple[Expr, ...]  # expanded; for a map, the next values
+    rates: tuple[Expr, ...]  # expanded, and with the noise at 0; for a map, the next values
+    noisy_rates: tuple[Expr, ...]  # the same with their noise; empty if there is none
     parameters: Mapping[str, float]
     starts: Mapping[str, Expr]
     written: tuple[Written, ...]
@@ -106,7 +110,10 @@ class Equations:
     def formula(self, text: str) -> Expr:
         """Parses a further formula, and expands its named terms and the user's functions."""
         self._expander.work = 0
-        return self._expander.expand(self.written_formula(text), None)
+        expr = self._expander.expand(self.written_formula(text), None)
+        if is_random(expr):
+            raise ModelError("noise has no value at a state, so only the equations can use it")
+        return expr
 
     def is_constant(self, expr: Expr) -> bool:
         """Whether an expression uses no names but parameters."""
@@ -128,12 +135,21 @@ class Equations:
             return expr.name in self.parameters if expr.op == "name" else all(args)
 
         found = zip(names, terms, fold(terms, is_constant), strict=True)
-        return {name: term for name, term, constant in found if constant == are_constant}
+        wanted = {name: term for name, term, constant in found if constant == are_constant}
+        if not is_random(*wanted.values()):
+            return wanted
+        return {name: term for name, term in wanted.items() if not is_random(term)}
+
+
+def statements_of(text: str) -> list[Statement]:
+    return read_statements([*map(with_joined_heads, statements(without_declarations(text)))])
 
 
 @lru_cache(maxsize=4)
-def parse_equations(text: str) -> Equations:
-    found = read_statements(statements(without_declarations(text)))
+def parse_equations(text: str, reads_noise: bool = True) -> Equations:
+    """The equations in a text. Without `reads_noise`, `noise` is a name, as in release 2."""
+    found = statements_of(text)
+    found, noise_readings = read_noise(found, text) if reads_noise else (found, [])
     found, units, unit_readings = split_units(found, text)
     scope = _scope_of(found, text)
     parameters: dict[str, float] = {}
@@ -153,7 +169,8 @@ def parse_equations(text: str) -> Equations:
             if not math.isfinite(parameters[statement.name]):
                 raise statement.head.error(f"the value of {statement.name} is not a number")
         else:
-            written.append((Written(statement.role, statement.name, own, body), statement))
+            item = Written(statement.role, statement.name, own, body, statement.is_differential)
+            written.append((item, statement))
     parameters |= dict.fromkeys(scope.guessed, 1.0)
     scope.has_counts = True
 
@@ -172,6 +189,9 @@ def parse_equations(text: str) -> Equations:
                 raise statement.head.error(
                     "new(…) and ever(…) can be drawn and fitted, but not fed back"
                 )
+            if item.role in ("flow", "arrow"):
+                _check_noise(body, statement)
+            body = per_time(body) if item.role != "start" else body
             if item.role == "arrow":
                 arrows.append(_flow(statement, body))
                 ask_if_per_head(arrows[-1], statement.body, scope)
@@ -182,6 +202,10 @@ def parse_equations(text: str) -> Equations:
             else:
                 raise statement.head.error("a start can use only numbers and parameters")
     rates = [with_flows(own_rates.get(name), name, arrows) for name in scope.variables]
+    noisy_rates = tuple(rates) if noises_in(*rates) else ()
+    if noisy_rates:
+        own_rates = {name: drift_of(rate) for name, rate in own_rates.items()}
+        arrows = [arrow._replace(rate=drift_of(arrow.rate)) for arrow in arrows]
     if sum(rate.size for rate in rates) > MAX_OPERATIONS:
         raise too_many_operations()
     implied, used = (
@@ -202,17 +226,19 @@ def parse_equations(text: str) -> Equations:
             start = expander.expand(symbol(name), statement.head.line)
             if names_in(start) <= parameters.keys() and _is_start(statement, start, scope):
                 starts[variable], implied[name] = start, variable
+    rates = [*map(drift_of, rates)] if noisy_rates else rates
     delayed = any(expr.op == "lag" for expr in walk(rates))
     return Equations(
         "map" if scope.index else "delay" if delayed else "flow",
         scope.variables,
         tuple(rates),
+        noisy_rates,
         parameters,
         starts,
         _with_arrows(written, scope.variables),
         tuple(item for item, _ in definitions),
         tuple(scope.warnings),
-        (*noted_assumptions(text), *scope.readings(), *unit_readings),
+        (*noted_assumptions(text), *scope.readings(), *unit_readings, *noise_readings),
         tuple(scope.guessed),
         units,
         *read_declarations(text, scope.variables),
@@ -223,6 +249,16 @@ def parse_equations(text: str) -> Equations:
         scope,
         expander,
     )
+
+
+def _check_noise(body: Expr, statement: Statement) -> None:
+    try:
+        check_linear(body, statement.is_differential)
+    except ModelError as error:
+        # dW is no noise if the text has a W of its own.
+        is_taken = any(token.text == "dW" for token in statement.body)
+        hint = "; W is a name of yours, so write dB or noise for the noise" * is_taken
+        raise statement.head.error(error.cause + hint) from None
 
 
 def _flow(statement: Statement, rate: Expr) -> Flow:
@@ -238,7 +274,7 @@ def _with_arrows(
     items = [item for item, _ in written if item.role not in ("start", "arrow")]
     if not arrows:
         return tuple(items)
-    own = {item.name: item.body for item in items if item.role == "flow"}
+    own = {item.name: per_time(item.body) for item in items if item.role == "flow"}
     rates = (
         Written("flow", name, (), with_flows(own.get(name), name, arrows)) for name in variables
     )

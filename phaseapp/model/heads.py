@@ -11,7 +11,7 @@ from .tokens import Token
 Role = Literal["flow", "map", "start", "function", "value", "arrow"]
 DERIVATIVE = "#derivative"  # in a left side that must be solved for it
 
-# Tokens are matched as a text with a space after each; a name is `@name`.
+# These match what `shape_of` gives.
 _NAME = r"@(?P<name>\w+) "
 _OF_TIME = r"(?:[(\[] @(?:t|tau) [)\]] )?"
 _DX = r"(?:@d @|@d)(?P<name>\w+) "
@@ -58,6 +58,7 @@ class Statement:
     body: list[Token]
     left: tuple[Token, ...] = ()  # if the derivative does not stand alone there
     time: str = "t"
+    is_differential: bool = False  # it was written dx = f dt + g dW
 
 
 class _Derivative(NamedTuple):
@@ -68,12 +69,13 @@ class _Derivative(NamedTuple):
     stop: int
 
 
-def _shape(tokens: list[Token]) -> str:
+def shape_of(tokens: list[Token]) -> str:
+    """The tokens as a text to match, with a space after each. A name is `@name`."""
     return "".join(f"@{t.text} " if t.kind == "name" else f"{t.text} " for t in tokens)
 
 
 def _derivatives(tokens: list[Token]) -> list[_Derivative]:
-    shape, found = _shape(tokens), list[_Derivative]()
+    shape, found = shape_of(tokens), list[_Derivative]()
     for order, form in _DERIVATIVES:
         for match in form.finditer(shape):
             first, stop = (shape.count(" ", 0, end) for end in match.span())
@@ -195,7 +197,7 @@ def _read(left: list[Token], body: list[Token], speeds: dict[str, str]) -> list[
             Statement("flow", item.name, (), head, [speed], time=item.time),
             Statement("flow", speed.text, (), head, body, rest, item.time),
         ]
-    shape = _shape(left)
+    shape = shape_of(left)
     for role, form in _FORMS:
         if match := re.fullmatch(form, shape):
             arguments = tuple(token.text for token in left[1:] if token.kind == "name")

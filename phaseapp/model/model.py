@@ -196,6 +196,10 @@ class Model:
     def depends_on_time(self) -> bool:
         return "t" in names_in(*self.equations.rates)
 
+    @property
+    def has_noise(self) -> bool:
+        return bool(self.equations.noisy_rates)
+
     def setup(self, preset: str | None = None) -> Setup:
         """The setup of a preset, or the model's own if none is named."""
         if not preset:

@@ -99,7 +99,8 @@ class Scope:
 
     def _is_known(self, name: str, arguments: tuple[str, ...]) -> bool:
         builtin = name in FUNCTION_NAMES or name in ("t", "pi", self.index, self.time)
-        return builtin or name in arguments or self.defines(name)
+        is_reserved = name.startswith("#")  # as noise is
+        return builtin or is_reserved or name in arguments or self.defines(name)
 
     def _reading(self, token: Token, arguments: tuple[str, ...], follower: str) -> list[str]:
         text = token.text

@@ -113,6 +113,9 @@ def _scan(text: str) -> Iterator[Token]:
             yield Token("number", digits, line, start, end)
         elif kind in ("name", "upright") or found == "√":
             yield from _name("sqrt" if found == "√" else match[kind or 0], line, start, end)
+        elif found in ("∘", "\\circ") and re.match(r"[\s\\,]*(?:mathrm\{)?d", text[end : end + 20]):
+            cause = "noise is read as Itô's, and not as Stratonovich's; add g g'/2 to the drift"
+            raise ModelError(f"{cause}, and write g dW", line, (start, end))
         elif kind == "command" and found not in _SAME_AS:
             word = found[1:].partition("_")[0].removeprefix("var")
             if word not in GREEK and word not in _LATEX_FUNCTIONS:

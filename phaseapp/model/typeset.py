@@ -8,6 +8,7 @@ from functools import lru_cache
 from .equations import Written
 from .expr import Expr, fold
 from .names import GREEK, stem_and_index
+from .noise import DT, word_and_index
 from .printing import ATOM, BINDING
 from .scope import COUNTS
 
@@ -64,6 +65,11 @@ def name_latex(name: str) -> str:
             return f"\\{text} "
         return text if len(text) == 1 or text.isdigit() else rf"\mathrm{{{text.replace('_', '.')}}}"
 
+    if name == DT.name:
+        return r"\,dt"
+    if noise := word_and_index(name):
+        word = rf"\,{noise[0]}" if noise[0][0] == "d" else letters(noise[0])
+        return f"{word}_{{{letters(noise[1])}}}" if noise[1] else word
     stem, index = stem_and_index(name)
     return f"{letters(stem)}_{{{letters(index)}}}" if index else letters(stem)
 
@@ -148,7 +154,7 @@ def statement_latex(item: Written, indexed: tuple[str, ...] = ()) -> tuple[str, 
     """The two sides of an equation, as LaTeX."""
     name = name_latex(item.name)
     head = {
-        "flow": rf"\frac{{d{name}}}{{dt}}",
+        "flow": f"d{name}" if item.is_differential else rf"\frac{{d{name}}}{{dt}}",
         "map": _generation(item.name, "n+1"),
         "function": f"{name}({', '.join(map(name_latex, item.arguments))})",
     }.get(item.role, name)

@@ -89,7 +89,7 @@ def test_what_the_author_wrote_is_read_with_a_warning(text, value):
 @pytest.mark.parametrize(
     ("line", "name"),
     [
-        ("wiener w", "wiener"),
+        ("volt y=1", "volt"),
         ("y'=int{exp(-t)#x}", "int"),
         ("y'=normal(0,1)", "normal"),
         ("0=x-y", "0="),

@@ -4,13 +4,15 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import count
 from typing import Any
 
 from ..equations import Written
 from ..errors import ModelError
-from ..expr import TIME, ZERO, Expr, number, substitute, walk, without_delays
+from ..expr import TIME, ZERO, Expr, names_in, number, substitute, walk, without_delays
 from ..functions import evaluate
 from ..model import Model
+from ..noise import coefficients, noises_in
 from ..pasting.pasted import assumed
 from ..printing import number_text, statement_text, to_text
 from .translation import translated
@@ -25,7 +27,14 @@ _WHEN_STORED = ("out_put", "no_interp")
 def parse_ode(text: str, title: str, discrete: bool = False) -> Model:
     """The model in the text of an XPPAUT file. If `discrete`, its equations are a map."""
     found = read_declarations(text)
-    model = _Reader(found, discrete, guards_divisors=False).model(title)
+    reader = _Reader(found, discrete, guards_divisors=False)
+    model = reader.model(title)
+    if _has_varying_noise(model) and not reader.method.startswith("e"):
+        found.notes.assume(
+            found.of("wiener")[0].line,
+            "the noise is read as Itô's; without meth=euler, XPPAUT would come to Stratonovich's",
+        )
+        model = reader.model(title)
     if _has_first_rates(model):
         return model
     found.notes.warnings["a divisor of 0 counts as 2.23e-15, as in XPPAUT"] = None
@@ -41,6 +50,13 @@ def _has_first_rates(model: Model) -> bool:
     start = dict(zip(model.variables, model.state({}, model.parameters), strict=True))
     present = without_delays(model.equations.rates)
     return all(math.isfinite(evaluate(e, model.parameters | start | {"t": 0})) for e in present)
+
+
+def _has_varying_noise(model: Model) -> bool:
+    """Whether a flow's noise depends on the state, so that its two readings can differ."""
+    rates = model.equations.noisy_rates if model.kind != "map" else ()
+    sizes = (size for rate in rates for size in coefficients(rate, noises_in(rate)))
+    return not names_in(*sizes).isdisjoint(model.variables)
 
 
 def _options(items: Sequence[Item]) -> dict[str, Item]:
@@ -61,6 +77,7 @@ class _Reader:
         self.found, self.notes, self.options = found, found.notes, _options(found.options)
         if "dll_lib" in self.options:
             raise unsupported("dll_lib", "external C code", self.options["dll_lib"].line)
+        self.method = self.options["meth"].text.lower() if "meth" in self.options else ""
         self.is_map = discrete or bool(found.of("map")) or self._asks_for_map()
         self.origin = leading_number(self.options["t0"].text) if "t0" in self.options else 0.0
         if self.origin:
@@ -96,7 +113,8 @@ class _Reader:
             hints = list(self.notes.warnings)[:1]
             raise ModelError("; ".join(["there is no equation, such as x'=r*x", *hints]))
         self._warn_of_stale_values()
-        equations = [*self._definitions(), *self._starts()]
+        equations = [*self._definitions(), *self._noises(), *self._starts()]
+        noisy = self._noisy_outputs()
         plotted = self.options["yp"].text.lower() if "yp" in self.options else ""
         rest = {
             "title": title,
@@ -105,7 +123,7 @@ class _Reader:
             "derived": {
                 item.name: {"formula": to_text(body), "timeline": item.name.lower() == plotted}
                 for item, body in self.bodies.items()
-                if item.role == "aux"
+                if item.role == "aux" and item not in noisy
             },
             "resets": [self._reset(event) for event in found.events],
             "presets": {name: self._preset(items) for name, items in found.sets.items()},
@@ -132,6 +150,27 @@ class _Reader:
                     Written(role, self.formulas.name(item), arguments, self.bodies[item])
                 ),
             )
+
+    def _noises(self) -> Iterator[tuple[int, str]]:
+        """A named term for each `wiener`, which is a noise of its own."""
+        taken = set(self.formulas.spellings.values())
+        free = (name for k in count(1) if (name := f"noise{k}") not in taken)
+        for item in self.found.of("wiener"):
+            yield item.line, f"{self.formulas.name(item)} = {next(free)}"
+
+    def _noisy_outputs(self) -> list[Item]:
+        """The `aux` quantities that use noise. They are left out, with a warning."""
+        name, uses = self.formulas.name, self.bodies.items()
+        noisy, added = set[str](), {name(item) for item in self.found.of("wiener")}
+        users: list[Item] = []
+        while added:
+            noisy |= added
+            users = [item for item, body in uses if any(e.name in noisy for e in walk([body]))]
+            added = {name(item) for item in users if item.role in ("fixed", "function")} - noisy
+        outputs = [item for item in users if item.role == "aux"]
+        for item in outputs:
+            self.notes.warn(item.line, f"{item.name} is left out, since noise has no curve")
+        return outputs
 
     def _warn_of_stale_values(self) -> None:
         name, fixed = self.formulas.name, self.found.of("fixed")

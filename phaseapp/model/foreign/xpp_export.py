@@ -11,6 +11,7 @@ from ..expr import COMPARISONS, Expr, fold, walk
 from ..functions import FUNCTION_NAMES, evaluate
 from ..model import Model, Range, Setup
 from ..names import canonical
+from ..noise import noises_in, per_time
 from ..printing import ATOM, BINDING, number_text
 
 _RESERVED = {
@@ -71,6 +72,8 @@ class _Writer:
             *(d.name for d in equations.definitions),
         ):
             self.names[name] = self.fresh(name)
+        noises = noises_in(*(per_time(item.body) for item in equations.written))
+        self.noises = {noise.name: self.fresh("w") for noise in noises}
 
     def fresh(self, name: str) -> str:
         """A name like the given one that XPPAUT accepts, and that is not yet taken."""
@@ -84,7 +87,7 @@ class _Writer:
         return candidate
 
     def text(self, root: Expr, own: Mapping[str, str] | None = None) -> str:
-        names = self.names | dict(own or {})
+        names = self.names | self.noises | dict(own or {})
 
         def show(expr: Expr, parts: list[tuple[str, int]]) -> tuple[str, int]:
             texts = [text for text, _ in parts]
@@ -118,7 +121,7 @@ class _Writer:
                 else (joined, binding)
             )
 
-        return fold([root], show)[0][0]
+        return fold([per_time(root)], show)[0][0]
 
     def statement(self, item: Written) -> str:
         own = {name: self.names.get(name) or self.fresh(name) for name in item.arguments}
@@ -140,6 +143,7 @@ class _Writer:
             if variable.floor is not None:
                 yield f"# a run should end if {names[variable.name]} falls to {variable.floor:g}"
         yield from (f"par {item}" for item in self.assigned(setup.parameters))
+        yield from (f"wiener {name}" for name in self.noises.values())
         # XPPAUT has nothing like new(I).
         counted = {
             name for name, term in model.equations.varying_terms().items() if counts_in(term)
@@ -174,6 +178,8 @@ class _Writer:
 
     def options(self, setup: Setup, window: Mapping[str, Range], span: float) -> Iterator[str]:
         method = "meth=discrete" if self.model.kind == "map" else f"dt={span / 10_000:g}"
+        if self.noises:  # it scales noise by dt, and only Euler's method gives Itô's equation
+            method += ",dt=1" if self.model.kind == "map" else ",meth=euler"
         yield f"@ total={number_text(span)},{method},bound=1e30,maxstor=100000"
         shown = [
             (self.names[name], window[name]) for name in (setup.axes or self.model.variables)[:2]

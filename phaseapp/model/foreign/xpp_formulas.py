@@ -36,7 +36,7 @@ class Formulas:
         self.spellings = Spellings()
         self.declared: dict[str, Item] = {}
         self.values: dict[str, float] = {}
-        for item in found.of("flow", "map", "parameter", "fixed", "function"):
+        for item in found.of("flow", "map", "parameter", "fixed", "function", "wiener"):
             key = item.name.lower()
             if not re.fullmatch(r"[a-z_]\w*", key, re.ASCII) or key in ("t", "pi"):
                 raise ModelError(f'"{item.name[:40]}" cannot be a name', item.line)

@@ -8,7 +8,7 @@ from ..errors import ModelError
 from .translation import at_line
 from .xpp_lines import Line, Notes, statement_lines, unsupported
 
-Role = Literal["flow", "map", "parameter", "fixed", "function", "aux", "init", "history"]
+Role = Literal["flow", "map", "parameter", "fixed", "function", "aux", "init", "history", "wiener"]
 
 _NAME = r"(\w+)\s*"
 _HEADS: list[tuple[Role, str]] = [
@@ -20,7 +20,6 @@ _HEADS: list[tuple[Role, str]] = [
     ("fixed", rf"!?\s*{_NAME}"),
 ]
 _REFUSED_KEYWORDS = {
-    "w": ("wiener", "noise"),
     "v": ("volt", "a Volterra integral"),
     "ex": ("export", "external C code"),
     "so": ("solv", "an algebraic equation"),
@@ -152,6 +151,8 @@ def _read_keyword(number: int, word: str, rest: str, found: Declarations) -> Non
                 found.notes.assume(number, f"{item.name} is read as a start; XPPAUT may ignore it")
                 item = item._replace(role="init", name=item.name.removesuffix("(0)"))
             found.items.append(item)
+    elif word.startswith("w"):
+        found.items += _listed(number, "wiener", rest)
     elif word.startswith("au"):
         name, _, body = rest.partition("=")
         found.items.append(Item(number, "aux", name.strip(), body))

@@ -19,6 +19,15 @@ _OUR_EQUATION = re.compile(
 _BARE_RATE = re.compile(r"^\s*d\w+\s*=", re.MULTILINE)
 
 
+def _has_differentials(text: str) -> bool:
+    """Whether the text holds such as dx = f dt + g dW, which no script would leave undefined."""
+    return any(
+        re.search(rf"^[ \t]*d\w+[ \t]*=[^\n#%]*{word}(?![a-z])", text, re.MULTILINE)
+        and not re.search(rf"{word}\w*[ \t]*(?:=|<-)", text)
+        for word in ("dt", "dW")
+    )
+
+
 def _translation(text: str, language: Language | None) -> Pasted | None:
     if language:
         return from_script(text, language)
@@ -28,7 +37,7 @@ def _translation(text: str, language: Language | None) -> Pasted | None:
     has_function = re.search(r"\bdef\b|\bfunction\b|@\(", text)
     if is_latex(text) and not has_function:
         return from_latex(text)
-    if _OUR_EQUATION.search(text) and not has_function:
+    if (_OUR_EQUATION.search(text) or _has_differentials(text)) and not has_function:
         return None
     if language or _BARE_RATE.search(text):
         return from_script(text, language)
