@@ -88,5 +88,6 @@ def _domains(model: Model, values: Values) -> list[Assumption]:
             for group in groups
         ),
     )
-    text = f"negative values of {_names(names)} are taken to mean nothing, so pictures stop at 0"
+    stopped = "pictures and chance runs" if model.has_noise else "pictures"
+    text = f"negative values of {_names(names)} are taken to mean nothing, so {stopped} stop at 0"
     return for_each("domain", names, text, *answers)

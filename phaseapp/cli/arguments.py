@@ -180,7 +180,11 @@ def _parser(command: str) -> _Parser:
     if command == "simulate":
         add("--until", type=_number, required=True, metavar="T", help="the end time")
         add("--every", type=_number, metavar="DT", help="time between rows (T/100; 1 for a map)")
-        add("--stochastic", action="store_true", help="exact birth-death runs")
+        add(
+            "--stochastic",
+            action="store_true",
+            help="runs with the noise, or else exact birth-death runs",
+        )
         add("--runs", type=int, default=1, metavar="N", help="how many of them")
         add("--seed", type=int, default=0, metavar="S", help="of their random numbers")
         add("--scale", type=_number, default=1.0, help="individuals for each unit of a variable")

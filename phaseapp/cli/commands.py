@@ -5,26 +5,31 @@ from argparse import Namespace
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
+import numpy as np
+
 from .. import api, report
 from ..analysis.feasible import start_warnings
 from ..analysis.framing import window_for
+from ..analysis.noise import runs_with_noise
 from ..analysis.totals.starts import adding_up
 from ..api.inputs import assumed, checked_starts, output_times, system_for
 from ..desktop import add_launcher, remove_launcher
 from ..model.document import model_for
 from ..model.errors import ModelError
 from ..model.model import Model
+from ..model.noise import DRIFT_NOTE
+from ..model.typeset import figure
 from ..scene.files.table import write_runs
-from ..solve.arrays import floats, quietly
+from ..solve.arrays import Floats, floats, quietly
 from ..solve.batch import solve_many
 from ..solve.chance import chance_runs, check_events
 from ..solve.runs import Run
-from ..solve.system import TOLERANCE
+from ..solve.system import TOLERANCE, System
 from .arguments import starts_from
 from .streams import warn
 
 T = TypeVar("T")
-_MOST_EVENTS = 400_000_000
+_MOST_EVENTS = _MOST_STEPS = 400_000_000
 _MOST_CELLS = 50_000_000
 _FIT_OPTIONS = (
     "log",
@@ -152,6 +157,27 @@ def _print(
     print(*([as_json(result)] if options.json else as_text(model, result)), sep="\n")
 
 
+def _chance_runs(
+    system: System, start: tuple[float, ...], times: Floats, options: Namespace
+) -> tuple[list[Run], list[str]]:
+    """The runs of `simulate --stochastic`, and the warnings about them."""
+    count, seed, scale = options.runs, options.seed, options.scale
+    if count < 1 or seed < 0 or scale <= 0 or options.until < 0:
+        raise ModelError("--runs and --scale must be above 0, and --seed and --until not below")
+    if count * len(times) * system.n > _MOST_CELLS:
+        raise ModelError(f"the limit is {_MOST_CELLS:,} values; use fewer runs or rows")
+    if not system.model.has_noise:
+        counts = chance_runs(system, start, times, count, seed, scale, _MOST_EVENTS)
+        return [Run(times, states) for states in counts], check_events(system, counts[0])
+    if scale != 1:
+        raise ModelError("--scale is for birth-death runs, and these equations have noise instead")
+    found = runs_with_noise(system, start, times, count, seed, _MOST_STEPS)
+    if system.model.kind != "map" and found.step:
+        print(f"note: the runs take steps of {figure(found.step, 2)}", file=sys.stderr)
+    known = (states[~np.isnan(states[:, 0])] for states in found.states)
+    return [Run(times[: len(states)], states) for states in known], found.warnings
+
+
 def _simulate(model: Model, options: Namespace) -> None:
     values, until = model.values(dict(options.set), options.preset), options.until
     if options.window:
@@ -167,17 +193,13 @@ def _simulate(model: Model, options: Namespace) -> None:
     times, warnings = output_times(model, until, every), list(model.warnings)
     warnings += start_warnings(system, [start])
     if options.stochastic:
-        if options.runs < 1 or options.seed < 0 or options.scale <= 0 or until < 0:
-            raise ModelError("--runs and --scale must be above 0, and --seed and --until not below")
-        if options.runs * len(times) * system.n > _MOST_CELLS:
-            raise ModelError(f"the limit is {_MOST_CELLS:,} values; use fewer runs or rows")
-        found = chance_runs(
-            system, start, times, options.runs, options.seed, options.scale, _MOST_EVENTS
-        )
-        runs = [Run(times, states) for states in found]
-        warnings += check_events(system, found[0])
+        runs, notes = _chance_runs(system, start, times, options)
+        warnings = [*(text for text in warnings if text != DRIFT_NOTE), *notes]
     else:
         runs = solve_many(system, floats([start]), until, TOLERANCE, dense=True)
         warnings += [] if runs[0].complete else [f"the run {runs[0].reason}"]
+        warnings = [
+            f"{x}; --stochastic gives chance runs" if x == DRIFT_NOTE else x for x in warnings
+        ]
     warn(warnings, assumed(system, options.preset, dict(options.set), given, used))
     write_runs(sys.stdout, system, runs, times, numbered=options.stochastic)

@@ -95,7 +95,7 @@ def _variable_axes(frame: Frame) -> list[Axis]:
     runs += filter(None, [frame.lead, frame.stepped])
     states = [run.y for run in runs]
     if isinstance(chance := frame.findings.chance, ChanceRuns):
-        states.append(chance.band[1][np.isfinite(chance.band[1][:, 0])])
+        states += [edge[np.isfinite(edge[:, 0])] for edge in chance.band]
     for i, (column, usual) in enumerate(
         zip(np.concatenate(states).T, scene.surveyed.axes, strict=True)
     ):

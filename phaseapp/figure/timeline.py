@@ -256,7 +256,9 @@ def _draw_chance(canvas: Canvas, plot: Plot, chance: ChanceRuns, series: Series)
     times = chance.extinctions(i, MOST_CHANCE_DRAWN)[0]
     crosses(
         canvas,
-        np.column_stack([plot.x(times), np.full(len(times), min(plot.y(0), box.bottom))]),
+        np.column_stack(
+            [plot.x(times), np.full(len(times), min(plot.y(chance.gone_at[i]), box.bottom))]
+        ),
         color,
     )
 

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence, Set
 
 from ..model.model import Quantity, Variable
 from ..model.names import pretty
-from ..scene.frames.frame import Frame
+from ..scene.frames.frame import ChanceRuns, Frame
 from ..scene.state.switches import BAND, CHANCE, GHOST, UNTOUCHED, Switch
 from .alternatives import style_of
 from .colors import color_of
 from .legend import LegendEntry, legend_width
 from .observations import data_legend
+from .overlays.chance import MOST_CHANCE_DRAWN
 from .series import Series
 from .theme import Look, Theme
 
@@ -35,6 +36,14 @@ def _of_series(
             )
 
 
+def _has_deaths(frame: Frame) -> bool:
+    """Whether a variable dies out in a chance run that is drawn."""
+    chance = frame.findings.chance
+    return isinstance(chance, ChanceRuns) and any(
+        len(chance.extinctions(i, MOST_CHANCE_DRAWN)[0]) for i in range(frame.system.n)
+    )
+
+
 def _of_comparisons(frame: Frame, color: str) -> Iterator[LegendEntry]:
     if frame.track and frame.track.untouched:
         yield LegendEntry("without intervening", "line", color, 2.6, opacity=0.4, switch=UNTOUCHED)
@@ -47,7 +56,8 @@ def _of_comparisons(frame: Frame, color: str) -> Iterator[LegendEntry]:
         yield LegendEntry("95% band", "area", color, opacity=0.3, switch=BAND)
     if frame.scene.trajectories.chance:
         yield LegendEntry("80% of runs", "area", color, opacity=0.3, switch=CHANCE)
-        yield LegendEntry("died out", "cross", color, switch=CHANCE)
+        if not frame.scene.model.has_noise or _has_deaths(frame):
+            yield LegendEntry("died out", "cross", color, switch=CHANCE)
 
 
 def timeline_legend(

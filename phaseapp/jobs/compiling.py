@@ -32,6 +32,7 @@ from ..solve.flows import solve_flow
 from ..solve.kernels.caching import cache_folder, expect_cache, has_room, is_filled, mark_filled
 from ..solve.kernels.strokes import fill_shapes, strands, stroke
 from ..solve.maps import orbits
+from ..solve.noise_runs import noise_runs
 from ..solve.runs import Projector
 from ..solve.system import System
 
@@ -56,6 +57,7 @@ def _exercises() -> list[list[Callable[[], object]]]:
     """A call of each kernel: two equal shares that a first portrait needs, and then the rest."""
     document = {"equations": "x' = y; y' = -x", "events": [{"rate": 1, "change": {"x": 1}}]}
     system, window = System(build_model(document), {}, np.ones(2)), Window.of([(-1, 1)] * 2)
+    noisy = System(build_model({"equations": "x[n+1] = noise"}), {}, np.ones(1))
     start, zeros = floats([0.5, 0]), steady_zeros(system)
     projector = Projector(window.axes[0], window.axes[1], (0, 9), (0, 9))
     pixels, marks = np.zeros((1, 1), np.uint32), np.zeros((1, 1), np.uint16)
@@ -76,6 +78,7 @@ def _exercises() -> list[list[Callable[[], object]]]:
             partial(easy_runs, system, np.ones((4, 2)), 1.0, 1e-8, True, 99),
             partial(orbits, system, [[0, 0, 0]], 1),
             partial(chance_runs, system, start, floats([0, 1]), 1, 0, 1.0, 99),
+            partial(noise_runs, noisy, [0], floats([0, 1]), 1, 0, (None,), 99),
         ],
     ]
 

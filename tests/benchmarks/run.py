@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 import maps_and_fits
+import noise
 import numerics
 import numpy as np
 from common import row, use_screen
@@ -146,7 +147,7 @@ def launch_rows():
 def main():
     rows = []
     print(f"{'work':<30}{'ours':>9}{'baseline':>10}{'ratio':>8}  {'against':<25}target")
-    sources = numerics.rows, maps_and_fits.rows, display_rows, frame_rows, launch_rows
+    sources = numerics.rows, noise.rows, maps_and_fits.rows, display_rows, frame_rows, launch_rows
     for source in (*sources, what_if_rows, steadiness_rows, walk_rows):
         for found in source():
             rows.append(found)

@@ -187,3 +187,16 @@ def test_the_manuals_python_runs_without_qt():
         + "import sys; print('PySide6' in sys.modules)"
     )
     assert result.stdout.split()[-2:] == ["hopf", "False"]
+
+
+def test_only_stochastic_runs_have_the_noise(run, tmp_path):
+    path = tmp_path / "a.txt"
+    path.write_text("dN = r N dt + s N dW; r = 0, s = 1; N(0) = 1")
+    words = "simulate", path, "--until", 1, "--every", 1
+    _, out, err = run(*words)
+    assert (out.split()[-1], "describes the drift" in err) == ("1,1", True)
+    _, out, err = run(*words, "--stochastic", "--runs", 3)
+    assert len({line.split(",")[-1] for line in out.split()[2::2]}) == 3
+    assert ("steps of" in err, "drift" in err) == (True, False)
+    assert "--scale is for birth-death runs" in run(*words, "--stochastic", "--scale", 2)[2]
+    assert "describes the drift" in json.loads(run("analyze", path, "--json")[1])["warnings"][0]

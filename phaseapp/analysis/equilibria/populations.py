@@ -1,13 +1,16 @@
 """Which variables cannot fall below 0, and which of those count something."""
 
+import math
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from ...model.expr import ZERO, Expr, names_in, symbol, walk
+from ...model.expr import ZERO, Expr, names_in, number, substitute, symbol, walk, without_delays
 from ...model.model import Model
 from ...model.names import stem_and_index
+from ...model.noise import noises_in
 from ...model.terms import Term, signed_terms, transfers
 from ...solve.arrays import Flags, Floats
 from ...solve.maps import orbits
@@ -21,6 +24,8 @@ _NEUTRAL_NAMES = frozenset("xyzuvw")
 _POPULATION_NAME = re.compile(r"[NP]|(?i:pop|prey|pred|host|fish|rabbit|fox|hare|cell|biomass)\w*")
 _SYMMETRY_TOLERANCE = 1e-9  # relative: far above rounding, far below any asymmetric term
 _TRIAL_GENERATIONS = 50
+_ANY_TIME = 0.7317  # at which no usual forcing is 0
+_FAR_BELOW = 100.0  # in scales: a negative value that outweighs the other terms of a rate
 _NEGATIVE_TRIALS = -np.logspace(
     -3, 6, 10
 )  # in scales; a pole at any negative value lies among them
@@ -60,6 +65,10 @@ def _is_described(model: Model, name: str) -> bool:
     return bool(model.variable_info[name].label) and low >= 0
 
 
+def _is_named_as_population(model: Model, name: str) -> bool:
+    return _is_described(model, name) or bool(_POPULATION_NAME.fullmatch(stem_and_index(name)[0]))
+
+
 @lru_cache(maxsize=64)
 def _neutral(model: Model) -> Flags:
     infos = model.variable_info.values()
@@ -86,12 +95,7 @@ def _written_as_populations(model: Model) -> Flags:
         return name in linked and _only(name, 1) not in terms[name]
 
     return np.array(
-        [
-            is_compartment(name)
-            or _is_described(model, name)
-            or bool(_POPULATION_NAME.fullmatch(stem_and_index(name)[0]))
-            for name in model.variables
-        ]
+        [is_compartment(name) or _is_named_as_population(model, name) for name in model.variables]
     )
 
 
@@ -131,7 +135,41 @@ def populations(system: System) -> Flags:
     elif not (found | stated).all():  # beside a coordinate, y' = −y is one too
         terms = zip(model.variables, signed_terms(model), strict=True)
         found &= ~(doubtful & [own == {_only(name, -1)} for name, own in terms])
+    if model.has_noise:
+        found &= ~_signed_by_noise(system, found, stated)
     return np.asarray(found | stated)
+
+
+def _signed_by_noise(system: System, guessed: Flags, stated: Flags) -> Flags:
+    """The variables that noise takes below 0, itself or through others, and that count nothing.
+
+    The drift of dX = −k X dt + s dW keeps X positive, but says nothing of what X is. So a guessed
+    population stays one only for its name, its place in an epidemic, or a nonlinear rate.
+    """
+    model, n = system.model, system.n
+    is_epidemic = {"S", "I"} <= set(model.variables)
+    linked = {name for item in transfers(model) for name in item[:2] if is_epidemic}
+    is_named = [name in linked or _is_named_as_population(model, name) for name in model.variables]
+    linear = {frozenset(), *(_only(name, 1).factors for name in model.variables)}
+    is_curved = np.array([any(t.factors not in linear for t in own) for own in signed_terms(model)])
+
+    def at_zero(rates: Sequence[Expr], signs: Floats) -> Floats:
+        """Each variable's rate where that variable is 0."""
+        states = (1 - np.eye(n)) * signs * system.scale * np.linspace(0.31, 0.67, n)
+        return system.table(rates, states, _ANY_TIME).diagonal()
+
+    noises = noises_in(*model.equations.noisy_rates)
+    draws = {noise: number(1 + math.sqrt(k)) for k, noise in enumerate(noises)}
+    shaken = without_delays(substitute(model.equations.noisy_rates, draws))
+    is_pushed = abs(at_zero(shaken, np.ones(n)) - at_zero(undelayed(model), np.ones(n))) > 0
+    is_free = ~(stated | (guessed & is_named))
+    signed = is_pushed & is_free & ~(guessed & is_curved & (not has_mirror_symmetry(system)))
+    while signed.any():
+        falls = at_zero(undelayed(model), np.where(signed, -_FAR_BELOW, 1.0)) < 0
+        if not (falls & is_free & ~signed).any():
+            break
+        signed |= falls & is_free
+    return np.asarray(signed)
 
 
 def guessed_populations(system: System) -> Flags:

@@ -6,6 +6,7 @@ from .chance import Chance
 from .cycles import Cycles
 from .data_path import DataPath
 from .diagonal import Diagonal
+from .drift_note import DriftNote
 from .eigenvectors import Eigenvectors
 from .equilibria import Equilibria
 from .equilibrium_curves import EquilibriumCurves
@@ -33,6 +34,7 @@ from .trapping import TrappingRegion
 # changes.
 BELOW_RUNS: tuple[Overlay, ...] = (
     SliceNote(),
+    DriftNote(),
     PhaseLine(),
     Diagonal(),
     Basins(),
@@ -66,6 +68,7 @@ ABOVE_RUNS: tuple[Overlay, ...] = (
 # These lead the legend, since it leaves out from the end what it has no room for.
 _FIRST = (
     Totals,
+    DriftNote,
     SliceNote,
     DataPath,
     Arguments,

@@ -1,4 +1,4 @@
-"""Birth-death runs from the selected start."""
+"""Chance runs from the selected start."""
 
 from collections.abc import Iterator
 
@@ -30,7 +30,10 @@ class Chance(Overlay):
         canvas, where, frame, _ = painting
         if isinstance(chance := frame.findings.chance, ChanceRuns):
             for states in chance.states[:MOST_CHANCE_DRAWN]:
-                canvas.line(where.spots(states), canvas.theme.color(3), 1, 0.3)
+                if frame.scene.model.kind == "map":  # nothing lies between two generations
+                    canvas.dots(where.spots(states), canvas.theme.color(3), 1.6, 0.4)
+                else:
+                    canvas.line(where.spots(states), canvas.theme.color(3), 1, 0.3)
             for axis in where.plot[1:]:
                 ends = chance.extinctions(axis.source, MOST_CHANCE_DRAWN)[1]
                 crosses(canvas, where.spots(ends), canvas.theme.color(3))

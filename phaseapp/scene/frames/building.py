@@ -1,6 +1,7 @@
 """Scenes that take some computing to set up: the first one, Zoom to fit, and many starts."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,10 +23,11 @@ from ..state.presentation import USUALLY_PINNED, PresentationPart, usual_main_vi
 from ..state.scene import Scene, system_of
 from ..state.timeline import TimelinePart
 from ..state.totals import at_totals
-from ..state.trajectories import TrajectoriesPart, Trajectory
+from ..state.trajectories import Chance, TrajectoriesPart, Trajectory
 from .cache import FrameCache
+from .chance import chance_of
 from .findings import analyzer_of
-from .frame import growth_curve, quick_frame
+from .frame import ChanceRuns, growth_curve, quick_frame
 
 _LAYERS = (
     "field",
@@ -37,6 +39,8 @@ _LAYERS = (
     "trajectories",
 )
 _SPREAD = 12
+_FRAMING_STEPS = 4_000_000  # of the runs with noise that a first window must hold
+_STRAYS = 0.005  # the share of their states that may lie beyond each end of it
 
 
 def opening_source() -> str:
@@ -91,13 +95,47 @@ def first_scene(
         home,
         span or span_for(model, values, preset),
         plane,
-        TrajectoriesPart(tuple(trajectories)),
+        TrajectoriesPart(tuple(trajectories), chance=Chance() if model.has_noise else None),
         TimelinePart(frozenset(series)),
         presentation=PresentationPart(
             tuple(values)[:USUALLY_PINNED], main_view=usual_main_view(model)
         ),
     )
-    return with_rates_in_view(scene)
+    return with_rates_in_view(_with_room_for_noise(scene, {*setup.window, *(ranges or ())}))
+
+
+def _reach_of_noise(scene: Scene, within: Window | None = None) -> Floats:
+    """The low and high ends of nearly all states of the runs with noise; no rows if there are none.
+
+    With a window, the times count only until the median run is far beyond it.
+    """
+    chance, none = scene.trajectories.chance, np.empty((0, len(scene.model.variables)))
+    if not (scene.model.has_noise and chance and scene.trajectory):
+        return none
+    runs = chance_of(scene, scene.trajectory, chance._replace(runs=Chance().runs), _FRAMING_STEPS)
+    if not isinstance(runs, ChanceRuns):
+        return none
+    states = runs.states[~np.isnan(runs.states[:, -1, 0])]
+    if within and len(states):
+        is_near = within.padded(1).contains(np.median(states, axis=0))
+        states = states[:, is_near | np.isnan(runs.gone_at).all()]
+    return np.quantile(states, [_STRAYS, 1 - _STRAYS], axis=(0, 1)) if states.size else none
+
+
+def _with_room_for_noise(scene: Scene, fixed: set[str]) -> Scene:
+    """A first scene whose ranges, but for the `fixed` ones, also hold its runs with noise."""
+    home = dict(scene.home)
+    if not scene.model.has_noise or fixed >= home.keys():
+        return scene
+    reach = np.clip(_reach_of_noise(scene, scene.whole_window), -1e90, 1e90)
+    for name, ends in zip(scene.model.variables, reach.T.tolist(), strict=True):
+        if ends and name not in fixed:
+            low, high = home[name]
+            home[name] = (
+                -round_up(max(-ends[0], SMALLEST)) if ends[0] < low else low,
+                round_up(ends[1]) if ends[1] > high else high,
+            )
+    return replace(scene, home=home).with_plane(ranges=home)
 
 
 def with_rates_in_view(scene: Scene) -> Scene:
@@ -146,6 +184,7 @@ def fitted(scene: Scene) -> Scene:
     points += [point.state[None] for point in equilibria]
     points += [cycle.points for cycle in found.cycles]
     points += [track.run.fine[1] for track in frame.tracks if track.run.complete]
+    points.append(_reach_of_noise(scene))
     if not equilibria:
         points.append(usual.point(np.outer([0.05, 0.9], np.ones(len(usual.axes)))))
     view = dict(scene.plane.ranges)

@@ -5,8 +5,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Literal, NamedTuple
 
-import numpy as np
-
 from ...analysis.analyzer import Analyzer
 from ...analysis.cycles.map_orbits import lyapunov_exponent
 from ...analysis.equilibria.curves import curves_among
@@ -14,21 +12,17 @@ from ...analysis.fates.basins import Basin, Traps, basins_of, label_grid
 from ...analysis.fates.fate import Fate
 from ...analysis.reduced_analyzer import ReducedAnalyzer
 from ...analysis.window import Window
-from ...model.errors import ModelError
 from ...solve.arrays import Floats, Integers, floats
 from ...solve.cancel import checkpoint
-from ...solve.chance import chance_runs
-from ...solve.interventions import as_steps
-from ...solve.tolerances import ROUNDING
 from ..state.data import present_fit
 from ..state.scene import Scene, system_of
 from ..state.totals import reduction_of
-from ..state.trajectories import Chance, Trajectory, has_chance
+from ..state.trajectories import Trajectory, has_chance
 from .cache import FrameCache
-from .frame import ChanceRuns, Findings, Frame, quick_frame, track_of
+from .chance import chance_of
+from .frame import Findings, Frame, quick_frame, track_of
 
 Fates = Literal["none", "selected", "all"]  # the trajectories whose fate is wanted
-_MOST_EVENTS = 40_000_000
 _COARSE, _FINEST = 2, 5  # doublings of the first grid of basins
 
 
@@ -93,7 +87,9 @@ def analysis_steps(
         )
         found = replace(
             found,
-            chance=cache(key, partial(_chance, scene, scene.trajectory, scene.trajectories.chance)),
+            chance=cache(
+                key, partial(chance_of, scene, scene.trajectory, scene.trajectories.chance)
+            ),
         )
         yield AnalysisStep(found, False)
     found = replace(found, cycles=analyzer.cycles, why_no_cycles=analyzer.why_no_cycles)
@@ -142,33 +138,6 @@ def _fate(
     return cache(
         key, lambda: analyzer.fate(track_of(scene, trajectory, cache).run, trajectory.interventions)
     )
-
-
-def _chance(scene: Scene, trajectory: Trajectory, chance: Chance) -> ChanceRuns | str:
-    steps = as_steps(trajectory.interventions, scene.values)
-    breaks = [item.time * share for item in steps for share in (1 - ROUNDING, 1)]
-    times = np.union1d(np.linspace(0, scene.span, 400), np.minimum(breaks, scene.span))
-    try:
-        states = chance_runs(
-            system_of(scene),
-            scene.state(trajectory),
-            times,
-            chance.runs,
-            chance.seed,
-            chance.size,
-            _MOST_EVENTS,
-            trajectory.interventions,
-            may_stop_early=True,
-        )
-    except ModelError as error:
-        return error.cause
-    note = ""
-    if count := np.isnan(states[:, -1, 0]).sum():
-        note = (
-            f"{count} of {chance.runs} chance runs had too many events, and are drawn as far as "
-            "they got; a smaller population or fewer runs would go further"
-        )
-    return ChanceRuns(times, states, np.quantile(states, [0.1, 0.9], axis=0), note)
 
 
 def _basins(

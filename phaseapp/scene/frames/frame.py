@@ -57,12 +57,14 @@ class ChanceRuns(NamedTuple):
     times: Floats
     states: Floats  # by run, time and variable
     band: Floats  # the 10% and 90% quantiles
-    note: str = ""  # if some could not be followed to the end; their later states are NaN
+    gone_at: Floats  # the value at which each variable has died out; NaN if it cannot
+    notes: tuple[str, ...] = ()  # such as that some ended early; their later states are NaN
+    step: float | None = None  # of a flow with noise
 
     def extinctions(self, i: int, most_runs: int) -> tuple[Floats, Floats]:
         """The time and state at which a variable died out for good, in each run where it did."""
         states = self.states[:most_runs]
-        is_alive = states[:, :, i] > 0
+        is_alive = states[:, :, i] > self.gone_at[i]
         known = ~np.isnan(states[:, :, i])
         after_last = is_alive.shape[1] - is_alive[:, ::-1].argmax(axis=1)
         died = np.flatnonzero(is_alive.any(axis=1) & (after_last < known.sum(axis=1)))
@@ -91,8 +93,8 @@ class Findings:
     @property
     def all_notes(self) -> tuple[str, ...]:
         chance = self.chance
-        note = chance.note if isinstance(chance, ChanceRuns) else chance
-        return (*self.notes, note) if note else self.notes
+        notes = chance.notes if isinstance(chance, ChanceRuns) else filter(None, [chance])
+        return (*self.notes, *notes)
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,7 +52,8 @@ class Edit:
             (b.model.variables, b.model.kind, e.rates, e.starts, e.can_be_negative, b.setup.starts)
             for b, e in ((basis, basis.model.equations) for basis in (self.before, self.after))
         )
-        return old == new and self.before.values == self.after.values
+        noisy = {basis.model.equations.noisy_rates for basis in (self.before, self.after)}
+        return old == new and len(noisy) == 1 and self.before.values == self.after.values
 
     def declares_anew(self, key: str) -> bool:
         """Whether the edit changed this key of the model's first picture, which then wins."""

@@ -70,7 +70,7 @@ class TrajectoriesPart(Part):
             self,
             items=items[:MOST_TRAJECTORIES],
             selected=min(selected, MOST_TRAJECTORIES) - 1,
-            chance=_read_chance(table),
+            chance=_read_chance(table) or (None if "seeds" in table.data else self.chance),
             fixed_step=_read_fixed_step(table),
         )
 
@@ -87,19 +87,20 @@ class TrajectoriesPart(Part):
         if edit.declares_anew("starts"):
             own = [item for item in items if item.start not in edit.before.setup.starts]
             items = (*usual.items, *own)[:MOST_TRAJECTORIES]
+        chance = self.chance if edit.before.model.has_noise else self.chance or usual.chance
         return replace(
             self,
             items=items,
             selected=min(self.selected, max(len(items) - 1, 0)),
-            chance=self.chance if has_chance(model) else None,
+            chance=chance if has_chance(model) else None,
             fixed_step=self.fixed_step if model.kind == "flow" and not model.resets else None,
         )
 
 
 def has_chance(model: Model) -> bool:
-    """Whether the model can be run with random events."""
+    """Whether the model can be run with noise, or with random events."""
     plain = model.kind == "flow" and not (model.depends_on_time or model.resets)
-    return plain and bool(model.events)
+    return model.has_noise or (plain and bool(model.events))
 
 
 def storable(start: Start) -> Start:

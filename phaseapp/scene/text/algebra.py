@@ -15,8 +15,9 @@ from ...analysis.results import Equilibrium
 from ...model.expr import ZERO, Expr, names_in, node
 from ...model.model import Model, Values
 from ...model.names import canonical, pretty
+from ...model.noise import DRIFT_NOTE
 from ...model.tolerant import tolerant_values
-from ...model.typeset import figure, name_latex, place_text, to_latex
+from ...model.typeset import figure, name_latex, place_text, statement_latex, to_latex
 from ...solve.system import System
 from ..frames.frame import Frame
 from ..state.assumed import scene_assumptions
@@ -60,6 +61,16 @@ class Step(NamedTuple):
             rf"\[ {line.latex} \]" if line.latex else f"% {line.text}" for line in self.lines
         )
         return f"% {self.title}\n" + body.replace(r"\lt", "<").replace(r"\gt", ">")
+
+
+def noisy_equations(model: Model) -> Step | None:
+    """The equations with their noise, to stand before a copy of the algebra, which has none."""
+    if not model.has_noise:
+        return None
+    indexed = model.variables if model.kind == "map" else ()
+    lines = (Line(" = ".join(statement_latex(item, indexed))) for item in model.equations.written)
+    plain = (Line(line.latex.replace(r"\text{−}", "-")) for line in lines)
+    return Step("", "The equations", (*plain, Line(text=DRIFT_NOTE)))
 
 
 @lru_cache(maxsize=16)

@@ -9,6 +9,7 @@ from ...analysis.stages import stage_structure
 from ...model.document import MOST_MAIN_READOUTS
 from ...model.model import Model
 from ...model.names import pretty
+from ...model.noise import DRIFT_NOTE
 from ...model.typeset import figure
 from ..frames.frame import Frame
 from ..state.scene import Scene
@@ -106,6 +107,7 @@ def board_of(frame: Frame, with_values: bool = False) -> Board:
             map(
                 sentence,
                 (
+                    *[DRIFT_NOTE] * model.has_noise,
                     *found.all_notes,
                     *(stages.notes if stages else ()),
                     *(found.fit.warnings if found.fit and shows("estimates") else ()),

@@ -88,12 +88,12 @@ def chance_and_chaos(frame: Frame) -> list[Fact]:
             exponent = round(exponent, 3)
         facts.append(("Lyapunov exponent", figure(exponent, 2)))
     if isinstance(chance := found.chance, ChanceRuns) and frame.track:
-        for i, name in shown:
+        for i, name in (item for item in shown if not np.isnan(chance.gone_at[item[0]])):
             # An outbreak always ends; what chance decides is whether it ends before it takes off.
             top = lone_peak(frame.track.run, i)
-            row = int(np.searchsorted(chance.times, top.time)) if top else -1
+            row = int(np.searchsorted(chance.times[:-1], top.time)) if top else -1
             levels = chance.states[:, row, i]
-            gone, is_known = levels == 0, ~np.isnan(levels)
+            gone, is_known = levels == chance.gone_at[i], ~np.isnan(levels)
             if gone.any() or top or len(shown) == 1:
                 when = "before the peak" if top else f"by {frame.scene.time_text(chance.times[-1])}"
                 share = f"{gone.mean():.0%} of {len(gone)} runs"
@@ -101,6 +101,13 @@ def chance_and_chaos(frame: Frame) -> list[Fact]:
                     (f"{name} died out {when}", share if is_known.all() else f"at least {share}")
                 )
     return facts
+
+
+def noise_step(frame: Frame) -> list[Fact]:
+    """The step that the test of convergence chose for the runs with noise."""
+    chance = frame.findings.chance
+    step = chance.step if isinstance(chance, ChanceRuns) else None
+    return [("step of the chance runs", figure(step, 2))] if step else []
 
 
 def misfit(frame: Frame) -> list[Fact]:

@@ -32,6 +32,7 @@ from .run_facts import (
     forcing,
     intervention_effect,
     misfit,
+    noise_step,
     reproduction_now,
 )
 from .stages import stage_rows
@@ -138,7 +139,7 @@ def summarize(frame: Frame) -> Summary:
         interventions,
         fate,
         [*intervention_effect(frame), *chance_and_chaos(frame)],
-        [*first_peaks(frame), *final_values(frame)],
+        [*first_peaks(frame), *final_values(frame), *noise_step(frame)],
         [*misfit(frame), *estimates(frame)],
         assumptions,
     )

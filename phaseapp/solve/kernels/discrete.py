@@ -1,4 +1,4 @@
-"""Maps, and birth-death runs by Gillespie's direct method."""
+"""Maps, steps with noise, and birth-death runs by Gillespie's direct method."""
 
 import math
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from .compiling import inner, kernel
+from .lanes import execute_lanes
 from .machine import execute
 
 
@@ -28,6 +29,36 @@ def iterate(
             for i in range(n):
                 r[i] = r[inputs + i]
             r[n] += 1
+
+
+@kernel
+def step_with_noise(
+    code: Integers, first: int, r: Floats, times: Floats, increments: Floats, table: Floats
+) -> None:
+    """Steps a row of lanes through the times, and fills `table` by time, variable and lane.
+
+    The tape is one whole step. Its inputs are the state, the time, the step, the step's square
+    root and an increment of each noise. `increments` is by interval, step, noise and lane.
+    """
+    intervals, steps, noises, _ = increments.shape
+    n, lanes = table.shape[1], np.uint64(r.shape[1])
+    for row in range(intervals):
+        h = (times[row + 1] - times[row]) / steps
+        for k in range(lanes):
+            r[n + 1, k], r[n + 2, k] = h, math.sqrt(h)
+        for step in range(steps):
+            for k in range(lanes):
+                r[n, k] = times[row] + step * h
+            for j in range(noises):
+                for k in range(lanes):
+                    r[n + 3 + j, k] = increments[row, step, j, k]
+            execute_lanes(code, first, r)
+            for i in range(n):
+                for k in range(lanes):
+                    r[i, k] = r[n + 3 + noises + i, k]
+        for i in range(n):
+            for k in range(lanes):
+                table[row, i, k] = r[i, k]
 
 
 @inner

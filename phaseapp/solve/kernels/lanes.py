@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from .compiling import inner, kernel, whole
-from .machine import ABS, ADD, COPY, COPY_IF, DIV, MUL, NEG, SUB, apply
+from .machine import ABS, ADD, COPY, COPY_IF, DIV, LESS, MAX, MUL, NEG, SUB, apply
 from .state import END_SLOPE, KEPT, LAST_STRETCH, PEAK_FLOOR, PLAIN
 from .tableaus import DOP_A, DOP_DENSE, DOP_ERRORS
 
@@ -25,7 +25,8 @@ _COLLAPSED = 1e-9  # of the time: a step this short is trouble
 
 
 @inner
-def _execute(code: Integers, first: int, r: Floats) -> None:
+def execute_lanes(code: Integers, first: int, r: Floats) -> None:
+    """Runs a tape from the row `first`, on registers that have a column for each lane."""
     lanes = np.uint64(r.shape[1])
     for row in range(np.uint64(first), np.uint64(len(code))):
         op, target, a, b = code[row, 0], code[row, 1], code[row, 2], code[row, 3]
@@ -44,12 +45,17 @@ def _execute(code: Integers, first: int, r: Floats) -> None:
         elif op in (NEG, COPY):
             for k in range(lanes):
                 r[target, k] = -r[a, k] if op == NEG else r[a, k]
+        elif op == COPY_IF:
+            for k in range(lanes):
+                taken, kept = r[b, k], r[target, k]
+                r[target, k] = taken if r[a, k] != 0 else kept
+        elif op in (LESS, MAX):
+            for k in range(lanes):
+                x, y = r[a, k], r[b, k]
+                r[target, k] = 1.0 * (x < y) if op == LESS else y if x < y else x
         else:
             for k in range(lanes):
-                if op == COPY_IF:
-                    r[target, k] = r[b, k] if r[a, k] != 0 else r[target, k]
-                else:
-                    r[target, k] = abs(r[a, k]) if op == ABS else apply(op, r[a, k], r[b, k])
+                r[target, k] = abs(r[a, k]) if op == ABS else apply(op, r[a, k], r[b, k])
 
 
 @inner
@@ -76,7 +82,7 @@ def _step(code: Integers, first: int, r: Floats, w: Floats, steps: Floats, dense
                 kept = w[AFTER if stage == END_SLOPE else BEFORE, i]
                 for k in range(lanes):
                     kept[k] = trial[k]
-        _execute(code, first, r)
+        execute_lanes(code, first, r)
         for i in range(n):
             slopes, rates = w[stage, i], r[n + i]
             for k in range(lanes):

@@ -168,8 +168,8 @@ class RunCommands:
                 lambda: self._scene.trajectories.chance is not None,
                 lambda: has_chance(self._scene.model),
                 "Chance",
-                "Exact birth-death runs from the selected start",
-                words="stochastic random noise Gillespie dice extinction",
+                "Random runs from the selected start: with noise, or of births and deaths",
+                words="stochastic random noise Gillespie Ito Wiener SDE dice extinction",
             ),
             Command(
                 "compare.fixed_step",

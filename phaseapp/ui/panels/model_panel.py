@@ -178,9 +178,11 @@ class ChanceControls(QWidget):
             "size": NumberBox(session, display, "Individuals for each unit of a variable"),
             "seed": NumberBox(session, display, "The seed of the random numbers"),
         }
+        self._titles: dict[str, QWidget] = {}
         columns = []
         for (key, box), text in zip(self.boxes.items(), ("Runs", "Scale", "Seed"), strict=True):
-            columns.append(column(label(text, "muted", False), box, spacing=1))
+            self._titles[key] = label(text, "muted", False)
+            columns.append(column(self._titles[key], box, spacing=1))
             box.entered.connect(lambda value, key=key: self._set(key, value))
         self.setLayout(row(*columns, None))
         session.changed.connect(self._follow)
@@ -189,6 +191,8 @@ class ChanceControls(QWidget):
     def _follow(self) -> None:
         chance = self._session.scene.trajectories.chance
         self.setVisible(chance is not None)
+        for widget in (self._titles["size"], self.boxes["size"]):  # noise counts no individuals
+            widget.setVisible(not self._session.scene.model.has_noise)
         for key, value in (chance or Chance())._asdict().items():
             self.boxes[key].show_value(value)
 

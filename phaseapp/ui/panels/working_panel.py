@@ -10,11 +10,12 @@ from ...analysis.algebra.deriving import known_working
 from ...figure.working import PlacedLine, draw_lines, placed_lines
 from ...model.model import Model
 from ...model.names import pretty
+from ...model.noise import DRIFT_NOTE
 from ...scene.frames.frame import Frame
 from ...scene.state.algebra import ALGEBRA_STEPS, PICTURED_STEPS
 from ...scene.state.plane import Choice
 from ...scene.state.scene import Scene
-from ...scene.text.algebra import Step, subject_for
+from ...scene.text.algebra import Step, noisy_equations, subject_for
 from ...scene.text.steps import steps_of
 from ...scene.text.summary import sentence
 from ..jobs.frames import FramePipeline
@@ -102,6 +103,7 @@ class _Section(QWidget):
 
 
 def _copy(session: Session, steps: list[Step | None]) -> None:
+    steps = [noisy_equations(session.scene.model), *steps]
     QGuiApplication.clipboard().setText("\n\n".join(step.latex for step in steps if step))
     session.say("Copied as LaTeX.")
 
@@ -194,7 +196,11 @@ class WorkingPanel(QWidget):
             section.setVisible(section.step is not None)
         subject = subject_for(frame.scene)
         working = known_working(subject)
-        show_text(self.notes, " ".join(map(sentence, working.warnings if working else ())))
+        notes = [
+            *[DRIFT_NOTE] * frame.scene.model.has_noise,
+            *(working.warnings if working else ()),
+        ]
+        show_text(self.notes, " ".join(map(sentence, notes)))
         is_epidemic = bool(subject.infected) or frame.scene.algebra.infected is not None
         self._infected.setVisible(is_epidemic)
         self.ask_r0.setVisible(not is_epidemic)
