@@ -7,12 +7,12 @@ import numpy as np
 
 from ..model.names import listed, pretty
 from ..model.typeset import figure
-from ..solve.arrays import Floats, quietly
+from ..solve.arrays import Flags, Floats, quietly
 from ..solve.interventions import Intervention
 from ..solve.noise_runs import noise_runs
 from ..solve.noise_step import Floors
 from ..solve.system import System
-from .equilibria.populations import populations
+from .equilibria.populations import named_as_populations, populations
 
 
 class NoisyRuns(NamedTuple):
@@ -24,11 +24,11 @@ class NoisyRuns(NamedTuple):
     warnings: list[str]
 
 
-def _floors(system: System, start: Any) -> Floors:
+def _floors(system: System, start: Any, counted: Flags) -> Floors:
     """For each variable, its declared floor, or 0 for a population; None if it starts below."""
     floors: list[float | None] = []
     infos = system.model.variable_info.values()
-    for info, is_population, x in zip(infos, populations(system), start, strict=True):
+    for info, is_population, x in zip(infos, counted, start, strict=True):
         if info.floor and x > info.floor:
             floors.append(info.floor)
         else:
@@ -47,7 +47,10 @@ def runs_with_noise(
     interventions: Sequence[Intervention] = (),
 ) -> NoisyRuns:
     """Runs of a model with its noise. `budget` limits the steps of all runs together."""
-    floors, warnings = _floors(system, start), []
+    # A harvested N is no population in the portrait, since its drift crosses 0. In a run it is one.
+    model, counted = system.model, populations(system)
+    by_name = named_as_populations(model) & ~counted
+    floors, warnings = _floors(system, start, counted | by_name), []
     states, step, has_converged = noise_runs(
         system, start, times, runs, seed, floors, budget, interventions
     )
@@ -57,10 +60,16 @@ def runs_with_noise(
             "shortest that the limit allows, and has not passed the test of convergence; "
             "use fewer runs or a shorter time span"
         )
+    for i in np.flatnonzero(by_name & (states[:, 1:] == 0).any(axis=(0, 1))).tolist():
+        name = model.variables[i]
+        warnings.append(
+            f"{pretty(name)} is taken to be a population, so its runs stop at 0; "
+            f'write "{name} >= 0" or "{name} can be negative" to settle that'
+        )
     is_lost = np.isnan(states[:, -1, 0])
     if is_lost.any():
         was_negative = (states[is_lost] < 0).any(axis=(0, 1)) & (states[0, 0] >= 0)
-        names = [x for x, was in zip(system.model.variables, was_negative, strict=True) if was]
+        names = [x for x, was in zip(model.variables, was_negative, strict=True) if was]
         hint = f"; to stop {listed([*map(pretty, names)])} at 0, write {', '.join(names)} >= 0"
         warnings.append(
             f"{is_lost.sum()} of {runs} runs with noise blew up or left the domain of the "

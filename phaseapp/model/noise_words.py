@@ -87,7 +87,11 @@ def _differentials(found: Sequence[Statement]) -> list[int]:
     uses = [_names([*s.left, *s.body]) for s in found]
     named = {name.removesuffix("_t") for names in uses for name in names}
     named |= {s.name for s in found if s.role == "start"}
-    is_marked = [any(_INCREMENT.search(name) for name in names - defined) for names in uses]
+    is_marked = [
+        any(map(_INCREMENT.search, names - defined))
+        or ("dt" in names and any(map(_WORD.fullmatch, names - defined)))
+        for names in uses
+    ]
     if not any(is_marked) or (has_others and "dt" in defined):
         return []
     used = {name for names in uses for name in names}
@@ -198,7 +202,7 @@ class _Reader:
         return noise_name(shown, index + further), count
 
     def _suffixes(self, token: Token, shape: str, is_increment: bool) -> tuple[str, bool, int]:
-        """What follows a noise's word: a further index, whether `/dt` does, and how many tokens."""
+        """What follows a noise: a further index, whether `/dt` does, and the number of tokens."""
         index, at, clock = "", 0, f"@(?:{'|'.join(self.clocks)})"
         if match := _SUBSCRIPT.match(shape):
             index, at = match["index"] or match["second"], match.end()
@@ -216,7 +220,8 @@ class _Reader:
             raise token.error(f"{token.text} is drawn anew each time, and has no past or future")
         elif not is_increment and re.compile(r"\( [\d.]+ (?:,|\)) ").match(shape, at):
             raise token.error(f"{token.text} takes no arguments; write m + s {token.text}")
-        rate = re.compile(r"/ @dt ").match(shape, at) if is_increment else None
+        per = "@dt" if is_increment else r"@sqrt \( @dt \)"  # as a loop of Euler's method has it
+        rate = None if self.is_map else re.compile(f"/ {per} ").match(shape, at)
         return index, bool(rate), shape.count(" ", 0, rate.end() if rate else at)
 
 

@@ -6,6 +6,7 @@ from functools import reduce
 from .assumptions import Answer, replacing
 from .expr import COMPARISONS, ONE, TIME, Expr, names_in, node, number, symbol
 from .functions import ALIASES, ARITY, FUNCTION_NAMES, RECIPROCALS
+from .names import stem_and_index
 from .scope import Scope
 from .tokens import (
     AMBIGUOUS_COMMA,
@@ -212,7 +213,16 @@ class _Parser:
             return self.builtin(token)
         if [later.text for later in self.tokens[self.at : self.at + 3]] == ["(", "t", ")"]:
             bracket = token._replace(start=self.next.start, end=self.tokens[self.at + 2].end)
-            answers = replacing(bracket, "*t", "A product"), replacing(bracket, "", f"Only {name}")
+            answers = [
+                replacing(bracket, "*t", "A product"),
+                replacing(bracket, "", f"Only {name}"),
+            ]
+            stem, index = stem_and_index(name)
+            if (
+                stem in ("xi", "eta") and name in self.scope.guessed
+            ):  # as Langevin's equation has it
+                noise = f"noise_{index}" if index else "noise"
+                answers.append(replacing(token._replace(end=bracket.end), noise, "White noise"))
             self.scope.assume(token, f"{name}(t) is read as the product {name}·t", *answers)
         return (
             TIME

@@ -44,6 +44,7 @@ def parts(model, *state):
         "X' = r X + sigma X noise",
         "X' = r X + sigma*X*randn",
         "X' = r X + sigma X randn(1)",
+        "X' = r X + sigma X randn/sqrt(dt)",
         "X' = r X + X σnoise(t)",
         "dX/dt = r X + sigma X dW/dt",
         "X' = growth X; growth = r + sigma noise",
@@ -154,8 +155,15 @@ def test_bad_noise_is_refused_with_its_cause(text, words):
         phaseapp.parse(text)
 
 
-def test_a_typed_step_is_said_to_be_unused():
-    model = phaseapp.parse("dX = r X dt + sigma X dW\ndt = 0.01" + VALUES)
+def test_langevins_xi_is_offered_as_noise():
+    text = "X' = r X + sigma X xi(t)" + VALUES
+    (reading,) = phaseapp.parse(text).equations.readings
+    assert parts(phaseapp.parse(reading.answers[-1].applied(text)), 2) == [[6, 10]]
+
+
+@pytest.mark.parametrize("noise", ["dW", "sqrt(dt)*randn"])
+def test_a_typed_step_is_said_to_be_unused(noise):
+    model = phaseapp.parse(f"dX = r*X*dt + sigma*X*{noise}\ndt = 0.01" + VALUES)
     assert parts(model, 2) == [[6, 10]]
     assert "dt is not used" in model.equations.readings[0].text
 

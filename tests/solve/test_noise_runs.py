@@ -14,6 +14,7 @@ from phaseapp.solve.arrays import floats
 from phaseapp.solve.interventions import Intervention
 
 RUNS = 4000
+RESET = {"crossing": "v - 1", "assign": ["v = 0"]}
 
 
 def run(text, times, runs=RUNS, seed=1, budget=10**8, interventions=(), **details):
@@ -69,6 +70,12 @@ def test_additive_noise_stops_a_population_at_zero():
     assert ends("dN = dW; N can be negative", 4, runs=99).min() < 0
 
 
+def test_a_harvested_population_stops_at_zero_and_says_so():
+    found = run("dN = (N (1 - N) - 0.3) dt + 0.1 dW", [0, 40], 30)
+    assert not found.states[:, -1].any()
+    assert "taken to be a population" in found.warnings[0]
+
+
 def test_immigration_brings_a_population_back():
     (n,) = ends("dN = (0.1 - N) dt + dW; N(0) = 1", 8)
     assert follows(n, stats.truncnorm(-0.1 * math.sqrt(2), np.inf, 0.1, math.sqrt(0.5)))
@@ -114,9 +121,6 @@ def test_time_interventions_floors_and_resets():
     assert has_share(n == 1, 2 * stats.norm.cdf(-math.log(10) / 2))
     (v,) = ends("dv = dt + 0.001 dW; v(0) = 0", 2.5, runs=9, resets=[RESET])
     assert v == pytest.approx(0.5, abs=0.02)
-
-
-RESET = {"crossing": "v - 1", "assign": ["v = 0"]}
 
 
 def test_without_noise_the_runs_are_the_trajectory():

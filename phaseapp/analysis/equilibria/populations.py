@@ -172,6 +172,12 @@ def _signed_by_noise(system: System, guessed: Flags, stated: Flags) -> Flags:
     return np.asarray(signed)
 
 
+def named_as_populations(model: Model) -> Flags:
+    """The variables with a population's name or description, of whose sign nothing is said."""
+    is_named = [_is_named_as_population(model, name) for name in model.variables]
+    return np.asarray(is_named & ~_stated(model)[1])
+
+
 def guessed_populations(system: System) -> Flags:
     """The variables that are taken as populations, though the model does not say so."""
     is_described = [_is_described(system.model, name) for name in system.model.variables]

@@ -41,6 +41,7 @@ _LAYERS = (
 _SPREAD = 12
 _FRAMING_STEPS = 4_000_000  # of the runs with noise that a first window must hold
 _STRAYS = 0.005  # the share of their states that may lie beyond each end of it
+_FURTHEST = 5  # times a quartile's distance from the median: a run beyond that has run away
 
 
 def opening_source() -> str:
@@ -107,7 +108,7 @@ def first_scene(
 def _reach_of_noise(scene: Scene, within: Window | None = None) -> Floats:
     """The low and high ends of nearly all states of the runs with noise; no rows if there are none.
 
-    With a window, the times count only until the median run is far beyond it.
+    With a window, the times count only while the drift's trajectory is near it.
     """
     chance, none = scene.trajectories.chance, np.empty((0, len(scene.model.variables)))
     if not (scene.model.has_noise and chance and scene.trajectory):
@@ -116,10 +117,15 @@ def _reach_of_noise(scene: Scene, within: Window | None = None) -> Floats:
     if not isinstance(runs, ChanceRuns):
         return none
     states = runs.states[~np.isnan(runs.states[:, -1, 0])]
-    if within and len(states):
-        is_near = within.padded(1).contains(np.median(states, axis=0))
-        states = states[:, is_near | np.isnan(runs.gone_at).all()]
-    return np.quantile(states, [_STRAYS, 1 - _STRAYS], axis=(0, 1)) if states.size else none
+    if within:
+        drift = solve(system_of(scene), scene.state(scene.trajectory), scene.span, budget=5000)
+        states = states[:, within.padded(1).contains(drift.at(runs.times))]
+    if not states.size:
+        return none
+    lower, median, upper = np.quantile(states, [0.25, 0.5, 0.75], axis=0)
+    least = (median - _FURTHEST * (median - lower)).min(axis=0)
+    most = (median + _FURTHEST * (upper - median)).max(axis=0)
+    return np.asarray(np.quantile(states, [_STRAYS, 1 - _STRAYS], axis=(0, 1)).clip(least, most))
 
 
 def _with_room_for_noise(scene: Scene, fixed: set[str]) -> Scene:
