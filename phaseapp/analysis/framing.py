@@ -13,6 +13,7 @@ from ..model.errors import ModelError
 from ..model.expr import symbol
 from ..model.model import Model, Range, Start, Values
 from ..solve.arrays import Flags, Floats, floats, quietly
+from ..solve.periodicity import angles, forcing_period
 from ..solve.program import program_of
 from ..solve.runs import Outcome, Run
 from ..solve.solving import solve
@@ -20,6 +21,7 @@ from ..solve.system import System, steady_equations
 from ..solve.tape import Exprs
 from ..solve.tolerances import ROUNDING, SMALLEST
 from .analyzer import Analyzer
+from .angles import Angles, wrapped
 from .cycles.planar import is_planar
 from .equilibria.classify import steady_zeros
 from .equilibria.populations import populations, stay_positive, two_sided
@@ -35,6 +37,8 @@ _FOLLOWED_FURTHER = 8  # spans, to see whether a run that still grows goes on do
 _MARGIN = 1.3  # round an equilibrium, which needs room for the orbits that pass it
 _ROOM_FOR_ORBITS = 1.4  # further room beyond a state of coexistence
 _WITHIN_MARGIN = 0.85  # a run needs less: with the margin, a tenth
+_HALF_TURN = 0.6  # of the period of an angle, with a margin
+_FEWEST_PERIODS = 8  # of a forcing, in the time span
 _STILL = 1e-7  # of the fastest rate: a slower one is a zero, and sets no time scale
 _CLEAR_OF_EDGE = 1e-3  # of the window: an orbit that comes nearer was cut off there
 
@@ -123,6 +127,7 @@ def _landmarks(system: System, positive: Flags) -> Floats:
     """The equilibria; for one variable that has none, twice the place of its fastest growth."""
     equations = steady_equations(system.model)
     marks = _nearest_roots(system, equations, positive)
+    marks = wrapped(marks, angles(system))
     if system.n == 1 and not marks.any():
         slope = derivatives(equations, symbol(system.model.variables[0]))
         marks = np.vstack([marks, 2 * _nearest_roots(system, tuple(slope), positive)])
@@ -161,11 +166,12 @@ def _natural_span(system: System, states: Floats) -> float:
     span = 10 / abs(rates).min() if len(rates) else 20.0
     if rates.imag.any():
         span = 5 * 2 * math.pi / abs(rates[rates.imag != 0]).min()
+    span = max(span, _FEWEST_PERIODS * (forcing_period(system) or 0))
     return round_up(min(max(span, SMALLEST, *12 * system.delays[:, 1]), 1e90))
 
 
-def _is_growing(run: Run) -> bool:
-    times, states = run.fine
+def _is_growing(system: System, run: Run) -> bool:
+    times, states = run.fine[0], np.delete(run.fine[1], list(angles(system)), axis=1)
     early, late = (
         abs(states[part]).max(axis=0, initial=0)
         for part in (times <= times[-1] / 2, times > times[-1] / 2)
@@ -184,12 +190,14 @@ def _fitting_run(system: System, start: Floats, span: float) -> tuple[Run, float
     settled = float(times[away.any(axis=1)].max(initial=0))
     if run.complete and kind == "flow" and 0 < settled < span / 3:
         return run, round_up(1.3 * settled)
-    may_wander = system.n > (1 if kind == "map" else 2) or kind == "delay"
+    may_wander = (
+        system.n + bool(forcing_period(system)) > (1 if kind == "map" else 2) or kind == "delay"
+    )
     if run.complete and may_wander and settled > 0.9 * span:
         longer = solve(
             system, start, stretched := span * (25 if kind == "map" else 5), budget=_STEPS
         )
-        if not _is_growing(longer):
+        if not _is_growing(system, longer):
             return longer, stretched
     return run, span
 
@@ -200,26 +208,31 @@ def _path_to_hold(system: System, run: Run, marks: Floats, must_be_whole: bool) 
     A run that grows for ever counts only as far as the landmarks reach.
     """
     path = run.fine[1]
-    if not _is_growing(run) or (run.complete and must_be_whole):
+    if not _is_growing(system, run) or (run.complete and must_be_whole):
         return path
     if run.outcome in (Outcome.FLOOR, Outcome.EXHAUSTED, Outcome.STALLED):
         return path
     if run.complete:
         longer = solve(system, run.y[0], _FOLLOWED_FURTHER * run.t[-1], budget=_STEPS)
-        if not _is_growing(longer):
+        if not _is_growing(system, longer):
             return path
     sizes = abs(marks).max(axis=0)
     reach = 2.5 * sizes + 0.5 * sizes.max() * (sizes == 0)
     return np.clip(path, -reach, reach) if run.complete and system.n > 1 else path[:1]
 
 
-def _ranges(points: Floats, positive: Flags, has_positive_mark: bool) -> list[Range]:
-    """A round range with a margin for each variable. It begins at 0 for one that stays positive."""
+def _ranges(points: Floats, positive: Flags, has_positive_mark: bool, turns: Angles) -> list[Range]:
+    """A round range with a margin for each variable.
+
+    It begins at 0 for one that stays positive, and is a little over one turn for an angle.
+    """
     ranges = []
-    for column, is_positive in zip(points.T, positive, strict=True):
+    for i, (column, is_positive) in enumerate(zip(points.T, positive, strict=True)):
         low, high = np.clip([column.min(), column.max()], -1e90, 1e90).tolist()
         size = max(abs(low), abs(high), SMALLEST) if column.any() else 1.0
-        if low >= 0 and (is_positive or has_positive_mark or (low > 0 and size > 5)):
+        if i in turns:
+            ranges.append((-round_up(_HALF_TURN * turns[i]), round_up(_HALF_TURN * turns[i])))
+        elif low >= 0 and (is_positive or has_positive_mark or (low > 0 and size > 5)):
             bottom = 0.0 if is_positive or low > 0 else -round_up(size / 2)
             ranges.append((bottom, round_up(_MARGIN * size)))
         else:
@@ -244,7 +257,7 @@ def _planar_extremes(system: System, window: Window, span: float) -> Floats:
             branch.points
             for branch in analyzer.separatrices
             if branch.stability == "unstable"
-            and room.contains(branch.points, -_CLEAR_OF_EDGE).all()
+            and room.contains(wrapped(branch.points, angles(system)), -_CLEAR_OF_EDGE).all()
         ]
     return floats([end for path in paths for end in (path.min(axis=0), path.max(axis=0))]).reshape(
         -1, system.n
@@ -300,8 +313,11 @@ def _guess(
         points = np.vstack([marks, start, inner, _WITHIN_MARGIN * ends])
     # A coordinate that keeps its sign has another half, which a population lacks.
     points = np.vstack([points, np.where(positive & two_sided(system), -points, points)])
-    has_positive_mark = bool(marks.max(initial=0) > 0)
-    first = Window.of(_ranges(points, positive, has_positive_mark))
+    turns = angles(system)
+    has_positive_mark = bool(np.delete(marks, list(turns), axis=1).max(initial=0) > 0)
+    first = Window.of(_ranges(points, positive, has_positive_mark, turns))
     points = np.vstack([points, _WITHIN_MARGIN * _planar_extremes(system, first, span)])
-    ranges = dict(zip(model.variables, _ranges(points, positive, has_positive_mark), strict=True))
+    ranges = dict(
+        zip(model.variables, _ranges(points, positive, has_positive_mark, turns), strict=True)
+    )
     return Guess(ranges, span, typed)

@@ -1,16 +1,19 @@
 """What lies beyond the window, so that the window does not decide the answer."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..solve.arrays import Floats, floats
 from ..solve.flows import solve_flow
+from ..solve.periodicity import angles
 from ..solve.program import program_of
 from ..solve.runs import Outcome
 from ..solve.system import System, steady_equations
 from ..solve.tolerances import ROUGH_RTOL
+from .angles import distinct, wrapped
 from .cycles.planar import planar_cycles, same_cycle
 from .equilibria.classify import describe
 from .equilibria.populations import are_possible
@@ -18,7 +21,7 @@ from .equilibria.roots import find_distant_roots
 from .results import Cycle, Equilibrium
 from .window import Window
 
-MOST_OUTSIDE = 12  # a pendulum has no end of them
+MOST_OUTSIDE = 12  # x′ = sin(x²) has no end of them
 _MOST_CENTERS = 4  # whose surroundings are searched again for cycles
 _TRIAL_TURNS = 12  # enough for a run that spirals out to show how far it goes
 _TRIAL_STEPS = 1500
@@ -37,7 +40,7 @@ class Outside(NamedTuple):
 
 
 def find_outside(system: System, window: Window, near: Floats | None = None) -> Outside:
-    """The equilibria beyond a window.
+    """The equilibria beyond a window, less those that are whole turns of an angle from another.
 
     With `near`, which holds the equilibria of a moment ago, only those that they lead to are
     sought.
@@ -45,13 +48,19 @@ def find_outside(system: System, window: Window, near: Floats | None = None) -> 
     model = system.model
     if model.depends_on_time:
         return Outside()
+    turns = angles(system)
+    moved = partial(wrapped, angles=turns, middle=window.low + window.size / 2)
     roots = find_distant_roots(
-        steady_equations(model), model.variables, system.values, window, near
+        steady_equations(model), model.variables, system.values, window, near, moved
     )
     found: list[Equilibrium] = []
     negative: list[Floats] = []
     has_impossible = False
+    seen: list[Floats] = []
     for state in roots:
+        if turns and len(seen) not in distinct([*seen, state], turns, window.reaching(state).size):
+            continue
+        seen.append(state)
         if are_possible(system, state[None])[0]:
             if len(found) == MOST_OUTSIDE:
                 return Outside(tuple(found), True, has_impossible)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..analysis.analyzer import Analyzer
+from ..analysis.angles import listed_once, wrapped
 from ..analysis.cycles.checks import cycle_warnings
 from ..analysis.fates.fate import FateKind
 from ..analysis.feasible import start_warnings
@@ -105,12 +106,19 @@ def _run_fate(
     return RunFate(start, fate.kind.value, fate.text, fate.state, fate.lyapunov_exponent)
 
 
+def _is_inside(analyzer: Analyzer, cycle: Cycle) -> bool:
+    """Whether a cycle is wholly in the window, in which its angles may take any turn."""
+    window = analyzer.window
+    points = wrapped(cycle.points, angles(analyzer.system), window.low + window.size / 2)
+    return bool(window.contains(points).all())
+
+
 def _beyond_window(analyzer: Analyzer) -> list[str]:
     """Warnings on what was found but is in no list."""
     warnings = [
         f"a cycle ({cycle.stability}, period {figure(cycle.period)}) reaches beyond the window"
         for cycle in analyzer.cycles
-        if analyzer.model.kind != "map" and not analyzer.window.contains(cycle.points).all()
+        if analyzer.model.kind != "map" and not _is_inside(analyzer, cycle)
     ]
     if analyzer.outside.has_more or analyzer.outside.has_more_negative:
         warnings.append(f"only the nearest {MOST_OUTSIDE} equilibria beyond the window are listed")
@@ -142,7 +150,10 @@ def analyze(
     if (sums := conserved_sums(system)) and np.isfinite(model.state(starts[-1], values)).all():
         reduced = ReducedAnalyzer(Reduction(system, sums, starts[-1]), box, span)
     states = floats([model.state(start, values) for start in starts])
-    cycles = [cycle for cycle in analyzer.cycles if box.contains(cycle.points).all()]
+    cycles = [cycle for cycle in analyzer.cycles if _is_inside(analyzer, cycle)]
+    # A caller who gives the range of an angle asks for all that lies in it.
+    ranged = [model.variable(name) for name in window or ()]
+    turns = {i: turn for i, turn in angles(system).items() if model.variables[i] not in ranged}
 
     assumptions = [
         item
@@ -162,7 +173,7 @@ def analyze(
         variables=model.variables,
         parameters=dict(system.values),
         window={v: (a.low, a.high) for v, a in zip(model.variables, box.axes, strict=True)},
-        equilibria=list(analyzer.equilibria),
+        equilibria=listed_once(analyzer.equilibria, turns, box.size),
         equilibrium_curves=[part for curve in analyzer.curves for part in curve.within(box)],
         nullclines=nullclines,
         separatrices=[

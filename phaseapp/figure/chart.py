@@ -90,6 +90,7 @@ def lay_out_chart(
     room_beside: float = 0,
     room_below: float = 0,
     calendar: Calendar | None = None,
+    in_radians: tuple[bool, bool] = (False, False),
 ) -> Chart:
     """Lays out a plot with its axes, titles, legend and note in an area.
 
@@ -118,8 +119,16 @@ def lay_out_chart(
         Box(box.left - 2 * em, foot, area.right, foot + 1.7 * em),
     )
     rulers = [
-        Ruler("bottom", across[0], box, foot, under, calendar),
-        Ruler("left", up[0], box, spine, beside._replace(left=area.left, right=spine)),
+        Ruler("bottom", across[0], box, foot, under, calendar, in_radians[0]),
+        Ruler(
+            "left",
+            up[0],
+            box,
+            spine,
+            beside._replace(left=area.left, right=spine),
+            None,
+            in_radians[1],
+        ),
     ]
     titles = [
         _PlacedTitle(across[1], (box.left + box.right) / 2, foot + 2.35 * em, box.width, 0),

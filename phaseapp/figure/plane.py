@@ -21,7 +21,7 @@ from .overlays import ABOVE_RUNS, BELOW_RUNS, IN_LEGEND_ORDER
 from .overlays.data_path import draw_data_cursor
 from .overlays.overlay import Painting
 from .overlays.runs import draw_unselected, unselected_runs
-from .projection import Projection, plane_axes, plane_titles
+from .projection import Projection, in_radians, plane_axes, plane_titles
 from .theme import Look, Theme
 
 _PHASE_LINE_ROOM = 3.6  # ems
@@ -84,6 +84,7 @@ def lay_out_plane(
         legend_rows=max(legend_rows(whole, area.width - gap, em), least_rows),
         legend_gap=gap,
         room_below=_PHASE_LINE_ROOM * em if scene.plane_kind == "phase line" else 0,
+        in_radians=in_radians(scene),
     )
 
 

@@ -9,6 +9,7 @@ from ..model.names import pretty
 from ..model.typeset import figure
 from ..scene.state.scene import Scene, system_of
 from ..solve.arrays import Floats
+from ..solve.periodicity import TURN, angles
 from ..solve.program import program_of
 from ..solve.runs import Axis, Run
 from .canvas import Box
@@ -16,6 +17,7 @@ from .chart import Chart, Title
 from .colors import color_of
 from .plot import Plot
 from .theme import Theme
+from .wrapping import Wrapping
 
 
 class Projection(NamedTuple):
@@ -25,10 +27,16 @@ class Projection(NamedTuple):
     diagram: str
     baseline: float  # the height of the phase line
     area: Box  # what can be clicked
+    wrapping: Wrapping
 
     @classmethod
     def of(cls, chart: Chart, scene: Scene, em: int) -> "Projection":
-        return cls(chart.plot, scene.plane_kind, chart.clip.bottom - 0.85 * em, chart.clip)
+        kind, plot = scene.plane_kind, chart.plot
+        wrapping = Wrapping.of(plot, angles(system_of(scene)))
+        if kind != "plane":  # only the phase line itself goes round
+            circles = (c for c in wrapping.circles if kind == "phase line" and c.column == 0)
+            wrapping = Wrapping(plot, tuple(circles))
+        return cls(plot, kind, chart.clip.bottom - 0.85 * em, chart.clip, wrapping)
 
     def spots(self, states: Floats) -> Floats:
         """The pixels at which states are drawn if they are at rest, as equilibria are."""
@@ -40,21 +48,29 @@ class Projection(NamedTuple):
 
     def seeds(self, scene: Scene) -> Floats:
         states = [scene.state(trajectory) for trajectory in scene.trajectories.items]
-        return self.spots(np.array(states).reshape(-1, len(scene.model.variables)))
+        spots = self.spots(np.array(states).reshape(-1, len(scene.model.variables)))
+        return self.wrapping.spots(spots)
 
     def at(self, course: Run | Cycle, times: Floats) -> Floats:
-        spots = self.spots(course.at(times))
+        spots = self.wrapping.spots(self.spots(course.at(times)))
         if self.diagram == "lagged":
             spots[:, 0] = self.plot.x(course.at(times - self.plot.across.lag)[:, 0])
         return spots
 
-    def path(self, run: Run) -> Floats:
+    def line_at(self, course: Run | Cycle, times: Floats) -> Floats:
+        """A line through the places at some times, which is broken where an angle goes round."""
+        if self.diagram != "plane" or not self.wrapping.circles:
+            return self.at(course, times)
+        return self.wrapping.line(self.spots(course.at(times)))
+
+    def path(self, run: Run, every_turn: bool = False) -> Floats:
+        """A trajectory as a line. On an angle's axis it can be repeated at every turn."""
         if self.diagram == "phase line":
             return self.spots(run.y[[0, -1]])
         if self.diagram == "cobweb":
             levels = run.y[:2000, 0].repeat(2)
             return self.plot.pixels(np.column_stack([levels[:-1], levels[1:]]))
-        return self.plot.trace(run)
+        return self.wrapping.trace(run, every_turn)
 
     def start(self, scene: Scene, x: float, y: float, reach: float) -> dict[str, float]:
         """The start that a click at a pixel asks for. Near an axis it lies on the axis."""
@@ -83,6 +99,13 @@ def plane_axes(scene: Scene) -> tuple[Axis, Axis]:
     if scene.plane_kind == "lagged":
         return across._replace(lag=max(0.0, float(system_of(scene).delays[0, 1]))), up
     return across, up
+
+
+def in_radians(scene: Scene) -> tuple[bool, bool]:
+    """Whether each axis of the main picture is an angle that goes round in 2π."""
+    turns = angles(system_of(scene))
+    across, up = (turns.get(axis.source) == TURN for axis in plane_axes(scene))
+    return across, up and scene.plane_kind != "phase line"
 
 
 def plane_titles(scene: Scene, theme: Theme) -> tuple[Title, Title]:

@@ -1,6 +1,7 @@
 """The ticks of an axis, as lines and numbers for any painter to draw."""
 
 import math
+from fractions import Fraction
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -58,6 +59,11 @@ def _level_ticks(axis: Axis, width: float, em: int, calendar: Calendar | None = 
     return ticks(axis, min(width / max(3.6 * em, widest + 1.5 * em), 10))
 
 
+def _times_pi(share: Fraction) -> str:
+    top = {0: "0", 1: "π", -1: "−π"}.get(share.numerator, f"{figure(share.numerator)}π")
+    return top if share.denominator == 1 else f"{top}/{share.denominator}"
+
+
 class TickMarks(NamedTuple):
     """The lines and numbers of one axis, in pixels."""
 
@@ -74,12 +80,26 @@ class Ruler(NamedTuple):
     spine: float  # its x, or its y if it is at the bottom
     room: Box  # that it takes, with its numbers
     calendar: Calendar | None = None  # of the data, on an axis of time
+    in_radians: bool = False  # its ticks are multiples of π
+
+    def _of_angle(self, plain: list[Tick]) -> list[Tick]:
+        """The plain ticks, or for an angle about as many at multiples of π/4."""
+        low, high = self.axis.low / math.pi, self.axis.high / math.pi
+        if (
+            not self.in_radians
+            or self.axis.log
+            or not 0.5 <= high - low <= max(-low, high) * 2 < 999
+        ):
+            return plain
+        step = Fraction(2) ** max(math.ceil(math.log2((high - low) / (len(plain) + 1))), -2)
+        counts = range(math.ceil(low / step - _ROUNDING), math.floor(high / step + _ROUNDING) + 1)
+        return [(float(k * step) * math.pi, _times_pi(k * step)) for k in counts]
 
     def marks(self, em: int) -> TickMarks:
         box, spine, axis = self.box, self.spine, self.axis
         if self.side == "bottom":
             marks = TickMarks([((box.left, spine), (box.right, spine))], [])
-            for value, text in _level_ticks(axis, box.width, em, self.calendar):
+            for value, text in self._of_angle(_level_ticks(axis, box.width, em, self.calendar)):
                 x, half = box.left + box.width * float(axis.share(value)), text_width(text, em) / 2
                 marks.lines.append(((x, spine), (x, spine + _LENGTH * em)))
                 if x + half <= self.room.right:
@@ -88,7 +108,7 @@ class Ruler(NamedTuple):
             return marks
         way = -1 if self.side == "left" else 1
         marks = TickMarks([((spine, box.top), (spine, box.bottom))], [])
-        for value, text in upright_ticks(axis, box.height, em):
+        for value, text in self._of_angle(upright_ticks(axis, box.height, em)):
             y, near = (
                 box.bottom - box.height * float(axis.share(value)),
                 spine + way * _TEXT_GAP * em,

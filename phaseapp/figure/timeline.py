@@ -13,6 +13,7 @@ from ..scene.frames.frame import ChanceRuns, Compared, Frame, leading_variable
 from ..scene.state.switches import BAND, CHANCE, DATA, FIXED_STEP, UNTOUCHED
 from ..scene.state.what_if import present_name
 from ..solve.arrays import Floats, floats
+from ..solve.periodicity import angles
 from ..solve.runs import Axis, Run
 from .alternatives import course_of, name_lines, shown_alternatives, style_of
 from .backdrop import Backdrop
@@ -29,6 +30,7 @@ from .series import Ranges, Series, series_of
 from .theme import Look
 from .timeline_labels import NAME_ROOM, label_timeline
 from .timeline_legend import timeline_legend
+from .wrapping import Wrapping
 
 # The band of chance runs is paler if it covers more than this share, so that it cannot flood.
 _BAND_OPACITY, _BAND_SHARE = 0.17, 0.1
@@ -213,7 +215,7 @@ def _draw_runs(
     lines = []
     for run in filter(None, runs):
         if series.quantity is None:
-            lines.append(plot.trace(run))
+            lines.append(Wrapping.of(plot, angles(frame.system)).trace(run))
         else:
             times = run.fine[0]
             lines.append(plot.pixels(np.column_stack([times, series.at(frame, run, times)])))
@@ -280,11 +282,13 @@ def draw_values_at(
     (theme, em), box, run, x = canvas.look, plot.box, frame.lead, float(plot.x(time))
     if x > box.right + 1:
         return
-    lines = [(frame.scene.time_text(time), theme.ink)]
+    lines, turns = [(frame.scene.time_text(time), theme.ink)], angles(frame.system)
     for series in timeline.series if run and time <= run.t[-1] else ():
         assert run
         value, color = float(series.at(frame, run, floats([time]))[0]), series.color(theme)
-        y = float((plot if series in timeline.left else timeline.plot_of(series)).y(value))
+        own = plot if series in timeline.left else timeline.plot_of(series)
+        wrapping = Wrapping.of(own._replace(up=own.up._replace(source=series.number)), turns)
+        y = float(wrapping.spots(floats([[x, own.y(value)]]))[0, 1])
         if box.top <= y <= box.bottom:
             canvas.disc(x, y, 5, color, theme.paper, 1.5)
         lines.append((f"{pretty(series.name)} = {figure(value, 3)}", color))

@@ -51,7 +51,7 @@ def test_all_are_found_outside_and_nothing_else(text, window, outside):
 
 
 def test_an_endless_row_of_them_says_that_it_is_cut():
-    found = analyzed("x' = y; y' = -sin(x) - y/5", x=(-4, 4), y=(-2, 2))
+    found = analyzed("x' = y; y' = -x sin(x) - y/5", x=(-4, 4), y=(-2, 2))
     assert abs(found.outside[0].state[0]) == pytest.approx(2 * np.pi)
     assert any("only the nearest" in warning for warning in found.warnings)
 

@@ -56,7 +56,7 @@ def test_cubic_terms_decide_exactly_at_a_hopf_point(text, title):
 
 
 def test_the_nearest_equilibria_outside_are_not_skipped():
-    lines = [entry.lines for entry in said("x' = 1 - sin(x)").equilibria if entry.title]
+    lines = [entry.lines for entry in said("x' = (1 - sin(x))(1 + x^2)").equilibria if entry.title]
     places = sorted(float(line[0].split("= ")[1].replace("−", "-")) for line in lines)
     assert np.diff(places) == pytest.approx(2 * math.pi, abs=0.02)
 

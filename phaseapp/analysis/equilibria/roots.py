@@ -1,6 +1,6 @@
 """Every solution of n equations in a window, found without a hint."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, reduce
 from itertools import product
 from operator import mul
@@ -333,10 +333,12 @@ def find_distant_roots(
     values: Values,
     window: Window,
     near: Floats | None = None,
+    moved: Callable[[Floats], Floats] | None = None,
 ) -> Iterator[Floats]:
     """The isolated solutions beyond the window, nearest first. Each is judged at its own scale.
 
-    With `near`, only those are sought that Newton's method reaches from these points.
+    With `near`, only those are sought that Newton's method reaches from these points. `moved`
+    takes solutions to others that stand for them, as whole turns of an angle do.
     """
     original = Zeros(exprs, names, values)
     zeros = Zeros([cleared(expr) for expr in exprs], names, values)
@@ -344,6 +346,7 @@ def find_distant_roots(
     checkpoint()
     points, solved = zeros.polish(seeds, np.maximum(window.size, abs(seeds)), 2.0)
     points = points[solved & window.contains(points, 100 * _FURTHEST)]
+    points = moved(points) if moved else points
     points = points[~window.contains(points)]
     if not len(points):
         return

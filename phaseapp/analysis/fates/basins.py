@@ -9,9 +9,11 @@ from contourpy import FillType, contour_generator
 from ...solve.arrays import Floats, Integers, floats
 from ...solve.cancel import checkpoint
 from ...solve.kernels.planar import fates
+from ...solve.periodicity import angles
 from ...solve.program import program_of
 from ...solve.system import System
-from ...solve.tolerances import SKETCH_RTOL
+from ...solve.tolerances import SAME_STATE, SKETCH_RTOL
+from ..angles import wrapped
 from ..cycles.planar import PlanarCycles
 from ..results import Cycle, Equilibrium
 from ..window import Window
@@ -19,6 +21,7 @@ from ..window import Window
 Attractor = Equilibrium | Cycle
 _CIRCLE = np.exp(2j * np.pi * np.arange(32) / 32).view(float).reshape(-1, 2)
 _RADII = 0.04 * 0.5 ** np.arange(16)
+_MOST_TURNS = 24  # of an angle, each way, after which a run may still come to rest
 _WEAK_RADIUS = 1e-5  # of the window: the trap round a point that has no linear decay
 _FLATTEST = 1e-12  # the ratio of the squared axes of an ellipse, below which it is a line
 _LEAST_RADIUS = 1e-7  # of the window: so near, the linearization holds
@@ -48,11 +51,25 @@ class Traps:
         self.attractors: list[Attractor] = [*points]
         self.attractors += [cycle for cycle in planar.cycles if cycle.stability == "stable"]
         ellipses = [(k, *e.state, *self._ellipse(e)) for k, e in enumerate(points)]
-        self._ellipses = floats(ellipses).reshape(-1, 6)
+        self._ellipses = self._with_turns(floats(ellipses).reshape(-1, 6))
         gates = [(self.attractors.index(gate.attractor), *gate[1:]) for gate in planar.gates]
         self._gates = floats(gates).reshape(-1, 4)
         speeds = abs(system.rates(window.point(0.5 + 0.4 * _CIRCLE))) / window.size
         self._patience = 1e15 / (float(np.nan_to_num(speeds, posinf=0).max()) or 1.0)
+
+    def _with_turns(self, ellipses: Floats) -> Floats:
+        """The rows of a label, a center and a shape, and again at other turns of each angle.
+
+        A point that the window shows at several turns keeps a basin for each, and gets no others.
+        """
+        turns = angles(self.system)
+        gaps = wrapped(ellipses[:, None, 1:3] - ellipses[:, 1:3], turns) / self.window.size
+        is_alone = (abs(gaps) < SAME_STATE).all(axis=2).sum(axis=1) == 1
+        repeated, reach = ellipses[is_alone], _MOST_TURNS // max(len(turns), 1) ** 2
+        for i, period in turns.items():
+            shifts = period * np.outer(np.arange(-reach, reach + 1), np.eye(6)[1 + i])
+            repeated = (repeated + shifts[:, None]).reshape(-1, 6)
+        return floats(np.vstack([repeated, ellipses[~is_alone]]))
 
     def _ellipse(self, equilibrium: Equilibrium) -> Floats:
         """A level curve of a quadratic Lyapunov function, inside which that function falls."""

@@ -13,10 +13,12 @@ from ...solve.arrays import Flags, Floats
 from ...solve.flows import solve_flow
 from ...solve.interventions import Intervention, as_steps, in_force
 from ...solve.maps import orbits, solve_map
+from ...solve.periodicity import angles
 from ...solve.runs import Outcome, Run
 from ...solve.switching import chatters
 from ...solve.system import TOLERANCE, System
 from ...solve.tolerances import TIGHT_RTOL
+from ..angles import wrapped
 from ..cycles.checks import attracts, is_at_rest
 from ..cycles.planar import is_planar
 from ..equilibria.classify import describe
@@ -108,7 +110,8 @@ def find_fate(
         return Fate(FateKind.UNDECIDED, "starts on a cycle that does not attract; rounding decides")
     if traps and (label := traps.labels(run.y[-1:])[0]) >= 0:
         attractor = traps.attractors[label]
-        if attractor.stability == "stable" and attracts(attractor, system):
+        has_turns = angles(system) and not isinstance(attractor, Cycle)  # which a trap forgets
+        if attractor.stability == "stable" and attracts(attractor, system) and not has_turns:
             return _reaches(attractor)
     if starts_at_rest(final, past) and system.model.kind != "delay":
         return _settles(final, past[0])
@@ -156,7 +159,7 @@ def _reaches(attractor: Attractor) -> Fate:
 def _settles(system: System, state: Floats) -> Fate:
     if not is_at_rest(system, state):
         return _UNDECIDED
-    text = equilibrium_name(system, state) or place_text(state)
+    text = equilibrium_name(system, state) or place_text(wrapped(state, angles(system)))
     return Fate(FateKind.EQUILIBRIUM, f"settles at {text}", state + 0.0)
 
 

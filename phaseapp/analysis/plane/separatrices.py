@@ -7,10 +7,12 @@ import numpy as np
 from ...solve.arrays import Floats, floats
 from ...solve.cancel import checkpoint
 from ...solve.flows import solve_flow
+from ...solve.periodicity import angles
 from ...solve.program import program_of
 from ...solve.runs import Run
 from ...solve.system import System
 from ...solve.tolerances import NEARBY, SAME_STATE
+from ..angles import Angles, wrapped
 from ..cycles.return_scan import outline
 from ..equilibria.linearization import eigenvectors
 from ..results import Equilibrium, Separatrix
@@ -20,6 +22,7 @@ from ..window import Window
 _ALONG_AXIS = 1e-13
 _ARRIVES = 3e-4  # of the window: under a pixel from a saddle
 _HAS_LEFT = 3e-3  # ten times as far, so that its own saddle does not count
+_MOST_TURNS = 12  # of an angle, beyond the window; each is drawn in it
 
 
 def find_separatrices(
@@ -29,7 +32,9 @@ def find_separatrices(
     saddles = [e for e in equilibria if e.type in ("saddle", "saddle-node")][:40]
     # An orbit that passes a saddle on an invariant axis, however closely, does go on.
     ends = [e.state for e in saddles if e.state[logarithmic].all()]
-    box = window.padded(1)
+    padded, turns = window.padded(1), angles(system)
+    room = _MOST_TURNS * floats([turns.get(i, 0) for i in range(system.n)])
+    box = floats([padded.low - room, padded.high + room])
     found = []
     for saddle in saddles:
         checkpoint()
@@ -46,10 +51,8 @@ def find_separatrices(
                 until = direction * (
                     1e9 / abs(pairs[1][0]) if slow else 1e4 / abs(pairs[0][0] or rate)
                 )
-                run = solve_flow(
-                    system, start, until, budget=3000, box=floats([box.low, box.high]), turns=8
-                )
-                run = _until_saddle(run, ends, window)
+                run = solve_flow(system, start, until, budget=3000, box=box, turns=8)
+                run = _until_saddle(run, ends, window, turns)
                 points = np.vstack([saddle.state, outline(run, window)])
                 found.append(
                     Separatrix("unstable" if direction > 0 else "stable", saddle.state, points, run)
@@ -57,10 +60,10 @@ def find_separatrices(
     return tuple(found)
 
 
-def _until_saddle(run: Run, saddles: list[Floats], window: Window) -> Run:
+def _until_saddle(run: Run, saddles: list[Floats], window: Window, turns: Angles) -> Run:
     """A branch up to where it runs into a saddle. Going on would be the solver's error."""
     if not saddles:
         return run
-    gaps = abs((run.y[:, None] - saddles) / window.size).max(axis=2).min(axis=1)
+    gaps = abs(wrapped(run.y[:, None] - saddles, turns) / window.size).max(axis=2).min(axis=1)
     arrivals = np.flatnonzero((gaps < _ARRIVES) & np.logical_or.accumulate(gaps > _HAS_LEFT))
     return run.first_steps(int(arrivals[0])) if len(arrivals) else run

@@ -6,9 +6,11 @@ import numpy as np
 
 from ...model.model import Start
 from ...solve.arrays import Floats, floats
+from ...solve.periodicity import angles
 from ...solve.solving import solve
 from ...solve.tolerances import TRACE_OF_ZERO
 from ..analyzer import Analyzer
+from ..angles import listed_once
 from ..cycles.map_orbits import periodic_orbits
 from ..cycles.planar import is_planar
 from ..fates.fate import FateKind, find_fate
@@ -67,6 +69,7 @@ def sample_at(box: ParameterBox, place: Floats, start: Start, span: float) -> Sa
 
     found = points(floats([point.state for point in analyzer.all_equilibria]))
     equilibria = [e for e, ok in zip(analyzer.all_equilibria, box.holds(found), strict=True) if ok]
+    equilibria = listed_once(equilibria, angles(system), system.scale)
     stable = sorted(
         (e for e in equilibria if e.stability == "stable"), key=lambda e: (-e.state).tolist()
     )

@@ -8,6 +8,8 @@ from ...analysis.cycles.planar import is_planar
 from ...analysis.results import Cycle
 from ...scene.frames.frame import Frame
 from ...solve.arrays import Floats
+from ...solve.periodicity import angles
+from ...solve.tolerances import SAME_CURVE
 from ..legend import LegendEntry
 from ..marks import Arrowheads, dash_for, symbol
 from ..projection import Projection
@@ -53,6 +55,13 @@ class Cycles(Overlay):
 
 def cycle_line(where: Projection, frame: Frame, cycle: Cycle) -> Floats:
     model = frame.scene.model
+    if where.diagram == "phase line":
+        turns, box = angles(frame.system), where.plot.box
+        line = where.spots(np.array([cycle.low, cycle.high]))
+        goes_round = turns and cycle.high[0] - cycle.low[0] > turns[0] * (1 - SAME_CURVE)
+        return np.column_stack([[box.left, box.right], line[:, 1]]) if goes_round else line
+    if where.wrapping.circles:
+        return where.wrapping.line(where.spots(cycle.points), every_turn=True)
     if is_planar(model):
         return where.path(cycle.run)[:: 1 if cycle.run.t[-1] > 0 else -1]
     if model.kind == "map":

@@ -76,7 +76,7 @@ def _steps_in_sight(painting: Painting, runs: list[Run]) -> list[int] | None:
     """
     canvas, where, frame, _ = painting
     cycles = [cycle for cycle in frame.findings.cycles or () if cycle.stability == "stable"]
-    if not (
+    if where.wrapping.circles or not (
         cycles and runs and is_planar(frame.scene.model) and "cycles" in frame.scene.plane.layers
     ):
         return None

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+from ...analysis.angles import distinct
 from ...scene.frames.frame import Frame
 from ...scene.state.switches import SEPARATRICES, nullcline_switch
+from ...solve.periodicity import angles
 from ..canvas import joined
 from ..legend import LegendEntry
 from ..marks import DASH, Arrowheads, dash_for
@@ -21,13 +23,19 @@ class Separatrices(Overlay):
         color, arrows = canvas.theme.separatrix, Arrowheads(canvas, where.area)
         branches = list(frame.findings.separatrices)
         scene = frame.scene
+        if turns := angles(frame.system):  # those of one turn are repeated at all the others
+            saddles = [branch.saddle for branch in branches]
+            kept = [saddles[k] for k in distinct(saddles, turns, frame.system.scale)]
+            branches = [b for b in branches if any((b.saddle == saddle).all() for saddle in kept)]
         if all(nullcline_switch(scene, name).is_on(scene) for name in scene.plane.axes):
             # One along an axis would hide the nullcline there.
             branches = [branch for branch in branches if branch.run.y.any(axis=0).all()]
         for stability, width in (("unstable", 1.9), ("stable", 2.8)):
             if not SEPARATRICES[stability].is_on(scene):
                 continue
-            lines = [where.path(branch.run) for branch in branches if branch.stability == stability]
+            lines = [
+                where.path(b.run, every_turn=True) for b in branches if b.stability == stability
+            ]
             canvas.line(joined(lines), color, width, dash=dash_for(stability))
             arrows.along(lines, color, 1.1, 1, backwards=stability == "stable")
             labels.prefer_to_avoid(lines, 0.8)

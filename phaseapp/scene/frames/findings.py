@@ -6,6 +6,7 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from ...analysis.analyzer import Analyzer
+from ...analysis.angles import listed_once
 from ...analysis.cycles.map_orbits import lyapunov_exponent
 from ...analysis.equilibria.curves import curves_among
 from ...analysis.fates.basins import Basin, Traps, basins_of, label_grid
@@ -14,6 +15,7 @@ from ...analysis.reduced_analyzer import ReducedAnalyzer
 from ...analysis.window import Window
 from ...solve.arrays import Floats, Integers, floats
 from ...solve.cancel import checkpoint
+from ...solve.periodicity import angles
 from ..state.data import present_fit
 from ..state.scene import Scene, system_of
 from ..state.totals import reduction_of
@@ -47,10 +49,15 @@ def analyzer_of(
     return cache(("analyzer", *subject), partial(Analyzer, *subject))
 
 
-def _steady_findings(analyzer: Analyzer | ReducedAnalyzer) -> Findings:
-    outside = analyzer.outside
+def _steady_findings(scene: Scene, analyzer: Analyzer | ReducedAnalyzer) -> Findings:
+    outside, system = analyzer.outside, system_of(scene)
+    points = (*analyzer.equilibria, *outside.equilibria)
+    if turns := angles(system):  # every turn in view is drawn, and no other is pointed to
+        seen = [point for point in points if not scene.is_beyond_view(point.state)]
+        once = listed_once(points, turns, system.scale, seen)
+        points = tuple(point for point in points if point in seen or point in once)
     return Findings(
-        (*analyzer.equilibria, *outside.equilibria),
+        points,
         analyzer.curves,
         analyzer.notes,
         has_more_equilibria=outside.has_more,
@@ -67,7 +74,7 @@ def analysis_steps(
     For a draft, `near` holds the equilibria of the frame before.
     """
     system, analyzer = system_of(scene), analyzer_of(scene, cache, near)
-    found = _steady_findings(analyzer)
+    found = _steady_findings(scene, analyzer)
     if isinstance(analyzer, Analyzer) and analyzer.has_surface and scene.model.kind == "flow":
         cut = quick_frame(scene, 0.0, cache).cut
         assert cut
@@ -192,7 +199,7 @@ def with_ghost(frame: Frame, cache: FrameCache) -> Frame:
         per_capita=scene.plane.per_capita,
     )
     analyzer = analyzer_of(frozen, cache)
-    found = replace(_steady_findings(analyzer), cycles=analyzer.cycles)
+    found = replace(_steady_findings(seen, analyzer), cycles=analyzer.cycles)
     return replace(frame, ghost=quick_frame(seen, frame.time, cache).having(found))
 
 

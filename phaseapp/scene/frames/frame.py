@@ -19,6 +19,7 @@ from ...solve.batch import easy_runs, lanes_are_compiled
 from ...solve.cancel import checkpoint
 from ...solve.fixed_step import fixed_step_run
 from ...solve.flows import solve_flow
+from ...solve.periodicity import angles
 from ...solve.program import program_of
 from ...solve.runs import Outcome, Run
 from ...solve.solving import solve
@@ -137,7 +138,10 @@ class Frame:
             times = np.linspace(0, self.scene.span, int(count))
             if self.scene.model.kind == "map":
                 times = np.arange(min(self.scene.span, _STEPS) + 1.0)
-            return Run(times, cycle.at(times))
+            states = cycle.at(times)
+            for i, period in angles(self.system).items():
+                states[:, i] = np.unwrap(states[:, i], period=period)
+            return Run(times, states)
         return self.track.run if self.track and "trajectories" in self.scene.plane.layers else None
 
     @property

@@ -11,6 +11,7 @@ from ...model.document import LAYERS, Reader
 from ...model.model import Model, Range, Values
 from ...model.tables import Table, is_finite
 from ...solve.arrays import floats
+from ...solve.periodicity import angles
 from ...solve.system import System
 from .part import Basis, Edit, Part, TableStore, read_range, read_ranges
 
@@ -141,14 +142,15 @@ def plane_kind(model: Model) -> PlaneKind:
 def layers_of(model: Model) -> tuple[str, ...]:
     """The layers of the plane that the model can have."""
     n, flow = len(model.variables), model.kind == "flow"
-    totals = len(held_sums(System(model, model.parameters, floats([1] * n)))) if n > 2 else 0
+    system = System(model, model.parameters, floats([1] * n))
+    totals = len(held_sums(system)) if n > 2 else 0
     planar = flow and n - totals == 2 and not model.resets
     has = {
         "field": flow,
         "nullclines": flow or (n == 1 and model.kind == "map"),
         "signs": flow and n > 1,
         "separatrices": planar,
-        "cycles": n > 1 or not flow,
+        "cycles": n > 1 or not flow or bool(angles(system)),
         "basins": planar,
         "levels": n > 1 and model.conserved is not None,
         "thresholds": bool(model.thresholds or model.feasible or totals),

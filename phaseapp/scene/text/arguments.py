@@ -18,9 +18,9 @@ from .proofs import (
     dulac_of,
     is_proved_center,
     lyapunov_of,
+    no_cycle_text,
     question_of,
     region_of,
-    where_text,
 )
 
 _PROVES_NOTHING = "That proves nothing either way."
@@ -103,7 +103,7 @@ def _dulac(frame: Frame) -> Iterator[Line]:
     if found.claims and all_hold(found.claims, values):
         sign = "negative" if found.claims[0].sign(values) > 0 else "positive"
         given = _since(conditions_text(scene, found.claims))
-        text = f"This is never {sign}{given}. So no cycle is possible {where_text(found.positive)}."
+        text = f"This is never {sign}{given}. So {no_cycle_text(scene, found)}."
         yield Line(text=text, verdict="true")
     else:
         yield Line(text=f"This is not shown to keep one sign at these values. {_PROVES_NOTHING}")

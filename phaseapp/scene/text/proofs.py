@@ -23,12 +23,13 @@ from ...model.expr import Expr, names_in, number, substitute, symbol, walk
 from ...model.model import Model
 from ...model.names import listed, pretty
 from ...model.printing import to_text
+from ...solve.periodicity import angles
 from ...solve.tape import symbols
 from ...solve.tolerances import SINGULAR
 from ..frames.frame import Frame
 from ..state.algebra import ARGUMENT_STEPS, own_formula, region_from
 from ..state.plane import layers_of
-from ..state.scene import Scene
+from ..state.scene import Scene, system_of
 from .algebra import subject_for, values_for
 
 _UNBROKEN = 24  # characters: a shorter inequality is kept on one line
@@ -141,6 +142,12 @@ def conditions_text(scene: Scene, claims: Iterable[Claim]) -> str:
     return listed(parts)
 
 
+def no_cycle_text(scene: Scene, found: Dulac) -> str:
+    """What Dulac's argument shows. It says nothing of a cycle that goes all round an angle."""
+    text = f"no cycle is possible {where_text(found.positive)}"
+    return f"{text}, except a rotation" if angles(system_of(scene)) else text
+
+
 def no_cycle_lines(frame: Frame) -> tuple[str, ...]:
     """For the results: that no cycle is possible, where and why. Empty unless that is proved."""
     scene = frame.scene
@@ -149,7 +156,7 @@ def no_cycle_lines(frame: Frame) -> tuple[str, ...]:
         return ()
     given = conditions_text(scene, found.claims or ())
     why = "by Dulac's criterion" + (f", since {given}" if given else "")
-    return f"no cycle is possible {where_text(found.positive)}", why
+    return no_cycle_text(frame.scene, found), why
 
 
 def is_proved_center(frame: Frame, point: Equilibrium) -> bool:

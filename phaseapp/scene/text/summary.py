@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ...analysis.angles import listed_once
 from ...analysis.cycles.checks import cycle_warnings
 from ...analysis.cycles.map_orbits import longest_solved
 from ...analysis.feasible import broken_bounds, start_warnings
@@ -14,6 +15,7 @@ from ...model.model import Model, Quantity
 from ...model.names import pretty
 from ...model.typeset import figure, place_text, spectrum_text
 from ...solve.interventions import Intervention
+from ...solve.periodicity import TURN, angles
 from ..frames.frame import Frame
 from ..state.assumed import scene_assumptions
 from ..state.plane import Choice
@@ -162,6 +164,8 @@ def _when(scene: Scene, item: Intervention) -> str:
 def _equilibria(frame: Frame, points: Sequence[Equilibrium]) -> list[Entry]:
     """The entries for a frame's equilibria. Those in view come first."""
     scene, found = frame.scene, frame.findings
+    turns = angles(frame.system)
+    points = listed_once(points, turns, frame.system.scale, [frame.chosen])
     inside = [point for point in points if not scene.is_beyond_view(point.state)]
     beyond = [point for point in points if point not in inside]
     entries = [_equilibrium(frame, point) for point in inside[:_MOST_LISTED]]
@@ -179,11 +183,18 @@ def _equilibria(frame: Frame, points: Sequence[Equilibrium]) -> list[Entry]:
         entries.append(Entry("", "", (f"and {unlisted} more",)))
     elif not entries and found.has_impossible_equilibria:
         entries.append(Entry("", "", ("none, except at negative or impossible values",)))
+    if turns and points:
+        entries.append(Entry("", "", tuple(_angle_text(scene, *item) for item in turns.items())))
     if negative := found.negative_equilibria:
         places = [f"{p.label} at {place_of(scene, p)}" for p in negative[:_MOST_BEYOND]]
         places += ["and more"] * (len(negative) > _MOST_BEYOND)
         entries.append(Entry("", "", (f"at negative values: {'; '.join(places)}",)))
     return entries
+
+
+def _angle_text(scene: Scene, i: int, period: float) -> str:
+    turn = "2π" if period == TURN else figure(period)
+    return f"{pretty(scene.model.variables[i])} is an angle, so these repeat every {turn}"
 
 
 def _curve(scene: Scene, curve: EquilibriumCurve) -> Entry:

@@ -380,7 +380,7 @@ class PlaneView(FramePlotView):
         if (moment := self._clock.time) and self.frame.lead and (where := self.where):
             draw_time_cursor(canvas, where, self.frame, moment)
         if (growing := self._prediction.growing) and (where := self.where):
-            draw_growing_run(canvas, area, where.at(*growing[1:]), theme.ink)
+            draw_growing_run(canvas, area, where.line_at(*growing[1:]), theme.ink)
 
 
 def _draw_preview(where: Projection, scene: Scene, start: dict[str, float], canvas: Canvas) -> None:
