@@ -17,7 +17,7 @@ class LegendEntry(NamedTuple):
     """One entry of a legend: its text, how its sample is drawn, and what a click on it switches."""
 
     text: str
-    sample: str  # "line", "area", "square", "cross", "none", or a symbol
+    sample: str  # "line", "area", "square", "dot", "cross", "none", or a symbol
     color: str = ""
     width: float = 2.2
     dash: float = 0.0
@@ -70,6 +70,8 @@ def draw_legend(canvas: Canvas, box: Box, entries: Sequence[LegendEntry]) -> Non
             canvas.plate(
                 Box(x + em / 2, y, x + em / 2, y).grown(3.1 * canvas.point), color, radius=0
             )
+        elif entry.sample == "dot":
+            canvas.disc(x + em / 2, y, 3.7, color)
         elif entry.sample == "cross":
             crosses(canvas, np.array([[x + em / 2, y]]), color)
         elif entry.sample != "none":

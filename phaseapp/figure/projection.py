@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analysis.results import Cycle
+from ..analysis.strobe import strobe_times
 from ..model.names import pretty
 from ..model.typeset import figure
 from ..scene.state.scene import Scene, system_of
@@ -12,6 +13,7 @@ from ..solve.arrays import Floats
 from ..solve.periodicity import TURN, angles
 from ..solve.program import program_of
 from ..solve.runs import Axis, Run
+from ..solve.tolerances import ROUNDING
 from .canvas import Box
 from .chart import Chart, Title
 from .colors import color_of
@@ -28,6 +30,7 @@ class Projection(NamedTuple):
     baseline: float  # the height of the phase line
     area: Box  # what can be clicked
     wrapping: Wrapping
+    period: float | None  # of the strobe, in the cobweb of a forced flow
 
     @classmethod
     def of(cls, chart: Chart, scene: Scene, em: int) -> "Projection":
@@ -36,7 +39,8 @@ class Projection(NamedTuple):
         if kind != "plane":  # only the phase line itself goes round
             circles = (c for c in wrapping.circles if kind == "phase line" and c.column == 0)
             wrapping = Wrapping(plot, tuple(circles))
-        return cls(plot, kind, chart.clip.bottom - 0.85 * em, chart.clip, wrapping)
+        period = scene.strobe_period if kind == "cobweb" else None
+        return cls(plot, kind, chart.clip.bottom - 0.85 * em, chart.clip, wrapping, period)
 
     def spots(self, states: Floats) -> Floats:
         """The pixels at which states are drawn if they are at rest, as equilibria are."""
@@ -52,6 +56,8 @@ class Projection(NamedTuple):
         return self.wrapping.spots(spots)
 
     def at(self, course: Run | Cycle, times: Floats) -> Floats:
+        if self.period:
+            times = self.period * np.floor(times / self.period + ROUNDING)
         spots = self.wrapping.spots(self.spots(course.at(times)))
         if self.diagram == "lagged":
             spots[:, 0] = self.plot.x(course.at(times - self.plot.across.lag)[:, 0])
@@ -68,7 +74,8 @@ class Projection(NamedTuple):
         if self.diagram == "phase line":
             return self.spots(run.y[[0, -1]])
         if self.diagram == "cobweb":
-            levels = run.y[:2000, 0].repeat(2)
+            states = run.at(strobe_times(self.period, run.t[-1])) if self.period else run.y
+            levels = states[:2000, 0].repeat(2)
             return self.plot.pixels(np.column_stack([levels[:-1], levels[1:]]))
         return self.wrapping.trace(run, every_turn)
 
@@ -116,6 +123,8 @@ def plane_titles(scene: Scene, theme: Theme) -> tuple[Title, Title]:
         return Title.of(x, color), Title("Growth per capita", f"(d{name}/dt)/{name}")
     if scene.plane_kind == "phase line":
         return Title.of(x, color), Title("Growth rate", f"d{name}/dt")
+    if scene.plane_kind == "cobweb" and (period := scene.strobe_period):
+        return Title.of(x, color, "(t)"), Title.of(x, color, f"(t + {figure(period, 3)})")
     if scene.plane_kind == "cobweb":
         return Title.of(x, color, "[n]"), Title.of(x, color, "[n+1]")
     if scene.plane_kind == "lagged":

@@ -10,6 +10,7 @@ from ..analysis.window import Window
 from ..model.names import pretty
 from ..model.typeset import figure
 from ..scene.frames.frame import ChanceRuns, Compared, Frame, leading_variable
+from ..scene.state.plane import plane_kind
 from ..scene.state.switches import BAND, CHANCE, DATA, FIXED_STEP, UNTOUCHED
 from ..scene.state.what_if import present_name
 from ..solve.arrays import Floats, floats
@@ -30,6 +31,7 @@ from .series import Ranges, Series, series_of
 from .theme import Look
 from .timeline_labels import NAME_ROOM, label_timeline
 from .timeline_legend import timeline_legend
+from .timeline_seasons import draw_cycles, draw_strobe
 from .wrapping import Wrapping
 
 # The band of chance runs is paler if it covers more than this share, so that it cannot flood.
@@ -118,6 +120,8 @@ def draw_timeline(
         for series in timeline.series if DATA.is_on(frame.scene) else ():
             draw_bars(canvas, timeline.plot_of(series), frame, series)
         named, color = _draw_alternatives(labels, timeline, frame)
+        for series in timeline.series:
+            labels.prefer_to_avoid(draw_cycles(canvas, timeline.plot_of(series), frame, series), 1)
         for series in timeline.series if frame.lead else ():
             draw = partial(_draw_runs, canvas, timeline.plot_of(series), frame, series)
             if frame.track and frame.lead is frame.track.run:
@@ -126,6 +130,7 @@ def draw_timeline(
                 if BAND.is_on(frame.scene):
                     draw_band(canvas, timeline.plot_of(series), frame, series)
             lines = draw([frame.lead], 2.6, 1)
+            draw_strobe(canvas, timeline.plot_of(series), frame, series)
             labels.add_curve(series.name, lines)
             labels.prefer_to_avoid(lines, 2)
         for series in timeline.series if DATA.is_on(frame.scene) else ():
@@ -178,7 +183,7 @@ def _draw_background(canvas: Canvas, timeline: Timeline, frame: Frame) -> None:
     scene = frame.scene
     draw_zero_lines(canvas, timeline.plot)
     if (
-        scene.plane_kind == "phase line"
+        plane_kind(scene.model) == "phase line"
         and "field" in scene.plane.layers
         and scene.plane.axes[0] in scene.timeline.series
     ):

@@ -13,6 +13,7 @@ from .observations import data_legend
 from .overlays.chance import MOST_CHANCE_DRAWN
 from .series import Series
 from .theme import Look, Theme
+from .timeline_seasons import cycles_legend
 
 
 def _of_series(
@@ -72,6 +73,7 @@ def timeline_legend(
     for entry in _of_comparisons(frame, theme.run):
         if entry.switch and (entry.switch.is_on(frame.scene) or entry.switch.name in kept):
             entries.append(entry._replace(is_off=not entry.switch.is_on(frame.scene)))
+    entries += cycles_legend(frame, theme) if found else []
     for k, entry in reversed(list(enumerate(entries))):
         if entry.switch and entry.switch.kind == "series" and legend_width(entries, em) > room:
             entries[k] = entry._replace(text=pretty(entry.switch.name))

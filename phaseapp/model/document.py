@@ -38,7 +38,7 @@ MOST_MAIN_READOUTS = 3
 _MOST_OFFERED = 12  # named terms, for the timeline
 LAYERS = (
     *("field", "nullclines", "signs", "equilibria", "separatrices", "cycles", "basins"),
-    *("levels", "thresholds", "trajectories"),
+    *("levels", "thresholds", "trajectories", "strobe"),
 )
 _SETUP_KEYS = ("window", "starts", "span", "axes", "log", "layers")
 _KEYS = (

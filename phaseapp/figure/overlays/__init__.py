@@ -26,6 +26,7 @@ from .signs import Signs
 from .slice_note import SliceNote
 from .stage_ray import StageRay
 from .starts import Starts
+from .strobe import Strobe
 from .thresholds import Thresholds
 from .totals import Totals
 from .trapping import TrappingRegion
@@ -58,6 +59,7 @@ ABOVE_RUNS: tuple[Overlay, ...] = (
     TrappingRegion(),
     Runs(),
     Cycles(),
+    Strobe(),
     DataPath(),
     Eigenvectors(),
     Starts(),
@@ -77,6 +79,7 @@ _FIRST = (
     Equilibria,
     EquilibriumCurves,
     Cycles,
+    Strobe,
     Separatrices,
     Basins,
     Ghost,

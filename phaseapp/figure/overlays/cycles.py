@@ -10,6 +10,8 @@ from ...scene.frames.frame import Frame
 from ...solve.arrays import Floats
 from ...solve.periodicity import angles
 from ...solve.tolerances import SAME_CURVE
+from ..canvas import PLAIN
+from ..labels import Line
 from ..legend import LegendEntry
 from ..marks import Arrowheads, dash_for, symbol
 from ..projection import Projection
@@ -17,6 +19,7 @@ from ..theme import Theme
 from .overlay import Overlay, Painting
 
 CYCLE_WIDTH = 4.0
+_MOST_LABELLED = 5
 
 
 class Cycles(Overlay):
@@ -26,6 +29,8 @@ class Cycles(Overlay):
 
     def draw(self, painting: Painting) -> None:
         canvas, where, frame, labels = painting
+        if where.period:
+            return
         color, is_map, drawn = canvas.theme.cycle, frame.scene.model.kind == "map", []
         for cycle in frame.findings.cycles or ():
             is_chosen, is_stable = cycle is frame.chosen, cycle.stability == "stable"
@@ -47,14 +52,38 @@ class Cycles(Overlay):
             Arrowheads(canvas, where.area).along(drawn, color, 1.4, 2)
         labels.prefer_to_avoid(drawn, 2.5)
 
+    def draw_symbols(self, painting: Painting) -> None:
+        canvas, _, frame, labels = painting
+        for cycle, x, y in _fixed_points(painting):
+            if cycle is frame.chosen:
+                canvas.dots(np.array([[x, y]]), canvas.theme.cycle, 30, 0.3)
+            symbol(canvas, x, y, cycle.stability, canvas.theme.cycle)
+            labels.avoid(x, y)
+
+    def label(self, painting: Painting) -> None:
+        for cycle, x, y in _fixed_points(painting)[:_MOST_LABELLED]:
+            line: Line = f"{cycle.stability} cycle", painting.canvas.theme.cycle, PLAIN
+            painting.labels.put(x, y, [line], about=cycle, leads=3)
+
     def legend(self, frame: Frame, theme: Theme) -> Iterator[LegendEntry]:
         for stability in sorted({cycle.stability for cycle in frame.findings.cycles or ()}):
-            sample = stability if frame.scene.model.kind == "map" else "line"
+            is_point = frame.scene.model.kind == "map" or frame.scene.plane_kind == "cobweb"
+            sample = stability if is_point else "line"
             yield LegendEntry(f"{stability} cycle", sample, theme.cycle, 3.2, dash_for(stability))
+
+
+def _fixed_points(painting: Painting) -> list[tuple[Cycle, float, float]]:
+    """The cycles of a forced flow, each with its place in the cobweb of its period map."""
+    _, where, frame, _ = painting
+    cycles = frame.findings.cycles or () if where.period else ()
+    placed = ((cycle, *cycle_line(where, frame, cycle)[0].tolist()) for cycle in cycles)
+    return [(cycle, x, y) for cycle, x, y in placed if where.area.holds(x, y)]
 
 
 def cycle_line(where: Projection, frame: Frame, cycle: Cycle) -> Floats:
     model = frame.scene.model
+    if where.period:
+        return where.at(cycle, np.zeros(2))
     if where.diagram == "phase line":
         turns, box = angles(frame.system), where.plot.box
         line = where.spots(np.array([cycle.low, cycle.high]))

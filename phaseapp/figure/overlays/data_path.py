@@ -26,7 +26,11 @@ def _rows(scene: Scene) -> Floats:
     rows = paired(scene.data, scene.plane.axes[0], scene.plane.axes[-1])
     if scene.plane_kind == "plane":
         return rows
-    k = np.flatnonzero(np.isclose(np.diff(rows[:, 0]), 1))
+    steps = rows[:, 0] / (scene.strobe_period or 1)
+    if scene.strobe_period:
+        is_strobed = np.isclose(steps, np.round(steps))
+        rows, steps = rows[is_strobed], steps[is_strobed]
+    k = np.flatnonzero(np.isclose(np.diff(steps), 1))
     return np.column_stack([rows[k, :2], rows[k + 1, 1]])
 
 

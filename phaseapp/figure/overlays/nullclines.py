@@ -52,7 +52,11 @@ def draw_nullclines(canvas: Canvas, plot: Plot, frame: Frame, opacity: float) ->
 
 def _draw_growth(canvas: Canvas, plot: Plot, frame: Frame, opacity: float) -> Floats:
     """Draws the growth curve of one variable, broken at any pole, and returns it in pixels."""
-    line, box = plot.pixels(growth_curve(frame.scene, frame.system, frame.time)), plot.box
+    if frame.scene.plane_kind == "cobweb" and frame.scene.strobe_period:
+        graph = np.empty((0, 2)) if frame.period_map is None else frame.period_map
+    else:
+        graph = growth_curve(frame.scene, frame.system, frame.time)
+    line, box = plot.pixels(graph), plot.box
     sides = np.sign(line[:, 1] - np.clip(line[:, 1], box.top, box.bottom))
     line = np.insert(line, np.flatnonzero(sides[1:] * sides[:-1] < 0) + 1, np.nan, axis=0)
     room = box.grown(0.3 * canvas.em)

@@ -42,6 +42,9 @@ class Runs(Overlay):
         pasts = draw(
             [t.before for t in tracks if t.before], color=theme.run, width=1.5, opacity=0.7
         )
+        if frame.track and frame.late_strobe is not None:  # its tangle would hide the strobe
+            draw([frame.track.run], color=theme.run, width=1, opacity=0.45)
+            return
         selected = draw([frame.track.run] if frame.track else [], color=theme.ink, width=2.5)
         arrows = Arrowheads(canvas, where.area)
         arrows.along(selected, theme.ink, 1.15, 4)
@@ -106,6 +109,7 @@ def draw_runs(
         canvas.line(joined(line for line in lines if len(line) <= 100), color, 1, 0.25 * opacity)
         canvas.dots(np.vstack(lines), color, width * (2.2 if len(lines[0]) < 500 else 1), opacity)
         return []
+    is_map = is_map or where.diagram == "cobweb"
     for run, line in zip(runs, lines, strict=True):
         if len(run.changes) > 1 and not is_map:
             jumps = np.flatnonzero(np.isnan(line[1:-1, 0])) + 1

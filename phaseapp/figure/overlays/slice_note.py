@@ -20,7 +20,9 @@ class SliceNote(Overlay):
     def applies(self, scene: Scene) -> bool:
         is_partial = bool(sliced_variables(scene)) or scene.model.depends_on_time
         has_field = bool(scene.plane.layers & {"field", "nullclines", "signs"})
-        return is_partial and has_field and scene.model.kind == "flow"
+        return (
+            is_partial and has_field and scene.model.kind == "flow" and scene.plane_kind != "cobweb"
+        )
 
     def legend(self, frame: Frame, theme: Theme) -> Iterator[LegendEntry]:
         scene, places = frame.scene, []

@@ -18,7 +18,7 @@ from ...solve.arrays import Floats
 from ...solve.solving import solve
 from ...solve.tolerances import ROUGH_RTOL, SMALLEST, TIGHTER_RTOL
 from ..state.part import is_showable
-from ..state.plane import PlanePart, layers_of
+from ..state.plane import PlanePart, layers_of, plane_kind
 from ..state.presentation import USUALLY_PINNED, PresentationPart, usual_main_view
 from ..state.scene import Scene, system_of
 from ..state.timeline import TimelinePart
@@ -37,6 +37,7 @@ _LAYERS = (
     "cycles",
     "thresholds",
     "trajectories",
+    "strobe",
 )
 _SPREAD = 12
 _FRAMING_STEPS = 4_000_000  # of the runs with noise that a first window must hold
@@ -149,7 +150,7 @@ def with_rates_in_view(scene: Scene) -> Scene:
 
     The range holds the graph's humps, and less of its tails.
     """
-    if scene.plane_kind != "phase line":
+    if plane_kind(scene.model) != "phase line":
         return scene
     rates = growth_curve(scene, system_of(scene), 0.0)[:, 1]
     rates = rates[abs(rates) < 1e90]

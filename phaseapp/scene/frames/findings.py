@@ -10,8 +10,9 @@ from ...analysis.angles import listed_once
 from ...analysis.cycles.map_orbits import lyapunov_exponent
 from ...analysis.equilibria.curves import curves_among
 from ...analysis.fates.basins import Basin, Traps, basins_of, label_grid
-from ...analysis.fates.fate import Fate
+from ...analysis.fates.fate import Fate, FateKind
 from ...analysis.reduced_analyzer import ReducedAnalyzer
+from ...analysis.strobe import strobed
 from ...analysis.window import Window
 from ...solve.arrays import Floats, Integers, floats
 from ...solve.cancel import checkpoint
@@ -25,6 +26,7 @@ from .chance import chance_of
 from .frame import Findings, Frame, quick_frame, track_of
 
 Fates = Literal["none", "selected", "all"]  # the trajectories whose fate is wanted
+_STROBED, _STROBE_STEPS = 4000, 150_000  # the periods of a cloud, and the most steps for it
 _COARSE, _FINEST = 2, 5  # doublings of the first grid of basins
 
 
@@ -126,6 +128,9 @@ def analysis_steps(
         )
         found = replace(found, fit=cache(key, partial(present_fit, scene)))
         yield AnalysisStep(found, True)
+    if (late := _late_strobe(scene, analyzer, cache)) is not None:
+        found = replace(found, strobed=late)
+        yield AnalysisStep(found, True)
     if fates == "all" and len(scene.trajectories.items) > 1:
         texts = {
             i: _fate(scene, trajectory, analyzer, cache).text
@@ -145,6 +150,21 @@ def _fate(
     return cache(
         key, lambda: analyzer.fate(track_of(scene, trajectory, cache).run, trajectory.interventions)
     )
+
+
+def _late_strobe(
+    scene: Scene, analyzer: Analyzer | ReducedAnalyzer, cache: FrameCache
+) -> Floats | None:
+    """Many strobed states of the selected trajectory, if it neither settles nor repeats."""
+    period, trajectory = scene.strobe_period, scene.trajectory
+    if not (period and trajectory) or trajectory.interventions or scene.plane_kind != "plane":
+        return None
+    kind = _fate(scene, trajectory, analyzer, cache).kind
+    if kind not in (FateKind.CHAOTIC, FateKind.UNDECIDED) or scene.model.kind != "flow":
+        return None
+    subject = system_of(scene), scene.state(trajectory), period, _STROBED, _STROBE_STEPS
+    states = cache(("strobed", *subject), partial(strobed, *subject))
+    return states[len(states) // 20 :] if len(states) > _STROBED // 20 else None
 
 
 def _basins(

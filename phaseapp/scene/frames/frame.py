@@ -12,6 +12,7 @@ from ...analysis.analyzer import Slice
 from ...analysis.fates.basins import Basin
 from ...analysis.fitting.assessment import Fit
 from ...analysis.results import Cycle, Equilibrium, EquilibriumCurve, Separatrix
+from ...analysis.strobe import period_map
 from ...analysis.what_if.experiments import runs_of
 from ...model.flows import flows_of
 from ...solve.arrays import Floats, floats
@@ -19,7 +20,7 @@ from ...solve.batch import easy_runs, lanes_are_compiled
 from ...solve.cancel import checkpoint
 from ...solve.fixed_step import fixed_step_run
 from ...solve.flows import solve_flow
-from ...solve.periodicity import angles
+from ...solve.periodicity import angles, forcing_period
 from ...solve.program import program_of
 from ...solve.runs import Outcome, Run
 from ...solve.solving import solve
@@ -90,6 +91,7 @@ class Findings:
     negative_equilibria: tuple[Equilibrium, ...] = ()  # listed, but never drawn or pointed to
     why_no_cycles: str = ""
     fit: Fit | None = None  # only if the scene is at one
+    strobed: Floats | None = None  # late states of the selected trajectory, if it never repeats
 
     @property
     def all_notes(self) -> tuple[str, ...]:
@@ -112,6 +114,18 @@ class Frame:
     findings: Findings = field(default_factory=Findings)
     is_draft: bool = False  # in mid-drag: it is right, but may be drawn more cheaply
     compared: tuple[Compared, ...] = ()
+    period_map: Floats | None = None  # the graph in the cobweb of a forced flow
+
+    @property
+    def is_forced(self) -> bool:
+        """Whether the equations repeat in time, at the present values."""
+        return forcing_period(self.system) is not None
+
+    @property
+    def late_strobe(self) -> Floats | None:
+        """The cloud of strobed states that is drawn for the selected trajectory, if any."""
+        is_lead = self.track and self.lead is self.track.run and self.scene.strobe_period
+        return self.findings.strobed if is_lead else None
 
     @property
     def track(self) -> Track | None:
@@ -316,12 +330,15 @@ def quick_frame(
     """A scene's frame, without its analysis. The tracks are solved, unless they are given."""
     system, model = system_of(scene), scene.model
     time = time if changes_with_time(scene) else 0.0
-    cut = stepped = None
+    cut = stepped = graph = None
     if scene.trajectories.fixed_step and scene.trajectory and model.kind == "flow":
         stepped = fixed_step_run(
             system, scene.state(scene.trajectory), scene.span, *scene.trajectories.fixed_step
         )
     compared = _compared(scene, cache) if tracks is None else ()
+    if tracks is None and scene.plane_kind == "cobweb" and (period := scene.strobe_period):
+        subject = system, period, scene.plane_window
+        graph = cache(("period map", *subject), partial(period_map, *subject))
     if tracks is None:
         rough = _solve_together(scene, cache, is_draft)
         tracks = tuple(
@@ -333,7 +350,17 @@ def quick_frame(
         through = _slice_place(scene, tracks, time)
         key = ("slice", system, scene.plane_window, through, time, totals)
         cut = cache(key, lambda: slice_of(scene, system, time, through))
-    return Frame(scene, system, tracks, cut, time, stepped, is_draft=is_draft, compared=compared)
+    return Frame(
+        scene,
+        system,
+        tracks,
+        cut,
+        time,
+        stepped,
+        is_draft=is_draft,
+        compared=compared,
+        period_map=graph,
+    )
 
 
 def preview(scene: Scene, state: tuple[float, ...]) -> Run:

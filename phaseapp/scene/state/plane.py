@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any, Literal, NamedTuple, Self
 
 from ...analysis.results import Cycle, Equilibrium
+from ...analysis.strobe import has_strobe
 from ...analysis.totals.sums import held_sums
 from ...model.document import LAYERS, Reader
 from ...model.model import Model, Range, Values
@@ -150,7 +151,8 @@ def layers_of(model: Model) -> tuple[str, ...]:
         "nullclines": flow or (n == 1 and model.kind == "map"),
         "signs": flow and n > 1,
         "separatrices": planar,
-        "cycles": n > 1 or not flow or bool(angles(system)),
+        "cycles": n > 1 or not flow or bool(angles(system)) or has_strobe(model),
+        "strobe": has_strobe(model),
         "basins": planar,
         "levels": n > 1 and model.conserved is not None,
         "thresholds": bool(model.thresholds or model.feasible or totals),

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, ClassVar, NamedTuple, Self
 
+from ...analysis.strobe import strobe_period
 from ...analysis.totals.starts import adding_up, compartments
 from ...analysis.window import Window
 from ...data.dataset import Dataset
@@ -131,7 +132,14 @@ class Scene(Basis):
 
     @property
     def plane_kind(self) -> PlaneKind:
-        return plane_kind(self.model)
+        """What the main picture is. Under the strobe, a phase line gives way to a cobweb."""
+        kind = plane_kind(self.model)
+        return "cobweb" if kind == "phase line" and self.strobe_period else kind
+
+    @property
+    def strobe_period(self) -> float | None:
+        """The time between the strobe's marks, if that layer is on and the forcing has a period."""
+        return strobe_period(system_of(self)) if "strobe" in self.plane.layers else None
 
     @property
     def trajectory(self) -> Trajectory | None:

@@ -1,6 +1,7 @@
 """The commands that show and hide layers, and reveal them and the algebra step by step."""
 
 from functools import partial
+from itertools import starmap, zip_longest
 
 from ...model.document import LAYERS
 from ...scene.frames.building import usual_layers
@@ -25,6 +26,7 @@ LAYER_NAMES = {
     "levels": ("Levels", "Level curves of the conserved quantity"),
     "thresholds": ("Thresholds", "Threshold lines, and the feasible region"),
     "trajectories": ("Trajectories", "Your starts, and their trajectories"),
+    "strobe": ("Strobe", "The state once in each period of the forcing"),
 }
 _LAYER_WORDS = {
     "field": "vector direction slope arrows flow",
@@ -35,6 +37,7 @@ _LAYER_WORDS = {
     "basins": "attraction bistability",
     "levels": "contours energy",
     "trajectories": "solutions orbits runs",
+    "strobe": "stroboscopic Poincaré section yearly map seasons forcing cobweb",
 }
 
 
@@ -52,7 +55,7 @@ def layer_commands(session: Session) -> Menu:
         )
 
     return [
-        *map(switch, LAYERS, DIGITS),
+        *starmap(switch, zip_longest(LAYERS, DIGITS, fillvalue="")),
         None,
         Command(
             "layers.hide_all",
