@@ -315,6 +315,7 @@ def _guess(
     points = np.vstack([points, np.where(positive & two_sided(system), -points, points)])
     turns = angles(system)
     has_positive_mark = bool(np.delete(marks, list(turns), axis=1).max(initial=0) > 0)
+    has_positive_mark |= bool(forcing_period(system)) and bool((points > 0).all())
     first = Window.of(_ranges(points, positive, has_positive_mark, turns))
     points = np.vstack([points, _WITHIN_MARGIN * _planar_extremes(system, first, span)])
     ranges = dict(

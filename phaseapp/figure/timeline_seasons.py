@@ -17,7 +17,7 @@ from .series import Series
 from .theme import Theme
 from .wrapping import Wrapping
 
-_LEAST_GAP = 0.45  # ems; closer marks would hide their curve
+_LEAST_GAP = 0.9  # ems; closer marks would hide their curve
 _MOST_LAPS = 60  # more would fill a band
 _POINTS_IN_A_LAP = 80
 

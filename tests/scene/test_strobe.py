@@ -7,6 +7,7 @@ import pytest
 
 import phaseapp
 from phaseapp.analysis.strobe import strobed
+from phaseapp.scene.files.lecture_files import read_lecture
 from phaseapp.scene.frames.building import first_scene
 from phaseapp.scene.frames.cache import FrameCache
 from phaseapp.scene.frames.frame import quick_frame
@@ -48,3 +49,8 @@ def test_the_cobweb_lasts_through_an_amplitude_of_zero_and_goes_with_the_layer()
 @pytest.mark.parametrize("text", ["x' = -x", "x' = t - x", "x[n+1] = x[n]/2 + cos(pi n)"])
 def test_only_a_periodically_forced_flow_has_the_layer(text):
     assert "strobe" not in layers_of(phaseapp.parse(text))
+
+
+def test_the_stored_strobe_and_return_map_open(samples):
+    seasons, chain = (s.scene for s in read_lecture(samples / "lecture-3-seasons.lecture").slides)
+    assert (seasons.plane_kind, chain.views["peaks"].variable) == ("cobweb", "y")

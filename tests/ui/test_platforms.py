@@ -153,7 +153,7 @@ def test_layer_keys_need_no_shift(app):
     scenes = app.window.lecture_panel.findChild(QListWidget)
     for row, focus in ((french, app.window), (french_mac, scenes), (czech, app.window)):
         focus.setFocus()
-        for letter, code, layer in zip(row, codes, LAYERS, strict=True):
+        for letter, code, layer in zip(row, codes, LAYERS[:10], strict=True):
             before = app.scene.plane.layers
             strike(app, letter, code)
             assert app.scene.plane.layers ^ before == {layer}.intersection(possible)

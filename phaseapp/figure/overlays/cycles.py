@@ -76,8 +76,8 @@ def _fixed_points(painting: Painting) -> list[tuple[Cycle, float, float]]:
     """The cycles of a forced flow, each with its place in the cobweb of its period map."""
     _, where, frame, _ = painting
     cycles = frame.findings.cycles or () if where.period else ()
-    placed = ((cycle, *cycle_line(where, frame, cycle)[0].tolist()) for cycle in cycles)
-    return [(cycle, x, y) for cycle, x, y in placed if where.area.holds(x, y)]
+    placed = ((cycle, cycle_line(where, frame, cycle)[0].tolist()) for cycle in cycles)
+    return [(cycle, x, y) for cycle, (x, y) in placed if where.area.holds(x, y)]
 
 
 def cycle_line(where: Projection, frame: Frame, cycle: Cycle) -> Floats:

@@ -25,7 +25,7 @@ class Strobe(Overlay):
 
     def draw(self, painting: Painting) -> None:
         canvas, where, frame, _ = painting
-        period, color = frame.scene.strobe_period, canvas.theme.accent
+        period, color = frame.scene.strobe_period, canvas.theme.ink
         if not period or where.diagram == "cobweb" or not frame.lead:
             return
         if (late := frame.late_strobe) is not None:
@@ -53,7 +53,7 @@ class Strobe(Overlay):
         if period := strobe_period(frame.system):
             text = f"once a period: t = {figure(period, 3)}, {figure(2 * period, 3)}, …"
             yield LegendEntry(
-                text, "none" if frame.scene.plane_kind == "cobweb" else "dot", theme.accent
+                text, "none" if frame.scene.plane_kind == "cobweb" else "dot", theme.ink
             )
 
 

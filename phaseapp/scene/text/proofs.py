@@ -145,7 +145,7 @@ def conditions_text(scene: Scene, claims: Iterable[Claim]) -> str:
 def no_cycle_text(scene: Scene, found: Dulac) -> str:
     """What Dulac's argument shows. It says nothing of a cycle that goes all round an angle."""
     text = f"no cycle is possible {where_text(found.positive)}"
-    return f"{text}, except a rotation" if angles(system_of(scene)) else text
+    return f"apart from rotations, {text}" if angles(system_of(scene)) else text
 
 
 def no_cycle_lines(frame: Frame) -> tuple[str, ...]:
