@@ -258,8 +258,12 @@ def _draw_chance(canvas: Canvas, plot: Plot, chance: ChanceRuns, series: Series)
     ).mean()
     opacity = _BAND_OPACITY * min(1, _BAND_SHARE * box.height / max(covered, 1))
     canvas.fill([np.vstack([low, high[::-1]])], color, opacity)
-    canvas.line(joined([low, high]), color, 0.8, 0.5, dash=3)
-    canvas.line(joined(runs), color, 0.9, 0.3)
+    if chance.step:  # runs with noise are so jagged that they would bury the band
+        canvas.line(joined(runs), color, 0.8, 0.22)
+        canvas.line(joined([low, high]), color, 1, 0.75)
+    else:
+        canvas.line(joined([low, high]), color, 0.8, 0.5, dash=3)
+        canvas.line(joined(runs), color, 0.9, 0.3)
     times = chance.extinctions(i, MOST_CHANCE_DRAWN)[0]
     crosses(
         canvas,

@@ -70,6 +70,8 @@ def timeline_legend(
     """
     theme, em = look
     entries = list(_of_series(frame, found, theme, kept))
+    if frame.scene.model.has_noise:
+        entries.append(LegendEntry("bold: the drift", "none"))
     for entry in _of_comparisons(frame, theme.run):
         if entry.switch and (entry.switch.is_on(frame.scene) or entry.switch.name in kept):
             entries.append(entry._replace(is_off=not entry.switch.is_on(frame.scene)))

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -27,7 +29,9 @@ def test_a_first_picture_holds_the_runs_and_counts_no_deaths_of_a_coordinate():
     assert chance.band[0].min() < -1
     assert not len(chance.extinctions(0, 30)[0])
     assert not summary.headlines
-    assert sentence(DRIFT_NOTE) in set(summary.notes) & set(board_of(frame).notes)
+    assert sentence(DRIFT_NOTE) in summary.notes
+    diagram = replace(frame, scene=frame.scene.with_presentation(main_view="bifurcations"))
+    assert board_of(diagram).notes == (sentence(DRIFT_NOTE),)
     assert summary.facts[-1][0] == "step of the chance runs"
     assert r"dX = -X \,dt + 3 \,dW" in noisy_equations(frame.scene.model).latex
 

@@ -272,3 +272,16 @@ def test_every_control_has_a_name(app):
             )
             if control.isVisible() and not is_qts:
                 assert control.accessibleName() or control.text(), control
+
+
+@pytest.mark.exhaustive
+def test_noise_runs_follow_the_chance_control(app, samples):
+    app.open(str(samples / "model-3-noise.toml"))
+    boxes, first = app.window.model_panel.chance.boxes, app.frame.findings.chance.states
+    assert (boxes["seed"].isVisible(), boxes["size"].isVisible()) == (True, False)
+    assert "describes the drift" in app.window.inspector.notes.text()
+    boxes["runs"].entered.emit(40)
+    app.settle()
+    assert app.frame.findings.chance.states[:30] == pytest.approx(first)
+    app.press("D")
+    assert app.frame.findings.chance is None

@@ -29,11 +29,12 @@ class Chance(Overlay):
     def draw(self, painting: Painting) -> None:
         canvas, where, frame, _ = painting
         if isinstance(chance := frame.findings.chance, ChanceRuns):
+            opacity = 0.12 if chance.step else 0.3  # runs with noise cross themselves far more
             for states in chance.states[:MOST_CHANCE_DRAWN]:
                 if frame.scene.model.kind == "map":  # nothing lies between two generations
                     canvas.dots(where.spots(states), canvas.theme.color(3), 1.6, 0.4)
                 else:
-                    canvas.line(where.spots(states), canvas.theme.color(3), 1, 0.3)
+                    canvas.line(where.spots(states), canvas.theme.color(3), 1, opacity)
             for axis in where.plot[1:]:
                 ends = chance.extinctions(axis.source, MOST_CHANCE_DRAWN)[1]
                 crosses(canvas, where.spots(ends), canvas.theme.color(3))

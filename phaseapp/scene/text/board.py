@@ -96,6 +96,7 @@ def board_of(frame: Frame, with_values: bool = False) -> Board:
     facts += [fact for key, source in sources.items() if shows(key) for fact in source(frame)]
     values = (f"{pretty(name)}\xa0=\xa0{figure(value)}" for name, value in scene.values.items())
     fate = found.fates.get(scene.trajectories.selected, "")
+    has_drift_legend = scene.presentation.main_view in ("plane", "timeline")
     return Board(
         model,
         model.title if shows("title") else "",
@@ -107,7 +108,7 @@ def board_of(frame: Frame, with_values: bool = False) -> Board:
             map(
                 sentence,
                 (
-                    *[DRIFT_NOTE] * model.has_noise,
+                    *[DRIFT_NOTE] * (model.has_noise and not has_drift_legend),
                     *found.all_notes,
                     *(stages.notes if stages else ()),
                     *(found.fit.warnings if found.fit and shows("estimates") else ()),
