@@ -7,6 +7,8 @@ from scipy.optimize import fsolve
 import phaseapp
 from phaseapp.analysis.geometry import distances
 from phaseapp.model.catalog import built_in_entries
+from phaseapp.scene.frames.building import first_scene
+from phaseapp.scene.views.outcome_map import OutcomeMapView
 
 BAZYKIN = """x' = x - x y/(1 + a x) - 0.01 x^2
 y' = -y + x y/(1 + a x) - d y^2
@@ -216,3 +218,24 @@ def test_at_random_points_a_built_in_map_agrees_with_analyze(key):
         )
         compared += 1
     assert compared >= 5
+
+
+def first_picture(model, ranges):
+    scene = first_scene(model)
+    return next(OutcomeMapView(tuple(ranges), *ranges.values()).work(scene).steps())[1]
+
+
+def test_the_first_look_at_the_food_chain_has_its_three_regimes():
+    found = first_picture(phaseapp.load("food-chain"), {"a1": (3, 6), "b1": (1.5, 4)})
+    labels = [region_at(found, *place).label for place in ((5, 1.7), (3.5, 3), (5.7, 3.65))]
+    assert labels == ["coexistence", "a cycle", "chaos"]
+    assert "first look" in found.warnings[0]
+
+
+@pytest.mark.exhaustive
+def test_the_first_look_at_lorenz_has_chaos_only_beyond_its_known_onset():
+    text = "x' = s (y - x); y' = r x - y - x z; z' = x y - b z; r = 28; s = 10; b = 8/3"
+    model = phaseapp.parse(f"{text}; x(0) = 1; y(0) = 1; z(0) = 1")
+    found = first_picture(model, {"r": (2, 50), "s": (9, 11)})
+    labels = [region_at(found, r, 10).label for r in (10, 17, 28, 45)]
+    assert labels == ["two stable states", "two stable states", "chaos", "chaos"]

@@ -34,6 +34,13 @@ def maps():
         yield row(name, ours, sweep, "one sweep", f"at most {most} times", ours <= most * sweep)
 
 
+def food_chain_map():
+    scene = first_scene(phaseapp.load("food-chain"))
+    job = OutcomeMapView.first(scene, ["a1", "b1"]).work(scene)
+    ours = milliseconds(lambda: next(job.steps()), 5)
+    yield row("coarse map of the food chain", ours, target="within 2 s", met=ours < 2000)
+
+
 def pelts(point, rtol):
     a, b, c, d, *start = point
 
@@ -107,6 +114,6 @@ def algebra():
 
 
 def rows():
-    for measure in (maps, fits, outbreak, tables, algebra):
+    for measure in (maps, food_chain_map, fits, outbreak, tables, algebra):
         with np.errstate(all="ignore"):
             yield from measure()

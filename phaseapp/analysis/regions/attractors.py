@@ -1,5 +1,6 @@
 """What attracts at one pair of parameter values, by the analysis that the portrait uses."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from ...model.model import Start
 from ...solve.arrays import Floats, floats
 from ...solve.periodicity import angles
 from ...solve.solving import solve
+from ...solve.system import System
 from ...solve.tolerances import TRACE_OF_ZERO
 from ..analyzer import Analyzer
 from ..angles import listed_once
@@ -22,10 +24,11 @@ LONGEST_NAMED = 8  # a map's periods beyond this are not told apart
 Absent = tuple[int, ...]  # the variables that are 0 on an attractor
 _STEPS = 20_000
 _GONE = 1e-9  # of the scale: a variable that stays below this on a cycle has died out
+CHAOS = "chaos"
 _OTHERS = {
     FateKind.CLOSED_ORBIT: "closed orbits",
     FateKind.HETEROCLINIC: "a heteroclinic cycle",
-    FateKind.CHAOTIC: "chaos",
+    FateKind.CHAOTIC: CHAOS,
     FateKind.UNBOUNDED: "runs grow without bound",
     FateKind.ENDED: "runs come to an end",
 }
@@ -56,33 +59,53 @@ class Sample(NamedTuple):
     seeds: dict[int, Floats]  # by period: points from which bifurcation curves may be reached
 
 
-def sample_at(box: ParameterBox, place: Floats, start: Start, span: float) -> Sample:
-    values = box.box.point(place)
-    system, is_map = box.at(values), box.model.kind == "map"
-    analyzer = Analyzer(system, box.window, span)
+def _points(box: ParameterBox, place: Floats, states: Floats) -> Floats:
+    return np.hstack([states.reshape(-1, box.n), np.tile(box.box.point(place), (len(states), 1))])
 
-    def points(states: Floats) -> Floats:
-        return np.hstack([states.reshape(-1, box.n), np.tile(values, (len(states), 1))])
 
-    def absent(states: Floats, least: float) -> Absent:
-        return tuple(np.flatnonzero(abs(states).max(axis=0) <= least * system.scale).tolist())
+def _absent(system: System, states: Floats, least: float) -> Absent:
+    return tuple(np.flatnonzero(abs(states).max(axis=0) <= least * system.scale).tolist())
 
-    found = points(floats([point.state for point in analyzer.all_equilibria]))
-    equilibria = [e for e, ok in zip(analyzer.all_equilibria, box.holds(found), strict=True) if ok]
-    equilibria = listed_once(equilibria, angles(system), system.scale)
+
+def _equilibria(box: ParameterBox, place: Floats, analyzer: Analyzer) -> list[Equilibrium]:
+    """The equilibria that count in the box."""
+    found = _points(box, place, floats([point.state for point in analyzer.all_equilibria]))
+    held = [e for e, ok in zip(analyzer.all_equilibria, box.holds(found), strict=True) if ok]
+    return listed_once(held, angles(analyzer.system), analyzer.system.scale)
+
+
+def _steady(system: System, place: Floats, equilibria: list[Equilibrium]) -> Sample:
     stable = sorted(
         (e for e in equilibria if e.stability == "stable"), key=lambda e: (-e.state).tolist()
     )
+    absent = tuple(sorted(_absent(system, e.state[None], TRACE_OF_ZERO) for e in stable))
+    return Sample(place, Attractors(absent), tuple(e.name for e in stable), "", {})
+
+
+def steady_sample_at(box: ParameterBox, place: Floats, span: float) -> Sample:
+    """A sample that holds only the stable equilibria, and so needs no runs."""
+    system = box.at(box.box.point(place))
+    return _steady(system, place, _equilibria(box, place, Analyzer(system, box.window, span)))
+
+
+def sample_at(box: ParameterBox, place: Floats, start: Start, span: float) -> Sample:
+    system, is_map = box.at(box.box.point(place)), box.model.kind == "map"
+    analyzer, points = Analyzer(system, box.window, span), partial(_points, box, place)
+    equilibria = _equilibria(box, place, analyzer)
+    steady = _steady(system, place, equilibria)
     cycles = [
         cycle
         for cycle in (periodic_orbits(system, box.window, True) if is_map else analyzer.cycles)
         if cycle.stability == "stable" and box.holds(points(cycle.points[::8])).all()
     ]
     attractors = Attractors(
-        tuple(sorted(absent(e.state[None], TRACE_OF_ZERO) for e in stable)),
+        steady.attractors.equilibria,
         tuple(
             sorted(
-                (_period(c.period * (is_map and len(cycles) == 1)), absent(c.points, _GONE))
+                (
+                    _period(c.period * (is_map and len(cycles) == 1)),
+                    _absent(system, c.points, _GONE),
+                )
                 for c in cycles
             )
         ),
@@ -94,8 +117,8 @@ def sample_at(box: ParameterBox, place: Floats, start: Start, span: float) -> Sa
     if (analyzer.outside.has_more and not box.is_confined) or (is_unsure and not analyzer.curves):
         attractors = UNDECIDED
     seeds = {int(c.period): points(c.points[:1]) for c in cycles if is_map and c.period <= 4}
-    names = tuple(e.name for e in stable)
-    return Sample(place, attractors, names, outcome(system), {1: found, **seeds})
+    found = points(floats([point.state for point in analyzer.all_equilibria]))
+    return Sample(place, attractors, steady.names, outcome(system), {1: found, **seeds})
 
 
 def _period(period: float) -> int:

@@ -7,7 +7,6 @@ more are taken, until the border between them is located.
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -18,9 +17,10 @@ from ...solve.system import System
 from ..cycles.planar import is_planar
 from ..totals.sums import Reduction, held_sums
 from ..window import Window
-from .attractors import UNDECIDED, Attractors, Sample, sample_at
+from .attractors import CHAOS, UNDECIDED, Attractors, Sample, sample_at, steady_sample_at
 from .borders import Borders
 from .box import ParameterBox
+from .first_look import first_look
 from .raster import UNKNOWN, Faces, Raster
 from .results import OutcomeMap, Region
 from .wording import attractors_text, own_sentence
@@ -31,6 +31,9 @@ _GRID = 8  # samples a side, before any are added where they disagree
 _BESIDE, _BESIDE_IN_SPACE, _ALONG = 0.005, 0.02, 0.12
 _SPACING = 0.009  # of the box, between the samples that locate a border
 _MOST_SAMPLES, _MOST_DEAR_SAMPLES = 900, 320  # dear ones need long runs
+_LOOK_GRID, _LOOK_SPACING = 10, 0.04  # as the above, for the first look
+_MOST_FOR_A_LOOK = 8  # variables
+_FIRST_LOOK = "a first look, which may change"
 
 
 def mapping(
@@ -72,20 +75,19 @@ class _Survey:
 
     def __init__(self, box: ParameterBox, start: Start, span: float) -> None:
         self.box, self.borders = box, Borders(box)
-        self._sample_at = partial(sample_at, box, start=start, span=span)
+        self._start, self._span = start, span
         self.samples: list[Sample] = []
-        self.kinds: dict[Attractors, int] = {UNDECIDED: UNKNOWN}
         self.faces = Faces([])
         self._is_planar = is_planar(box.model) or (box.n == 1 and box.model.kind == "flow")
 
     def steps(self) -> Iterator[tuple[float, OutcomeMap]]:
         self.borders.follow(self.box.scattered_equilibria())
         self._cut()
+        if shown := self._first_look():
+            yield 0.05, shown
         self._take(self.faces.middles)
-        yield 0.1, (shown := self._map())
-        line = np.linspace(0.02, 0.98, _GRID)
-        grid = np.stack(np.meshgrid(line, line), axis=-1).reshape(-1, 2)
-        places = self.faces.clear(np.vstack([grid, *self._beside_borders()]))
+        yield 0.1, (shown := shown or self._map(self.samples))
+        places = self.faces.clear(np.vstack([_grid(_GRID), *self._beside_borders()]))
         for done, place in enumerate(places):
             self._take([place])
             yield 0.1 + 0.4 * done / len(places), shown
@@ -94,14 +96,14 @@ class _Survey:
         followed = 0
         while True:
             followed = self._follow_samples(followed)
-            wanted = self._raster().wanted()[: max(most - len(self.samples), 0)]
+            wanted = self._raster(self.samples).wanted()[: max(most - len(self.samples), 0)]
             if not len(wanted):
                 break
-            shown = self._map()
+            shown = self._map(self.samples)
             for place in wanted:
                 self._take([place])
                 yield 0.5 + 0.49 * len(self.samples) / most, shown
-        yield 1.0, self._map()
+        yield 1.0, self._map(self.samples)
 
     def _cut(self) -> None:
         lines = [self.box.box.share(c.points) for c in self.borders.curves if c.is_border]
@@ -110,8 +112,7 @@ class _Survey:
     def _take(self, places: Iterable[Floats]) -> None:
         for place in places:
             checkpoint()
-            self.samples.append(sample := self._sample_at(place))
-            self.kinds.setdefault(sample.attractors, len(self.kinds) - 1)
+            self.samples.append(sample_at(self.box, place, self._start, self._span))
 
     def _beside_borders(self) -> Iterator[Floats]:
         gap = _BESIDE if self._is_planar or self.box.model.kind == "map" else _BESIDE_IN_SPACE
@@ -141,19 +142,36 @@ class _Survey:
             self._take(self.faces.middles)
         return followed
 
-    def _raster(self) -> Raster:
-        places = floats([sample.place for sample in self.samples]).reshape(-1, 2)
-        kinds = np.array([self.kinds[sample.attractors] for sample in self.samples], dtype=int)
-        return Raster(self.faces, places, kinds, _SPACING)
+    def _first_look(self) -> OutcomeMap | None:
+        """A coarse map from short runs, where samples are slow and equilibria do not tell all."""
+        box, faces = self.box, self.faces
+        if box.model.kind != "flow" or not 2 < box.n <= _MOST_FOR_A_LOOK:
+            return None
+        middles = [steady_sample_at(box, place, self._span) for place in faces.middles]
+        if all(sample.attractors.equilibria for sample in middles):
+            return None
+        by_face = dict(zip(faces.at(faces.middles), middles, strict=True))
+        grid = faces.clear(_grid(_LOOK_GRID))
+        steady = [by_face[k]._replace(place=p) for k, p in zip(faces.at(grid), grid, strict=True)]
+        samples = first_look(box, [*middles, *steady], self._start, self._span)
+        if not samples:
+            return None
+        found = self._map(samples, _LOOK_SPACING)
+        return replace(found, warnings=(_FIRST_LOOK,))
 
-    def _map(self) -> OutcomeMap:
-        raster, box = self._raster(), self.box
+    def _raster(self, samples: list[Sample], spacing: float = _SPACING) -> Raster:
+        places, kinds = floats([sample.place for sample in samples]).reshape(-1, 2), _kinds(samples)
+        numbers = np.array([kinds[sample.attractors] for sample in samples], dtype=int)
+        return Raster(self.faces, places, numbers, spacing)
+
+    def _map(self, samples: list[Sample], spacing: float = _SPACING) -> OutcomeMap:
+        raster, box, kinds = self._raster(samples, spacing), self.box, _kinds(samples)
         raster.finish()
         regions, approximate = [], list[Floats]()
-        by_kind = {kind: attractors for attractors, kind in self.kinds.items()}
-        for attractors, kind in self.kinds.items():
+        by_kind = {kind: attractors for attractors, kind in kinds.items()}
+        for attractors, kind in kinds.items():
             if rings := raster.outlines(kind):
-                regions.append(self._region(attractors, rings, raster.middles(kind)))
+                regions.append(self._region(samples, attractors, rings, raster.middles(kind)))
                 drawn = [k for k in by_kind if k > kind and _is_global(attractors, by_kind[k])]
                 approximate += raster.inner_borders(kind, rings, drawn.__contains__)
         return OutcomeMap(
@@ -163,13 +181,15 @@ class _Survey:
             tuple(self.borders.points),
             tuple(sorted(regions, key=lambda region: region.is_undecided)),
             tuple(map(box.box.point, approximate)),
-            tuple(dict.fromkeys([*self.borders.notes, *self._notes()])),
+            tuple(dict.fromkeys([*self.borders.notes, *self._notes(kinds)])),
         )
 
-    def _region(self, attractors: Attractors, rings: list[Floats], middles: Floats) -> Region:
+    def _region(
+        self, samples: list[Sample], attractors: Attractors, rings: list[Floats], middles: Floats
+    ) -> Region:
         box, is_known = self.box, attractors != UNDECIDED
-        inside = [sample for sample in self.samples if sample.attractors == attractors]
-        outside = [sample for sample in self.samples if sample.attractors != attractors]
+        inside = [sample for sample in samples if sample.attractors == attractors]
+        outside = [sample for sample in samples if sample.attractors != attractors]
         text = attractors_text(box.model, attractors, inside, box.is_population)
         return Region(
             (own_sentence(inside, outside) if is_known else "") or text,
@@ -180,13 +200,24 @@ class _Survey:
             box.box.point(middles),
         )
 
-    def _notes(self) -> Iterator[str]:
+    def _notes(self, kinds: Collection[Attractors]) -> Iterator[str]:
         if self.box.is_confined:
             yield "only what lies in the window is counted"
-        if any(attractors.other == "chaos" for attractors in self.kinds):
+        if any(attractors.other == CHAOS for attractors in kinds):
             yield "chaos has narrow windows of cycles"
-        if not self._is_planar and any(a.cycles or a.other for a in self.kinds):
+        if not self._is_planar and any(a.cycles or a.other for a in kinds):
             yield "a cycle with a small basin may be missed"
+
+
+def _grid(count: int) -> Floats:
+    line = np.linspace(0.02, 0.98, count)
+    return np.stack(np.meshgrid(line, line), axis=-1).reshape(-1, 2)
+
+
+def _kinds(samples: list[Sample]) -> dict[Attractors, int]:
+    """A number for each kind of outcome, in the order in which they were met."""
+    met = dict.fromkeys([UNDECIDED, *(sample.attractors for sample in samples)])
+    return {attractors: k for k, attractors in enumerate(met, UNKNOWN)}
 
 
 def _is_global(a: Attractors, b: Attractors) -> bool:

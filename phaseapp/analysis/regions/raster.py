@@ -65,6 +65,10 @@ class Faces:
         self.is_cut = ~np.isin(numbers, kept)
         self.numbers: Integers = numbers[tuple(_distances(~self.is_cut)[1])]
 
+    def at(self, places: Floats) -> list[int]:
+        """The number of the face at each place."""
+        return [*self.numbers[_pixels(places)].tolist()]
+
     def clear(self, places: Floats) -> Floats:
         """The pixels at those of the places that are in the box and off the borders."""
         rows, columns = _pixels(places[((places >= 0) & (places <= 1)).all(axis=1)])
