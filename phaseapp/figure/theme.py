@@ -96,3 +96,9 @@ THEMES = {
         tint=0.24,
     ),
 }
+
+
+def mixed(color: str, other: str, share: float) -> str:
+    """A color with a share of another mixed in. Both are written as #rrggbb."""
+    pairs = zip(bytes.fromhex(color[1:]), bytes.fromhex(other[1:]), strict=True)
+    return "#" + bytes(round(a + share * (b - a)) for a, b in pairs).hex()

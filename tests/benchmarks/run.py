@@ -43,6 +43,10 @@ def display_rows():
                 *target,
                 fps=rate,
             )
+    found = measured("box.py")
+    turning, playing = found["turning"], found["playing"]
+    target = "a parameter plays", "no slower", turning >= playing
+    yield row("turning the box, 1920×1080", 1000 / turning, 1000 / playing, *target, fps=turning)
 
 
 def frame_rows():

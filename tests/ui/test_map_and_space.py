@@ -82,6 +82,11 @@ def test_the_box_turns_without_a_new_analysis_and_exports_as_vector(app, tmp_pat
     assert BoxView.of(saved_and_read(app.scene, tmp_path)) == BoxView.of(app.scene)
     export([Page(app.scene, "space")], tmp_path / "box.svg", (800, 600), THEMES["light"])
     assert "<image" not in (tmp_path / "box.svg").read_text()
+    # Moves are skipped while a frame waits, but never the last, and all are one step to undo.
+    degrees = 7 * 20 / app.views.charts["space"].look.em
+    assert BoxView.of(app.scene).tilt == pytest.approx(BoxView.tilt + degrees, abs=0.06)
+    app.press("Ctrl+Z")
+    assert BoxView.of(app.scene) == BoxView.of(before.scene)
 
 
 def test_the_food_chain_is_chaotic(app):

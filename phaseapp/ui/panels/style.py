@@ -8,7 +8,7 @@ from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 
-from ...figure.theme import THEMES, Theme
+from ...figure.theme import THEMES, Theme, mixed
 from ...model.files import read_text, resource
 
 # Paths on a grid of 16; a leading * fills one.
@@ -44,11 +44,6 @@ def icon(name: str, color: str) -> QIcon:
     with QPainter(pixmap) as painter:
         QSvgRenderer(QByteArray(svg.encode())).render(painter)
     return QIcon(pixmap)
-
-
-def mixed(color: str, other: str, share: float) -> str:
-    pairs = zip(bytes.fromhex(color[1:]), bytes.fromhex(other[1:]), strict=True)
-    return "#" + bytes(round(a + share * (b - a)) for a, b in pairs).hex()
 
 
 def palette(theme: Theme) -> QPalette:

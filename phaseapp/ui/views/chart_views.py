@@ -40,6 +40,8 @@ class _Drag(NamedTuple):
     scene: Scene
     origin: Point
     place: Point | None = None  # None until the mouse has moved
+    is_followed: bool = True  # whether the scene is that for the place
+    is_ending: bool = False
 
 
 class ChartView(PlotView):
@@ -70,6 +72,7 @@ class ChartView(PlotView):
         self.view_box.dragged.connect(self._drag)
         frames.views.append(_FrameReceiver(self))
         frames.came_to_rest.connect(self._lay_out_again)
+        frames.frame_shown.connect(self._follow_drag)
         clock.moved.connect(self.viewport().update)
         for signal in (self.results.progressed, session.changed):
             signal.connect(self._follow_result)
@@ -200,15 +203,26 @@ class ChartView(PlotView):
         super().mousePressEvent(event)
 
     def _drag(self, place: QPointF) -> None:
-        if (drag := self._drag_now) and (plot := self.plot):
-            self._drag_now = drag._replace(place=(point := (place.x(), place.y())))
-            if (
-                moved := drag.chart.dragged(drag.scene, plot, drag.origin, point)
-            ) is not drag.scene:
+        if drag := self._drag_now:
+            self._drag_now = drag._replace(place=(place.x(), place.y()), is_followed=False)
+            # A scene that no frame would show only takes time from the painter.
+            is_busy = self._frames.is_waiting or self._frames.is_behind
+            if drag.is_ending or self.results.work or not is_busy:
+                self._follow_drag()
+
+    def _follow_drag(self) -> None:
+        """Changes the scene for the newest place of a drag, if that has not been done."""
+        drag, plot = self._drag_now, self.plot
+        if drag and drag.place and plot and not drag.is_followed:
+            self._drag_now = drag._replace(is_followed=True)
+            moved = drag.chart.dragged(drag.scene, plot, drag.origin, drag.place)
+            if moved is not drag.scene:
                 self._change(moved)
             self.viewport().update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        # The release comes as a last move, which must be followed within the gesture.
+        self._drag_now = self._drag_now and self._drag_now._replace(is_ending=True)
         drag, gesture = self._drag_now, self.gesture
         super().mouseReleaseEvent(event)
         self._drag_now = None
