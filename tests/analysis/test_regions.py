@@ -233,6 +233,14 @@ def test_the_first_look_at_the_food_chain_has_its_three_regimes():
 
 
 @pytest.mark.exhaustive
+def test_the_first_look_sees_weak_chaos_and_none_in_a_plane():
+    found = first_picture(phaseapp.load("food-chain"), {"b1": (1.5, 4), "d2": (0.005, 0.03)})
+    assert region_at(found, 3, 0.0105).label == "chaos"
+    above = [(b1, d2) for b1 in np.linspace(1.6, 3.9, 9) for d2 in (0.022, 0.025, 0.028)]
+    assert {region_at(found, *place).label for place in above} == {"a cycle without z"}
+
+
+@pytest.mark.exhaustive
 def test_the_first_look_at_lorenz_has_chaos_only_beyond_its_known_onset():
     text = "x' = s (y - x); y' = r x - y - x z; z' = x y - b z; r = 28; s = 10; b = 8/3"
     model = phaseapp.parse(f"{text}; x(0) = 1; y(0) = 1; z(0) = 1")
