@@ -244,7 +244,8 @@ def _draw_runs(
     return lines
 
 
-def _draw_chance(canvas: Canvas, plot: Plot, chance: ChanceRuns, series: Series) -> None:
+def _draw_chance(canvas: Canvas, wrapping: Wrapping, chance: ChanceRuns, series: Series) -> None:
+    plot = wrapping.plot
     color, box, i = series.color(canvas.theme), plot.box, series.number
     low, high, *runs = (
         plot.pixels(np.column_stack([chance.times, states[:, i]]))
@@ -253,6 +254,11 @@ def _draw_chance(canvas: Canvas, plot: Plot, chance: ChanceRuns, series: Series)
     for line in runs if plot.up.log else ():
         line[line[:, 1] > box.bottom + box.height] = np.nan  # at 0
     low, high = (edge[np.isfinite(edge[:, 1])] for edge in (low, high))
+    if wrapping.circles and (low[:, 1].max() > box.bottom or high[:, 1].min() < box.top):
+        # An angle that goes round has no lowest or highest runs, and so no band.
+        canvas.line(joined([*map(wrapping.line, runs)]), color, 0.8, 0.22)
+        return
+    runs = [*map(wrapping.line, runs)]
     covered = (
         np.clip(low[:, 1], box.top, box.bottom) - np.clip(high[:, 1], box.top, box.bottom)
     ).mean()
@@ -276,7 +282,7 @@ def _draw_chance(canvas: Canvas, plot: Plot, chance: ChanceRuns, series: Series)
 
 def _draw_comparisons(canvas: Canvas, plot: Plot, frame: Frame, series: Series) -> None:
     if isinstance(chance := frame.findings.chance, ChanceRuns) and CHANCE.is_on(frame.scene):
-        _draw_chance(canvas, plot, chance, series)
+        _draw_chance(canvas, Wrapping.of(plot, angles(frame.system)), chance, series)
     if frame.stepped and FIXED_STEP.is_on(frame.scene):
         canvas.line(plot.trace(frame.stepped), canvas.theme.color(4), 1.5)
 

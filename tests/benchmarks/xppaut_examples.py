@@ -43,6 +43,8 @@ def verdict(path):
         model = phaseapp.load(path)
     except phaseapp.ModelError as error:
         return "refused", error.cause
+    if model.has_noise:
+        return "has noise", "its runs are random, so they are not compared"
     until = 10 if model.kind == "map" else min(model.default.span or 20, 20)
     start = model.state({}, model.parameters)
     every = 1 if model.kind == "map" else until / ROWS

@@ -1,10 +1,14 @@
 import re
 
 import pytest
+from examples import examples
+from hypothesis import given
+from hypothesis import strategies as st
 
 import phaseapp
 from phaseapp.model.document import model_file_text, model_for, parse_model_file
 from phaseapp.model.equations import parse_equations
+from phaseapp.model.expr import names_in
 from phaseapp.model.flows import flows_of
 from phaseapp.model.foreign.xpp import parse_ode
 from phaseapp.model.foreign.xpp_export import ode_text
@@ -207,3 +211,23 @@ def test_xppauts_wiener():
     assert ["is left out" in model.warnings[0], "Stratonovich" in model.warnings[1]] == [True] * 2
     assert "Stratonovich" not in str(parse_ode(text + "@ meth=euler", "").warnings)
     assert "meth=euler" in ode_text(model, model.default, {"x": (0, 1), "y": (0, 1)}, 1)
+
+
+PIECES = "dt dW dW1 dW_t dB_t noise randn () (t) [n] x x_t a 2 + - * / ^ ^2 sqrt(dt) /dt d _ exp"
+HEADS = ["dx =", "dx_t =", "d x(t) =", "x' =", "x[n+1] =", "x' = a; a =", "dx = a; a =", "x -> y:"]
+
+
+@examples(300)
+@given(
+    st.sampled_from(HEADS),
+    st.lists(st.sampled_from(PIECES.split()), min_size=1, max_size=6),
+    st.sampled_from(["", " "]),
+)
+def test_any_jumble_is_refused_or_has_a_drift_without_noise(head, pieces, gap):
+    try:
+        equations = parse_equations(f"{head} {gap.join(pieces)}")
+    except phaseapp.ModelError:
+        return
+    assert names_in(*equations.rates) <= {*equations.variables, *equations.parameters, "t"}
+    assert "#" not in str([*equations.parameters, *map(statement_latex, equations.written)])
+    assert "#dt" not in names_in(*equations.noisy_rates)

@@ -111,6 +111,7 @@ def test_maps_draw_a_standard_normal_in_each_generation():
     assert (states[:, 1:][states[:, :-1] == 0] == 0).all()
 
 
+@pytest.mark.exhaustive
 def test_time_interventions_floors_and_resets():
     (x,) = ends("dx = cos(t) dt + t dW; x(0) = 0", 3)
     assert follows(x, stats.norm(math.sin(3), 3))
@@ -123,6 +124,7 @@ def test_time_interventions_floors_and_resets():
     assert v == pytest.approx(0.5, abs=0.02)
 
 
+@pytest.mark.exhaustive
 def test_without_noise_the_runs_are_the_trajectory():
     text = "dx = x (1 - y) dt + s x dW; dy = y (x - 1) dt; s = 0; x(0) = 4, y(0) = 1"
     (exact,) = phaseapp.simulate(phaseapp.parse(text), [4, 1], 60)

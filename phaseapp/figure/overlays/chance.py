@@ -34,7 +34,8 @@ class Chance(Overlay):
                 if frame.scene.model.kind == "map":  # nothing lies between two generations
                     canvas.dots(where.spots(states), canvas.theme.color(3), 1.6, 0.4)
                 else:
-                    canvas.line(where.spots(states), canvas.theme.color(3), 1, opacity)
+                    line = where.wrapping.line(where.spots(states))
+                    canvas.line(line, canvas.theme.color(3), 1, opacity)
             for axis in where.plot[1:]:
                 ends = chance.extinctions(axis.source, MOST_CHANCE_DRAWN)[1]
                 crosses(canvas, where.spots(ends), canvas.theme.color(3))

@@ -15,6 +15,7 @@ from ...model.files import read_text, resource
 from ...model.model import Model, Range, Start, Values
 from ...model.tables import parse_toml
 from ...solve.arrays import Floats
+from ...solve.periodicity import angles
 from ...solve.solving import solve
 from ...solve.tolerances import ROUGH_RTOL, SMALLEST, TIGHTER_RTOL
 from ..state.part import is_showable
@@ -134,6 +135,7 @@ def _with_room_for_noise(scene: Scene, fixed: set[str]) -> Scene:
     home = dict(scene.home)
     if not scene.model.has_noise or fixed >= home.keys():
         return scene
+    fixed = fixed | {scene.model.variables[i] for i in angles(system_of(scene))}
     reach = np.clip(_reach_of_noise(scene, scene.whole_window), -1e90, 1e90)
     for name, ends in zip(scene.model.variables, reach.T.tolist(), strict=True):
         if ends and name not in fixed:

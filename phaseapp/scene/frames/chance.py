@@ -13,7 +13,7 @@ from ..state.trajectories import Chance, Trajectory
 from .frame import ChanceRuns
 
 _MOST_EVENTS = _MOST_STEPS = 40_000_000
-_ROWS = 400
+_ROWS, _ROWS_OF_A_MAP = 400, 1001  # the latter holds every generation of a usual span
 _BAND = (0.1, 0.9)
 
 
@@ -33,7 +33,7 @@ def _times(scene: Scene, trajectory: Trajectory) -> Floats:
     """Even times, and those just before and after each intervention."""
     times = np.linspace(0, scene.span, _ROWS)
     if scene.model.kind == "map":
-        return np.unique(np.floor(times))
+        return np.unique(np.floor(np.linspace(0, scene.span, _ROWS_OF_A_MAP) * (1 + ROUNDING)))
     steps = as_steps(trajectory.interventions, scene.values)
     breaks = [item.time * share for item in steps for share in (1 - ROUNDING, 1)]
     return np.union1d(times, np.minimum(breaks, scene.span))
