@@ -54,7 +54,7 @@ def portrait_json(portrait: Portrait) -> str:
         "runs": "start fate text state lyapunov_exponent",
         "equilibrium_curves": "points pull",
         "separatrices": "stability saddle points",
-        "cycles": "period multiplier stability low high points",
+        "cycles": "period multiplier multipliers stability low high points",
     }
     document = _fields(portrait, "kind variables parameters window")
     for key, names in lists.items():
@@ -69,6 +69,7 @@ def portrait_json(portrait: Portrait) -> str:
 def diagram_json(diagram: Diagram) -> str:
     def branch(item: Branch) -> dict[str, Any]:
         states = _fields(item, "low high periods") if item.kind == "cycle" else {"states": item.low}
+        states |= {} if item.points is None else {"points": item.points}
         return _fields(item, "kind stability values") | states
 
     document = _fields(diagram, "parameter low high warnings") | {
@@ -173,6 +174,8 @@ def portrait_text(model: Model, portrait: Portrait) -> Iterator[str]:
     lines = []
     for cycle in portrait.cycles:
         multiplier = "" if cycle.multiplier is None else f", multiplier {figure(cycle.multiplier)}"
+        if cycle.multipliers:
+            multiplier = f", Floquet multipliers {spectrum_text(cycle.multipliers, 4)}"
         lines.append(f"{cycle.stability}, period {figure(cycle.period, 6)}{multiplier}")
         lines.append(f"    {_ranges(model, cycle.low, cycle.high)}")
     yield from _section("Cycles", lines, portrait.why_no_cycles)

@@ -9,16 +9,19 @@ from ..model.expr import Expr, substitute, symbol
 from ..model.typeset import place_text
 from ..solve.arrays import Floats
 from ..solve.interventions import Intervention
+from ..solve.periodicity import forcing_period
 from ..solve.program import undelayed
 from ..solve.runs import Run
 from ..solve.system import System
 from ..solve.tolerances import NEARBY, ROUNDING
 from .cycles.map_orbits import periodic_orbits
-from .cycles.oscillations import MOST_VARIABLES, find_oscillations
+from .cycles.oscillations import find_oscillations
 from .cycles.planar import PlanarCycles, is_planar, planar_cycles
+from .cycles.search import OrbitSearch, has_solved_cycles
 from .equilibria.classify import FoundEquilibria, find_equilibria
 from .equilibria.curves import curves_among, curves_through, is_still, on_surface, surface_text
 from .equilibria.discontinuities import has_sliding
+from .equilibria.populations import are_possible
 from .equilibria.roots import MOST_ROOTS
 from .fates.basins import Traps
 from .fates.fate import Fate, find_fate
@@ -31,6 +34,8 @@ from .results import Cycle, Equilibrium, EquilibriumCurve, Separatrix
 from .totals.sums import Reduction
 from .window import Window
 
+# Scattered starts of the runs that look for cycles. Forcing often leaves several attractors.
+_FREE_RUNS, _FORCED_RUNS = 2, 6
 _HUGE = 1e150  # about the largest number that has a square
 
 
@@ -160,8 +165,32 @@ class Analyzer:
         return planar_cycles(self.system, self.equilibria, self.window)
 
     @cached_property
-    def cycles(self) -> tuple[Cycle, ...]:
-        """The limit cycles, or a map's periodic orbits, with those that reach beyond the window."""
+    def _forcing(self) -> float:
+        """The period of the forcing, or 0."""
+        return forcing_period(self.system) or 0.0
+
+    @cached_property
+    def _search(self) -> OrbitSearch | None:
+        """The search by shooting, once it has followed its runs. Not every model has one."""
+        if self.still or not has_solved_cycles(self.system):
+            return None
+        search = OrbitSearch(self.system, self.window, self.span, self._forcing)
+        search.follow_runs(self.all_equilibria, _FORCED_RUNS if self._forcing else _FREE_RUNS)
+        return search
+
+    def _solved_cycles(self) -> list[Cycle]:
+        """The cycles that shooting has found so far: the stable ones first, and then by period."""
+        found = [
+            orbit.cycle
+            for orbit in (self._search.orbits if self._search else ())
+            if not orbit.is_constant
+            and are_possible(self.system, orbit.run.y[~self.window.contains(orbit.run.y)]).all()
+        ]
+        return sorted(found, key=lambda cycle: (cycle.stability != "stable", cycle.period))
+
+    @cached_property
+    def _other_cycles(self) -> tuple[Cycle, ...]:
+        """The cycles that are not found by shooting: in the plane, of a map, or with a delay."""
         if self.still:
             return ()
         if is_planar(self.model):
@@ -169,26 +198,44 @@ class Analyzer:
             return (*near, *outer_cycles(self.system, self.all_equilibria, near, self.window))
         if self.model.kind == "map":
             return periodic_orbits(self.system, self.window)
-        return find_oscillations(self.system, self.all_equilibria, self.window, self.span)
+        if self.model.kind == "delay":
+            return find_oscillations(self.system, self.all_equilibria, self.window, self.span)
+        return ()
+
+    @cached_property
+    def stable_cycles(self) -> tuple[Cycle, ...]:
+        """The stable cycles. Beyond the plane they are quicker to find than all the `cycles`."""
+        found = (*self._other_cycles, *self._solved_cycles())
+        return tuple(cycle for cycle in found if cycle.stability == "stable")
+
+    @cached_property
+    def cycles(self) -> tuple[Cycle, ...]:
+        """The isolated periodic orbits, with those that reach beyond the window."""
+        if self._search:
+            self._search.add_parents()
+            self._search.add_unstable(self.all_equilibria)
+        return (*self._other_cycles, *self._solved_cycles())
 
     @property
     def why_no_cycles(self) -> str:
         """What an empty list of cycles means for this model, in words."""
         model, n = self.model, self.system.n
-        if model.depends_on_time:
+        if model.depends_on_time and not has_solved_cycles(self.system):
             return "not sought, since the equations depend on time"
+        if model.depends_on_time:
+            return "no isolated periodic solution found, other than any constant one"
         if model.resets:
             return "not sought, since the model has resets"
         if model.kind == "flow" and n == 1:
-            return "a flow in one variable can have none"
-        if model.kind == "flow" and n > MOST_VARIABLES:
-            return f"not sought in more than {MOST_VARIABLES} variables"
+            return "no rotation found" if self._search else "a flow in one variable can have none"
         if model.kind == "delay" and any(e.stability == "undecided" for e in self.all_equilibria):
             return "not sought, since the stability of an equilibrium is undecided"
         if model.kind == "map":
             return "no periodic orbit found"
+        if model.kind == "delay":
+            return "no attracting cycle found; with a delay, no others are sought"
         if not is_planar(model):
-            return "no attracting cycle found"
+            return "no cycle found"
         if any(point.stability == "neutral" for point in self.all_equilibria):
             return "no limit cycle; the orbits round the center are closed"
         return "no limit cycle found"
@@ -215,7 +262,8 @@ class Analyzer:
         """Warnings on what the lists cannot say, and on what is wrong with the declarations."""
         notes = declaration_warnings(self.system, self.window)
         if self.model.depends_on_time:
-            notes.append("the equations depend on time, so no equilibrium or cycle is claimed")
+            if not has_solved_cycles(self.system):
+                notes.append("the equations depend on time, so no equilibrium or cycle is claimed")
         elif self.still:
             notes.append("the field is zero everywhere: every point is an equilibrium")
         elif len(crowded := self._steady.crowded) and not self.curves:

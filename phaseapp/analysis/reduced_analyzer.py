@@ -10,7 +10,9 @@ from ..model.typeset import place_text
 from ..solve.arrays import Floats, stretches
 from ..solve.flows import solve_flow
 from ..solve.interventions import Intervention
+from ..solve.periodicity import forcing_period
 from ..solve.runs import Run
+from ..solve.segments import solve_segments
 from ..solve.tolerances import TIGHT_RTOL
 from .analyzer import Analyzer
 from .equilibria.populations import are_possible
@@ -22,6 +24,7 @@ from .results import Cycle, Equilibrium, EquilibriumCurve, Separatrix
 from .totals.sums import Reduction
 from .window import Window
 
+_STEPS_IN_SEGMENT = 8
 _SAME_TOTAL = 1e-6  # relative: the solver keeps a total to about 1e-8
 
 
@@ -56,7 +59,15 @@ class ReducedAnalyzer:
         return solve_flow(self.reduction.full, states[0], float(run.t[-1]), rtol=TIGHT_RTOL)
 
     def _cycle(self, cycle: Cycle) -> Cycle:
-        return replace(cycle, points=self.reduction.lifted(cycle.points), run=self._run(cycle.run))
+        lifted, full = self.reduction.lifted, self.reduction.full
+        if not cycle.multipliers:
+            return replace(cycle, points=lifted(cycle.points), run=self._run(cycle.run))
+        # In one piece, a run would fall off an unstable cycle.
+        times = np.append(cycle.run.t[:-1:_STEPS_IN_SEGMENT], cycle.period)
+        nodes, forcing = lifted(cycle.run.at(times[:-1])), forcing_period(full) or 0.0
+        run = solve_segments(full, nodes, times, forcing, rtol=TIGHT_RTOL).run
+        shift = None if cycle.shift is None else self.reduction.embedding @ cycle.shift
+        return replace(cycle, points=lifted(cycle.points), run=run, shift=shift)
 
     @cached_property
     def equilibria(self) -> tuple[Equilibrium, ...]:
@@ -131,11 +142,15 @@ class ReducedAnalyzer:
         free_run = Run(run.t, run.y[:, reduction.free].copy())
         if self._has_totals_of(run.y[-1]) and not interventions:
             fate = self.free.fate(free_run)
+            if fate.cycle:
+                known = dict(zip(self.free.cycles, self.cycles, strict=True))
+                fate = replace(fate, cycle=known.get(fate.cycle) or self._cycle(fate.cycle))
         else:
             end = dict(zip(full.model.variables, run.y[-1].tolist(), strict=True))
             reduction = Reduction(full, reduction.sums, end, reduction.free)
             changes = [item for item in interventions if item.name in full.values]
             fate = find_fate(reduction.system.unforced(), free_run, (), None, changes)
+            fate = replace(fate, cycle=None)  # it is no part of this portrait
         if fate.state is None:
             return fate
         (state,) = reduction.lifted(fate.state[None])

@@ -88,13 +88,15 @@ class EquilibriumCurve:
 
 @dataclass(frozen=True, eq=False)
 class Cycle:
-    """A limit cycle, or a periodic orbit of a map."""
+    """A limit cycle, a periodic solution of a forced flow, or a periodic orbit of a map."""
 
     period: float
     multiplier: float | None
     stability: Stability
     points: Floats
     run: Run  # ends with one whole period; backwards in time if that is how the cycle attracts
+    multipliers: tuple[complex, ...] = ()  # Floquet's, largest first, if it was found by shooting
+    shift: Floats | None = None  # the whole turns that the angles of a rotation gain in a period
 
     @property
     def low(self) -> Floats:
@@ -106,7 +108,9 @@ class Cycle:
 
     def at(self, times: Any) -> Floats:
         """The states on the cycle at some times, which wrap round after a period."""
-        return self.run.at(self.run.t.max() - self.period + np.mod(times, self.period))
+        laps, rest = np.divmod(times, self.period)
+        states = self.run.at(self.run.t.max() - self.period + rest)
+        return states if self.shift is None else states + np.reshape(laps, (-1, 1)) * self.shift
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,8 @@ import numpy as np
 from ..analysis.analyzer import Analyzer
 from ..analysis.angles import listed_once, wrapped
 from ..analysis.cycles.checks import cycle_warnings
-from ..analysis.fates.fate import FateKind
+from ..analysis.cycles.comparing import with_reached
+from ..analysis.fates.fate import Fate, FateKind
 from ..analysis.feasible import start_warnings
 from ..analysis.framing import first_starts, span_for, window_for
 from ..analysis.geometry import clipped
@@ -97,13 +98,12 @@ def simulate(
     return runs if times is None else [run.resampled(times) for run in runs]
 
 
-def _run_fate(
+def _fate_from(
     analyzer: Analyzer | ReducedAnalyzer, system: System, start: Floats, span: float
-) -> RunFate:
+) -> Fate:
     if not np.isfinite(start).all():
-        return RunFate(start, FateKind.ENDED.value, "the start is not a number", None)
-    fate = analyzer.fate(solve(system, start, span, budget=_STEPS_FOR_A_FATE))
-    return RunFate(start, fate.kind.value, fate.text, fate.state, fate.lyapunov_exponent)
+        return Fate(FateKind.ENDED, "the start is not a number")
+    return analyzer.fate(solve(system, start, span, budget=_STEPS_FOR_A_FATE))
 
 
 def _is_inside(analyzer: Analyzer, cycle: Cycle) -> bool:
@@ -113,12 +113,12 @@ def _is_inside(analyzer: Analyzer, cycle: Cycle) -> bool:
     return bool(window.contains(points).all())
 
 
-def _beyond_window(analyzer: Analyzer) -> list[str]:
-    """Warnings on what was found but is in no list."""
+def _beyond_window(analyzer: Analyzer, cycles: Sequence[Cycle]) -> list[str]:
+    """Warnings on what was found but is in no list, with these cycles that leave the window."""
     warnings = [
         f"a cycle ({cycle.stability}, period {figure(cycle.period)}) reaches beyond the window"
-        for cycle in analyzer.cycles
-        if analyzer.model.kind != "map" and not _is_inside(analyzer, cycle)
+        for cycle in cycles
+        if analyzer.model.kind != "map" or cycle.stability == "stable"
     ]
     if analyzer.outside.has_more or analyzer.outside.has_more_negative:
         warnings.append(f"only the nearest {MOST_OUTSIDE} equilibria beyond the window are listed")
@@ -150,7 +150,9 @@ def analyze(
     if (sums := conserved_sums(system)) and np.isfinite(model.state(starts[-1], values)).all():
         reduced = ReducedAnalyzer(Reduction(system, sums, starts[-1]), box, span)
     states = floats([model.state(start, values) for start in starts])
-    cycles = [cycle for cycle in analyzer.cycles if _is_inside(analyzer, cycle)]
+    fates = [_fate_from(reduced or analyzer, system, state, span) for state in states]
+    found = with_reached(system, (reduced or analyzer).cycles, [fate.cycle for fate in fates])
+    cycles = [cycle for cycle in found if _is_inside(analyzer, cycle)]
     # A caller who gives the range of an angle asks for all that lies in it.
     ranged = [model.variable(name) for name in window or ()]
     turns = {i: turn for i, turn in angles(system).items() if model.variables[i] not in ranged}
@@ -186,16 +188,19 @@ def analyze(
         warnings=[
             *model.warnings,
             *analyzer.notes,
-            *_beyond_window(analyzer),
-            *cycle_warnings(analyzer.cycles),
+            *_beyond_window(analyzer, [cycle for cycle in found if cycle not in cycles]),
+            *cycle_warnings(found),
             *start_warnings(system, states.tolist()),
         ],
         outside=[*analyzer.outside.equilibria, *analyzer.outside.negative],
-        runs=[_run_fate(reduced or analyzer, system, state, span) for state in states],
+        runs=[
+            RunFate(x, f.kind.value, f.text, f.state, f.lyapunov_exponent)
+            for x, f in zip(states, fates, strict=True)
+        ],
         outcome=outcome(system),
         totals=reduced.reduction.totals if reduced else [],
         equilibria_at_totals=[*reduced.equilibria, *reduced.outside.equilibria] if reduced else [],
-        why_no_cycles="none wholly in the window" if analyzer.cycles else analyzer.why_no_cycles,
+        why_no_cycles="none wholly in the window" if found else (reduced or analyzer).why_no_cycles,
         assumptions=[*dict.fromkeys(assumptions)],
         flows=[
             {"from": a, "to": b, "rate": to_text(rate)} for a, b, rate in flows_of(model.equations)

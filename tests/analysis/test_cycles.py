@@ -110,7 +110,7 @@ def test_a_cycle_round_three_equilibria_and_two_inside():
 def test_a_cycle_closes_under_scipy(text, ranges):
     from phaseapp.model.functions import evaluate
 
-    (cycle,) = cycles(text, *ranges)
+    (cycle,) = [cycle for cycle in cycles(text, *ranges) if cycle.stability == "stable"]
     model = phaseapp.parse(text)
 
     def rates(_, state):
@@ -130,9 +130,13 @@ def test_a_canard_pair_is_found_in_any_window(reach):
         assert [c.stability for c in cycles(text, (-reach, reach))] == ["unstable", "stable"]
 
 
-def test_chaos_is_no_cycle():
+def test_chaos_holds_only_unstable_cycles():
     lorenz = "x' = 10(y - x); y' = x(28 - z) - y; z' = x y - 8z/3"
-    assert not cycles(lorenz, (-30, 30), (-30, 30), (0, 60))
+    shortest, *others = cycles(lorenz, (-30, 30), (-30, 30), (0, 60))
+    assert all(cycle.stability == "unstable" for cycle in others)
+    # The published period and Lyapunov exponent of the shortest orbit.
+    assert (shortest.stability, shortest.period) == ("unstable", pytest.approx(1.5586522, abs=1e-7))
+    assert math.log(shortest.multiplier) / shortest.period == pytest.approx(0.99465, abs=1e-5)
 
 
 def test_a_delay_oscillates_with_four_delays_at_onset():

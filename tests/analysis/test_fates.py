@@ -129,7 +129,7 @@ def test_repeats(text, start, kind, period):
         ("x' = 1", [1], "unbounded"),
         ("x' = exp(-x)", [1], "unbounded"),
         ("x' = y; y' = 0", [1, 1], "unbounded"),
-        ("x' = y; y' = -sin(x)", [0, 3], "undecided"),
+        ("x' = y; y' = -sin(x)", [0, 3], "closed-orbit"),
         ("x' = y; y' = -x + 0.01 y", [1, 0], "unbounded"),
         ("x' = x; y' = -y", [1e-200, 1], "unbounded"),
         ("x' = x(t - 1)", [1], "unbounded"),

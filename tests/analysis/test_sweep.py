@@ -72,7 +72,11 @@ POLAR = "x' = x g - y; y' = y g + x; s = x^2 + y^2; g = "
             "x' = 10(y - x); y' = x(a - z) - y; z' = x y - 8z/3",
             (0.2, 30),
             (-40, 40),
-            [("pitchfork", 1), ("subcritical Hopf", 470 / 19), ("subcritical Hopf", 470 / 19)],
+            [
+                ("pitchfork", 1),
+                *[("homoclinic loop", 13.926557)] * 2,
+                *[("subcritical Hopf", 470 / 19)] * 2,
+            ],
         ),
         ("x' = x(1 - x(t - a))", (0.5, 2.5), (0, 5), [("supercritical Hopf", math.pi / 2)]),
         (

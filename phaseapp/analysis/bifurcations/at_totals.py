@@ -38,13 +38,14 @@ def sweeping_at_totals(
     """
     inner = np.interp([0.317, 0.829], [0, 1], [low, high]).tolist()
     sums = held_sums(system.changed({parameter: inner[0]}), parameter, inner[1:])
-    if not sums or not np.isfinite(system.model.state(start, system.values)).all():
-        yield from sweeping(system, parameter, low, high, window, span, fixed)
+    state = floats(system.model.state(start, system.values))
+    if not sums or not np.isfinite(state).all():
+        yield from sweeping(system, parameter, low, high, window, span, fixed, state)
         return
     reduction = Reduction(system, sums, start, keep)
     kept = [k for k, i in enumerate(reduction.free) if i in fixed]
-    steps = sweeping(reduction.system, parameter, low, high, reduction.window(window), span, kept)
-    for share, diagram in steps:
+    box, state = reduction.window(window), state[reduction.free]
+    for share, diagram in sweeping(reduction.system, parameter, low, high, box, span, kept, state):
         yield share, _lifted(reduction, diagram)
 
 
@@ -64,10 +65,11 @@ def _lifted(reduction: Reduction, diagram: Diagram) -> Diagram:
             if part.stop - part.start > 1:
                 kept = states[part]
                 branches.append(replace(branch, values=branch.values[part], low=kept, high=kept))
-    marks = (
-        replace(mark, state=whole(mark.state[None], floats([mark.value]))[0])
-        for mark in diagram.bifurcations
-    )
+    marks = []
+    for mark in diagram.bifurcations:
+        state, high = whole(floats([mark.state, mark.drawn_state]), floats([mark.value] * 2))
+        high[list(reduction.dependent)] = state[list(reduction.dependent)]
+        marks.append(replace(mark, state=state, high=high))
     return replace(
         diagram,
         branches=tuple(branches),
@@ -83,4 +85,9 @@ def _lifted_cycles(reduction: Reduction, parameter: str, branch: Branch) -> Bran
     ends = [reduction.lifted(end, (parameter, branch.values)) for end in (branch.low, branch.high)]
     for end in ends:
         end[:, reduction.dependent] = np.nan
-    return replace(branch, low=ends[0], high=ends[1])
+    points = branch.points
+    if points is not None:
+        varied = parameter, branch.values.repeat(points.shape[1])
+        whole = reduction.lifted(points.reshape(-1, points.shape[2]), varied)
+        points = whole.reshape(*points.shape[:2], -1)
+    return replace(branch, low=ends[0], high=ends[1], points=points)

@@ -6,6 +6,7 @@ from ...model.names import pretty
 from ...model.typeset import figure
 from ...solve.arrays import Flags, Floats
 from ...solve.cancel import checkpoint
+from ...solve.periodicity import angles
 from ...solve.tolerances import NEARBY, ROUNDING, SAME_STATE, SINGULAR
 from ..equilibria.roots import is_crowded, scattered, snapped_to_axes, vanishes
 from ..geometry import distances
@@ -219,6 +220,8 @@ class BranchSearch:
     def _note_exit(self, line: Floats, i: int) -> None:
         domain, end = self.family.domain, line[-1]
         parts = domain.clipped(line)
+        if i in angles(self.family.system):
+            return  # beyond the window it only repeats
         if parts and not (end[i] < 0 and domain.is_population[i] and domain.low[i] == 0):
             name = pretty(self.family.system.model.variables[i])
             self.notes.append(f"a branch leaves the window of {name} {self._at(parts[-1][-1, -1])}")

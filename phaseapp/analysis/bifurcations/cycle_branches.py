@@ -1,4 +1,4 @@
-"""Cycles as one parameter varies: their branches, and where these fold or end."""
+"""The cycles of a plane or a delay equation as one parameter varies, by a search at many values."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -20,7 +20,7 @@ from .family import Family
 Point = tuple[float, Cycle]
 _BESIDE_HOPF = np.array([4e-5, 1e-3, 4e-3, 1e-2, 2e-2])
 # Just past a value that is tried beside a Hopf point, and the size that a cycle may have there.
-_NEWBORN, _NEWBORN_IN_SPACE = (1.1e-3, 0.05), (0.021, 0.3)
+_NEWBORN, _NEWBORN_WITH_DELAY = (1.1e-3, 0.05), (0.021, 0.3)
 _LOCATED = 2e-5  # of the parameter's scale
 _MOST_VALUES = 300
 _AT_CENTER = 1e-3  # of the parameter's scale; nearer a center, cycles are too weak to find
@@ -63,7 +63,9 @@ class CycleSweep:
                 places = ", ".join(map(figure, ends[:3])) + (" and more" if len(ends) > 3 else "")
                 self.notes.append(f"{note} {pretty(self.family.parameter)} = {places}")
         elif self.hopfs or any(self.found.values()):
-            self.notes.append("only stable cycles are shown, without their own bifurcations")
+            self.notes.append(
+                "with a delay, only stable cycles are shown, without their bifurcations"
+            )
 
     def _values(self) -> list[float]:
         """The values of the parameter at which cycles are first sought.
@@ -151,7 +153,7 @@ class CycleSweep:
         swings = [other.high - other.low for cycles in self.found.values() for other in cycles]
         size[:-1] = np.max([size[:-1], self.family.domain.window.size, *swings], axis=0)
         away = (abs(np.array([cycle.low, cycle.high]) - hopf.state) / size[:-1]).max()
-        reach, radius = _NEWBORN if self.planar else _NEWBORN_IN_SPACE
+        reach, radius = _NEWBORN if self.planar else _NEWBORN_WITH_DELAY
         return bool(abs(value - hopf.value) < reach * size[-1] and away < radius)
 
     def _gap(self, a: Cycle, b: Cycle) -> float:

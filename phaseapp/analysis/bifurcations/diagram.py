@@ -39,6 +39,12 @@ class Bifurcation:
     value: float
     state: Floats
     subtype: str = ""  # "supercritical" or "subcritical"
+    high: Floats | None = None  # on a cycle: the largest value of each variable
+
+    @property
+    def drawn_state(self) -> Floats:
+        """The value of each variable at which a diagram of it shows the bifurcation."""
+        return self.state if self.high is None else self.high
 
     @property
     def name(self) -> str:
@@ -54,6 +60,8 @@ class Branch:
     """A stretch of equilibria or cycles that has one stability.
 
     `low` and `high` are the extremes of cycles. For equilibria they are both the states.
+    `points` holds, for each value, the states of a map's cycle, or those of a forced flow's at the
+    start of each period of the forcing.
     """
 
     kind: str  # "equilibrium" or "cycle"
@@ -62,6 +70,13 @@ class Branch:
     low: Floats
     high: Floats
     periods: Floats | None = None
+    points: Floats | None = None
+
+    def drawn_levels(self, i: int) -> list[Floats]:
+        """The lines by which a diagram of one variable shows the branch."""
+        if self.points is not None:
+            return [*self.points[:, :, i].T]
+        return [self.low[:, i], self.high[:, i]] if self.kind == "cycle" else [self.low[:, i]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,9 +98,9 @@ class Diagram:
 
     def levels(self, i: int) -> Floats:
         """The values of one variable that a picture of the whole diagram must hold."""
-        found = [np.array([mark.state[i] for mark in self.bifurcations])]
+        found = [np.array([mark.drawn_state[i] for mark in self.bifurcations])]
         for branch in self.branches:
             gaps = abs(branch.values[:, None] - np.array(self.escapes)).min(axis=1, initial=np.inf)
             kept = gaps > _NEAR_ESCAPE * (self.high - self.low)
-            found += [branch.low[kept, i], branch.high[kept, i]]
+            found += [line[kept] for line in branch.drawn_levels(i)]
         return np.concatenate(found)

@@ -1,6 +1,6 @@
 """The bifurcation diagram along one parameter."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 
 import numpy as np
@@ -13,17 +13,22 @@ from ...solve.system import System
 from ...solve.tolerances import NEARBY, ROUGH_PERIOD, ROUNDING, SAME_CURVE, SAME_STATE
 from ..cycles.map_orbits import periods_of
 from ..cycles.planar import is_planar
+from ..cycles.search import has_solved_cycles
 from ..equilibria.classify import describe
 from ..equilibria.discontinuities import has_sliding, reset_objection
 from ..equilibria.roots import scattered
+from ..geometry import distances
 from ..results import Stability
 from ..window import Window
 from .branch_search import BranchSearch
 from .classify import changes, classify
 from .cycle_branches import CycleSweep
+from .cycle_search import CycleSearch
 from .diagram import Bifurcation, Branch, Diagram
 from .domain import Domain
 from .family import Family
+from .map_branches import LONGEST_UNSTABLE, orbit_branches
+from .orbit_branches import OrbitSweep, forcing_over
 
 _LONGEST_PERIOD = 16
 _MOST_CHANGES = 200  # of stability on one branch
@@ -31,6 +36,7 @@ _BESIDE_END = 1e-4  # of the range; so near its end, rounding may merge a branch
 _DIVERGED = 100  # times the room that the fixed points need; a map's orbit beyond it is leaving
 _BY_SIGN: dict[int, Stability] = {-1: "stable", 0: "undecided", 1: "unstable"}
 _SAME_CYCLE_FOLD = 1e-4  # of the range: such folds are located less well than those of equilibria
+_CLOSE_TO_OTHERS = ("cycle-fold", "period-doubling", "infinite-period")  # and yet distinct
 _SETTLED = 1e-8  # of the scale: how near a thousand generations bring an orbit to an attractor
 
 
@@ -42,30 +48,31 @@ def sweeping(
     window: Window,
     span: float,
     fixed: Collection[int] = (),
+    start: Floats | None = None,
 ) -> Iterator[tuple[float, Diagram]]:
     """Ever fuller bifurcation diagrams, each with the share of the work that is done.
 
     The last is whole.
 
-    `fixed` are the variables whose range in the window the caller chose.
+    `fixed` are the variables whose range in the window the caller chose. Among the runs that look
+    for cycles is one from `start`, or else from the model's own.
     """
     system = system.unforced(parameter)
-    model = system.model
+    model, domain = system.model, Domain.of(system, parameter, (low, high), window, fixed)
     if model.depends_on_time:
-        note = "the equations depend on time, so they have no equilibria to follow"
-        yield 1.0, Diagram(parameter, low, high, warnings=(note,))
+        yield from _forced(system, parameter, domain, span, start)
         return
-    family = Family(system, parameter, Domain.of(system, parameter, (low, high), window, fixed))
+    family = Family(system, parameter, domain)
     search = quietly(BranchSearch)(family)
-    found = _Findings(family, search)
+    found = _Findings(parameter, family.domain, search.notes, search.escapes)
     for line in search.lines:
         found.add_branch(family, line)
     yield 0.1, found.diagram()
+    middle = family.at((low + high) / 2)
     if model.kind == "map":
         _add_periodic_points(family, search.lines, found)
-    elif not model.resets and (system.n > 1 or model.kind == "delay"):
+    elif is_planar(model) or (model.kind == "delay" and not model.resets):
         cycles = CycleSweep(family, search.lines, found.marks, span)
-        middle = family.at((low + high) / 2)
         if is_planar(model) and not cycles.hopfs and has_sliding(middle, window):
             # Every orbit that sticks uses up its steps, so that the search would take minutes.
             found.notes.append("cycles are not followed, since runs can stick where the rates jump")
@@ -73,21 +80,56 @@ def sweeping(
             partial = found.diagram()
             for share in cycles.explore():
                 yield 0.1 + share, partial
-            found.branches += cycles.branches()
-            found.notes += cycles.notes
-            for mark in cycles.marks:
-                found.add_mark(mark)
+            found.add_cycles(cycles.branches(), cycles.marks, cycles.notes)
+    if has_solved_cycles(middle):
+        equilibria_at = CycleSearch(family, search.lines, span).equilibria
+        followed = OrbitSweep(system, parameter, family.domain, found.marks, equilibria_at)
+        yield from _adding_orbits(found, followed, span, start, 0.95 if is_planar(model) else 0.1)
     yield 1.0, found.diagram()
+
+
+def _forced(
+    system: System, parameter: str, domain: Domain, span: float, start: Floats | None
+) -> Iterator[tuple[float, Diagram]]:
+    """The diagrams of a system that depends on time, which has only periodic solutions to show."""
+    found, model = _Findings(parameter, domain), system.model
+    if model.kind != "flow" or model.resets or not all(forcing_over(system, parameter, domain)):
+        found.notes.append("the equations depend on time, so they have no equilibria to follow")
+    else:
+        yield 0.1, found.diagram()
+        followed = OrbitSweep(system, parameter, domain, (), lambda _: [])
+        yield from _adding_orbits(found, followed, span, start, 0.1)
+        found.notes += ["no periodic solution was found in this range"] * (not found.branches)
+    yield 1.0, found.diagram()
+
+
+def _adding_orbits(
+    found: "_Findings", followed: OrbitSweep, span: float, start: Floats | None, done: float
+) -> Iterator[tuple[float, Diagram]]:
+    """Adds the branches of periodic orbits one by one, after a share of the work is `done`."""
+    diagram, branches, marks = found.diagram(), 0, 0
+    for share in followed.explore(span, start):
+        if len(followed.branches) > branches:
+            found.add_cycles(followed.branches[branches:], followed.marks[marks:], ())
+            diagram, branches, marks = found.diagram(), len(followed.branches), len(followed.marks)
+        yield done + (1 - done) * share, diagram
+    found.notes += followed.notes
 
 
 class _Findings:
     """A bifurcation diagram as it is being put together."""
 
-    def __init__(self, family: Family, search: BranchSearch) -> None:
-        self.parameter, self.domain, self.escapes = family.parameter, family.domain, search.escapes
+    def __init__(
+        self,
+        parameter: str,
+        domain: Domain,
+        notes: Sequence[str] = (),
+        escapes: Sequence[float] = (),
+    ) -> None:
+        self.parameter, self.domain, self.escapes = parameter, domain, escapes
         self.branches: list[Branch] = []
         self.marks: list[Bifurcation] = []
-        self.notes = list(search.notes)
+        self.notes = list(notes)
         self.visited: dict[str, Range] = {}
 
     def diagram(self) -> Diagram:
@@ -105,6 +147,14 @@ class _Findings:
     def always_stable(self) -> bool:
         return not any(branch.stability == "unstable" for branch in self.branches)
 
+    def add_cycles(
+        self, branches: Sequence[Branch], marks: Sequence[Bifurcation], notes: Sequence[str]
+    ) -> None:
+        self.branches += branches
+        self.notes += notes
+        for mark in marks:
+            self.add_mark(mark)
+
     def add_mark(self, mark: Bifurcation, anywhere: bool = False) -> None:
         """Adds a bifurcation, unless it is known from another branch.
 
@@ -112,6 +162,8 @@ class _Findings:
         """
         size = self.domain.scale_at(np.r_[mark.state, mark.value])
         for k, known in enumerate(self.marks):
+            if known.type != mark.type and mark.type in _CLOSE_TO_OTHERS and not anywhere:
+                continue
             close = anywhere or (abs(known.state - mark.state) < SAME_CURVE * size[:-1]).all()
             of_cycles = known.type == mark.type == "cycle-fold"
             if (
@@ -125,7 +177,8 @@ class _Findings:
         self.marks.append(mark)
 
     @quietly
-    def add_branch(self, family: Family, line: Floats) -> None:
+    def add_branch(self, family: Family, line: Floats) -> Floats:
+        """Adds what happens along a line, and returns it with the points where that changes."""
         counts = family.unstable_counts(line).tolist()
         places, points = [], []
         steps = np.flatnonzero(np.diff(counts))
@@ -140,10 +193,10 @@ class _Findings:
                     mark = classify(family, point, before, after)
                     if not isinstance(mark, str) or self._is_inside(point, _BESIDE_END):
                         self._add_change(family, mark, least)
+        line = np.insert(line, places, floats(points).reshape(-1, line.shape[1]), 0)
         if family.period == 1:
-            self._add_stretches(
-                family, np.insert(line, places, floats(points).reshape(-1, line.shape[1]), 0)
-            )
+            self._add_stretches(family, line)
+        return line
 
     def _is_inside(self, point: Floats, share: float = ROUNDING) -> bool:
         domain, value = self.domain, point[-1]
@@ -219,7 +272,7 @@ def attractor_points(
 
 @quietly
 def _add_periodic_points(family: Family, lines: list[Floats], found: _Findings) -> None:
-    """Follows the orbits that attract somewhere, for the points at which they stop doing so."""
+    """Follows the orbits that attract somewhere, with their doublings and folds."""
     system, domain = family.system, family.domain
     if sum(rate.size for rate in system.model.equations.rates) > 300:
         found.notes.append("the equations are too long for periodic orbits to be followed")
@@ -242,7 +295,23 @@ def _add_periodic_points(family: Family, lines: list[Floats], found: _Findings) 
             middle = (part.start + part.stop) // 2
             row = 2 * middle + int(periods[2 * middle] != period)
             seed = np.r_[tails[row, 0], values[middle]]
-            low = np.r_[box.low, values[part.start] - 0.03 * width]
-            high = np.r_[box.high, values[part.stop - 1] + 0.03 * width]
+            if _is_on_cycles(found.branches, seed, period, domain):
+                continue
+            first, last = values[
+                [0, -1] if period <= LONGEST_UNSTABLE else [part.start, part.stop - 1]
+            ]
+            low, high = np.r_[box.low, first - 0.03 * width], np.r_[box.high, last + 0.03 * width]
             line = orbit_family.zeros.curve(seed, low, high, np.r_[window.size, width])
-            found.add_branch(orbit_family, line)
+            line = found.add_branch(orbit_family, line)
+            found.branches += orbit_branches(orbit_family, line, seed) if len(line) > 1 else ()
+
+
+def _is_on_cycles(branches: list[Branch], seed: Floats, period: int, domain: Domain) -> bool:
+    """Whether a periodic point lies on a known branch of cycles with its period."""
+    lines = [
+        domain.even(np.column_stack([states, branch.values]))
+        for branch in branches
+        if branch.points is not None and branch.points.shape[1] == period
+        for states in branch.points.swapaxes(0, 1)
+    ]
+    return bool(distances(domain.even(seed[None]), lines)[0] < NEARBY)

@@ -15,6 +15,7 @@ from ..equilibria.populations import are_possible
 from ..equilibria.roots import find_roots, scattered
 from ..results import Cycle
 from ..window import Window
+from .products import product
 
 LONGEST_ATTRACTING = 64
 _SAME_RARITY = 1e-3  # relative; loose, since a crash magnifies the error of the size before it
@@ -76,7 +77,7 @@ def periodic_orbits(
             continue
         if not are_possible(system, points[~window.contains(points)]).all():
             continue
-        cycle = _cycle(system, points, window)
+        cycle = map_cycle(system, points, window)
         if i < len(candidates) or cycle.stability == "stable":
             found.append(cycle)
     return tuple(found)
@@ -89,37 +90,21 @@ def _jacobians(system: System, points: Floats) -> Floats:
     return np.asarray(slopes * scale / scale[:, None])
 
 
-def _cycle(system: System, points: Floats, window: Window) -> Cycle:
+def map_cycle(system: System, points: Floats, window: Window) -> Cycle:
+    """The cycle through the points of one period, with its multiplier and stability."""
     period = len(points)
     points = np.roll(points, -int(points[:, 0].argmin()), axis=0)
-    product, exponent = _product(_jacobians(system, points))
+    matrix, exponent = product(_jacobians(system, points))
     run = Run(np.arange(period + 1.0), np.vstack([points, points[:1]]))
-    if not np.isfinite(product).all():
+    if not np.isfinite(matrix).all():
         return Cycle(period, None, "undecided", points, run)
-    leading = max(np.linalg.eigvals(product) * math.exp(min(exponent, 690)), key=abs)
+    leading = max(np.linalg.eigvals(matrix) * math.exp(min(exponent, 690)), key=abs)
     multiplier = float(abs(leading) if leading.imag else leading.real)
     if abs(abs(multiplier) - 1) < _NEUTRAL:
         stability = describe(system, points[0], window, period).stability
     else:
         stability = "stable" if abs(multiplier) < 1 else "unstable"
     return Cycle(period, multiplier, stability, points, run)
-
-
-def _product(matrices: Floats) -> tuple[Floats, float]:
-    """The product of matrices, last times … times first.
-
-    It comes as a matrix and the logarithm of a factor, so that it cannot overflow.
-    """
-    exponent = 0.0
-    with np.errstate(all="ignore"):
-        while True:
-            sizes = abs(matrices).max(axis=(1, 2), keepdims=True)
-            exponent += float(np.log(sizes).sum())
-            matrices = matrices / np.where(sizes > 0, sizes, 1)
-            if len(matrices) == 1:
-                return matrices[0], exponent
-            even = len(matrices) // 2 * 2
-            matrices = np.concatenate([matrices[1:even:2] @ matrices[:even:2], matrices[even:]])
 
 
 def mean_growth(system: System, orbit: Floats) -> float:
@@ -129,11 +114,11 @@ def mean_growth(system: System, orbit: Floats) -> float:
     """
     present = orbit.any(axis=0)
     slopes = _jacobians(system, orbit)[:, present][:, :, present]
-    product, exponent = _product(slopes)
-    if not np.isfinite(product).all():
+    matrix, exponent = product(slopes)
+    if not np.isfinite(matrix).all():
         return math.nan
     with np.errstate(divide="ignore"):
-        return float(exponent + np.log(abs(np.linalg.eigvals(product)).max())) / len(orbit)
+        return float(exponent + np.log(abs(np.linalg.eigvals(matrix)).max())) / len(orbit)
 
 
 def lyapunov_exponent(system: System, start: Floats) -> float | None:
@@ -146,5 +131,5 @@ def lyapunov_exponent(system: System, start: Floats) -> float | None:
     orbit = orbits(system, [[*start, 0]], 20_000, skip=1000)[0]
     if not (abs(orbit) < 1e100).all():
         return None
-    exponent = _product(_jacobians(system, orbit))[1] / len(orbit)
+    exponent = product(_jacobians(system, orbit))[1] / len(orbit)
     return None if math.isnan(exponent) else exponent

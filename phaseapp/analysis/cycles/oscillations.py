@@ -1,4 +1,4 @@
-"""Attracting cycles found from runs, where there is no plane to confine them."""
+"""Runs that repeat, and the attracting cycles of a delay equation, which are found by waiting."""
 
 import math
 from collections.abc import Sequence
@@ -10,24 +10,18 @@ from ...solve.arrays import Floats
 from ...solve.flows import solve_flow
 from ...solve.runs import Run
 from ...solve.system import System
-from ...solve.tolerances import LEAST_SWING, SAME_STATE, TIGHTER_RTOL
+from ...solve.tolerances import LEAST_SWING, SAME_STATE
 from ..equilibria.roots import scattered
 from ..results import Cycle, Equilibrium
 from ..window import Window
 from .planar import same_cycle
 
-MOST_VARIABLES = 12  # shooting takes a run for each
 _LONGEST_PATTERN = 8
 _SAME_PERIOD = 1e-4  # relative; the time past a saddle is far less exact than the state after it
 _DELAY_CLOSES = 1e-5  # of the swing: some tens of times the error of a delay equation's run
 _CLEAR_GAP = 2e-6  # of the swing: a gap that is large enough for the ratio of two to mean something
 _LEFT_TO_GO = 2e-5  # of the swing: a cycle that is this near is shown
 _NOISE_GAP = 2e-7  # of the swing: a gap that is all the solver's error
-_NEARLY_CLOSES = 1e-3  # of the swing: near enough for Newton's method to be sure of
-_NUDGE = 1e-6  # of the swing, for finite differences: about the square root of the solver's error
-_MOVING = 1e-3  # swings in a period: anything slower is an equilibrium
-_SHOT_CLOSES = 1e-7  # of the swing: the error of those differences
-_CLEARLY_INSIDE = 1e-4  # a multiplier nearer 1 than this could be that of a closed orbit
 
 
 class Recurrence(NamedTuple):
@@ -79,14 +73,12 @@ def recurrence(system: System, run: Run, closeness: float) -> Recurrence | None:
 def find_oscillations(
     system: System, equilibria: Sequence[Equilibrium], window: Window, span: float, tries: int = 3
 ) -> tuple[Cycle, ...]:
-    """The attracting cycles that runs lead to.
+    """The attracting cycles that the runs of a delay equation lead to.
 
     The runs start beside each unstable equilibrium, and at a few places in the window.
     """
     model = system.model
-    if model.depends_on_time or model.resets or (model.kind == "flow" and system.n < 3):
-        return ()
-    if model.kind == "delay" and any(e.stability == "undecided" for e in equilibria):
+    if model.depends_on_time or model.resets or any(e.stability == "undecided" for e in equilibria):
         return ()
     spread = scattered(window)[: 2 * tries : 2]
     waves = [(e, v) for e in equilibria for v in e.eigenvalues if v.imag > 0 and v.real > 0]
@@ -94,7 +86,7 @@ def find_oscillations(
     span = max([span, *(20 * math.pi / value.imag for _, value in waves[:4])])
     found: list[Cycle] = []
     for start in starts[: max(tries, len(waves[:4]))]:
-        cycle = (_waited_for if model.kind == "delay" else _shot)(system, start, span)
+        cycle = _waited_for(system, start, span)
         if cycle and not any(
             same_cycle(known, cycle, _least_sizes(system, cycle)) for known in found
         ):
@@ -106,7 +98,8 @@ def _least_sizes(system: System, cycle: Cycle) -> Floats:
     return np.asarray(0.1 * system.scale * ((cycle.high - cycle.low) / system.scale).max())
 
 
-def _cycle(run: Run, period: float, multiplier: float | None) -> Cycle:
+def last_lap(run: Run, period: float, multiplier: float | None = None) -> Cycle:
+    """The last period of a run that has come to repeat, as a stable cycle."""
     steps = run.t[run.t > run.t[-1] - period]
     marks = np.r_[run.t[-1] - period, steps]
     times = np.interp(
@@ -131,39 +124,5 @@ def _waited_for(system: System, start: Floats, span: float) -> Cycle | None:
         ratio = float(clear[-1] / clear[-2]) if len(clear) > 2 else None
         left = found.gaps[-1] / (1 - ratio) if ratio and ratio < 1 else found.gaps[-1] * 100
         if left < _LEFT_TO_GO or found.gaps[-1] < _NOISE_GAP:
-            return _cycle(run, found.period, ratio if ratio and ratio < 1 else None)
-    return None
-
-
-def _shot(system: System, start: Floats, span: float) -> Cycle | None:
-    """The attracting cycle near a run that nearly repeats, or None.
-
-    It is found by shooting: Newton's method on the start and the period.
-    """
-    run = solve_flow(system, start, 4 * span, budget=20_000)
-    found = recurrence(system, run, _NEARLY_CLOSES) or recurrence(system, run, 0.1)
-    if not found or not run.complete or system.n > MOST_VARIABLES:
-        return None
-    point, period, n = run.at(found.time)[0], found.period, system.n
-    size = np.ptp(run.at(found.time - np.linspace(0, period, 64)), axis=0)
-    size = np.maximum(size, LEAST_SWING * system.scale * (size / system.scale).max())
-    for _ in range(8):
-        starts = point + np.vstack([np.zeros(n), _NUDGE * np.diag(size)])
-        runs = [solve_flow(system, x, period, rtol=TIGHTER_RTOL, budget=20_000) for x in starts]
-        ends = np.array([run.y[-1] for run in runs]) / size
-        monodromy, gap = (ends[1:] - ends[0]).T / _NUDGE, ends[0] - point / size
-        heading = system.rates([point])[0] / size * period
-        if not (all(run.complete for run in runs) and _MOVING < abs(heading).max() < math.inf):
-            return None
-        if abs(gap).max() < _SHOT_CLOSES:
-            multipliers = np.linalg.eigvals(monodromy)
-            largest = abs(np.delete(multipliers, abs(multipliers - 1).argmin())).max()
-            return (
-                _cycle(runs[0], period, float(largest)) if largest < 1 - _CLEARLY_INSIDE else None
-            )
-        matrix = np.block([[monodromy - np.eye(n), heading[:, None]], [heading, 0]])
-        step = np.linalg.lstsq(matrix, np.r_[-gap, 0], rcond=_SHOT_CLOSES)[0]
-        if abs(step).max() > 0.8:
-            return None
-        point, period = point + step[:n] * size, period * (1 + step[n])
+            return last_lap(run, found.period, ratio if ratio and ratio < 1 else None)
     return None

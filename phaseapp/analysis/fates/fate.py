@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 import numpy as np
@@ -13,7 +13,7 @@ from ...solve.arrays import Flags, Floats
 from ...solve.flows import solve_flow
 from ...solve.interventions import Intervention, as_steps, in_force
 from ...solve.maps import orbits, solve_map
-from ...solve.periodicity import angles
+from ...solve.periodicity import angles, forcing_period
 from ...solve.runs import Outcome, Run
 from ...solve.switching import chatters
 from ...solve.system import TOLERANCE, System
@@ -21,6 +21,7 @@ from ...solve.tolerances import TIGHT_RTOL
 from ..angles import wrapped
 from ..cycles.checks import attracts, is_at_rest
 from ..cycles.planar import is_planar
+from ..cycles.search import has_solved_cycles
 from ..equilibria.classify import describe
 from ..equilibria.naming import equilibrium_name
 from ..results import Cycle
@@ -28,8 +29,9 @@ from ..totals.sums import Reduction, conserved_sums, keeps_sum
 from ..window import Window
 from .basins import Attractor, Traps
 from .chaos import Chaos, chaos_in
+from .forced import forced_looks
 from .loops import approached_loop
-from .repeating import repetition, starts_on_repeller
+from .repeating import Repetition, by_shooting, repetition, starts_on_repeller
 from .settling import is_calming, resting_place, starts_at_rest
 from .wandering import escaping_variable, outgrows_precision
 
@@ -65,6 +67,7 @@ class Fate:
     state: Floats | None = None
     period: float | None = None
     lyapunov_exponent: float | None = None  # only if it is chaotic
+    cycle: Cycle | None = field(default=None, kw_only=True)  # that the run approaches
 
 
 _UNDECIDED = Fate(FateKind.UNDECIDED, "fate undecided")
@@ -92,15 +95,30 @@ def find_fate(
         return fate
     if not run.complete:
         return _cut_short(system, run)
-    if system.model.depends_on_time or system.model.resets:
+    if system.model.resets or (system.model.depends_on_time and not has_solved_cycles(system)):
         return Fate(FateKind.UNDECIDED, run.reason)
     if any(item.time < run.t[-1] <= (item.end or 0) for item in interventions):
         return Fate(
             FateKind.UNDECIDED, "ends before an intervention is lifted; a longer span would tell"
         )
     final = in_force(system, interventions, float(run.t[-1]))
-    if final is not system:
-        traps, cycles = None, ()
+    if final is system:
+        return _fate_in(system, final, run, cycles, traps, interventions, is_brief)
+    return replace(_fate_in(system, final, run, (), None, interventions, is_brief), cycle=None)
+
+
+def _fate_in(
+    system: System,
+    final: System,
+    run: Run,
+    cycles: Sequence[Cycle],
+    traps: Traps | None,
+    interventions: Sequence[Intervention],
+    is_brief: bool,
+) -> Fate:
+    """The fate of a complete run, which its interventions leave in the system `final`."""
+    if system.model.depends_on_time:
+        return _forced_fate(final, run, cycles, is_brief)
     steps = as_steps(interventions, system.values)
     disturbed = [item.time for item in steps if 0 <= item.time < run.t[-1]]
     past = run.y[run.t > max(disturbed, default=-1.0)]
@@ -141,6 +159,12 @@ def _fate_at_kept_sum(system: System, run: Run) -> Fate | None:
     reduction = Reduction(system, ((1.0,) * system.n,), entries)
     free = reduction.system
     fate = find_fate(free, solve_flow(free, start[reduction.free], float(run.t[-1])), ())
+    if fate.cycle:
+        points = reduction.lifted(fate.cycle.points)
+        lap = solve_flow(system, points[0], fate.cycle.period, rtol=TIGHT_RTOL)
+        # Off its sum, runs leave it.
+        whole = Cycle(fate.cycle.period, None, "unstable", points, lap)
+        return _approaches(whole)
     if fate.state is None:
         return fate
     # A share that is worked out from the others is lost to rounding beside a corner.
@@ -150,10 +174,25 @@ def _fate_at_kept_sum(system: System, run: Run) -> Fate | None:
 
 
 def _reaches(attractor: Attractor) -> Fate:
-    text = attractor_text(attractor)
     if isinstance(attractor, Cycle):
-        return Fate(FateKind.CYCLE, f"approaches {text}", period=attractor.period)
-    return Fate(FateKind.EQUILIBRIUM, f"settles at {text}", attractor.state)
+        return _approaches(attractor)
+    return Fate(FateKind.EQUILIBRIUM, f"settles at {attractor_text(attractor)}", attractor.state)
+
+
+def _approaches(cycle: Cycle) -> Fate:
+    text = f"approaches {attractor_text(cycle)}"
+    text += ", a rotation" * (cycle.shift is not None)
+    text += ", though runs beside it do not" * (cycle.stability == "unstable")
+    return Fate(FateKind.CYCLE, text, period=cycle.period, cycle=cycle)
+
+
+def _repeats(found: Repetition) -> Fate:
+    if found.rest is not None:
+        return Fate(FateKind.EQUILIBRIUM, f"settles at {place_text(found.rest)}", found.rest)
+    if found.cycle:
+        return _approaches(found.cycle)
+    text = f"closed orbit, period {figure(found.period, 3)}"
+    return Fate(FateKind.CLOSED_ORBIT, text, period=found.period)
 
 
 def _settles(system: System, state: Floats) -> Fate:
@@ -193,8 +232,8 @@ def _cut_short(system: System, run: Run) -> Fate:
     return Fate(kinds.get(run.outcome, FateKind.ENDED), run.reason)
 
 
-def _seen_in(system: System, past: Floats, later: Run, cycles: Sequence[Cycle]) -> Fate | None:
-    """The fate that one look ahead establishes, short of loops, chaos and slow escapes."""
+def _stops_in(system: System, later: Run) -> Fate | None:
+    """The fate of a run whose look ahead cannot go on, or None."""
     if later.outcome in (Outcome.LEFT, Outcome.BLEW_UP):
         return _unbounded(later)
     if later.outcome is Outcome.FLOOR:
@@ -206,20 +245,23 @@ def _seen_in(system: System, past: Floats, later: Run, cycles: Sequence[Cycle]) 
     if later.outcome in (Outcome.SINGULAR, Outcome.STALLED):
         text = "stops later, where a rate becomes infinite or jumps"
         return _on_jump(system, later) or Fate(FateKind.ENDED, text)
+    return None
+
+
+def _seen_in(system: System, past: Floats, later: Run, cycles: Sequence[Cycle]) -> Fate | None:
+    """The fate that one look ahead establishes, short of loops, chaos and slow escapes."""
+    if stopped := _stops_in(system, later):
+        return stopped
     if (rest := resting_place(system, past, later)) is not None:
         return _settles(system, rest)
-    if found := repetition(system, past[0], later, cycles):
-        period = figure(found.period, 3)
-        if found.is_approached:
-            text = f"approaches the cycle of period {period}"
-            return Fate(FateKind.CYCLE, text, period=found.period)
-        return Fate(FateKind.CLOSED_ORBIT, f"closed orbit, period {period}", period=found.period)
-    return None
+    found = repetition(system, past[0], later, cycles)
+    return found and _repeats(found)
 
 
 def _escape(system: System, last: Run) -> Fate:
     variable = escaping_variable(system, last)
-    return _UNDECIDED if variable is None else _unbounded(last, variable)
+    is_undecided = variable is None or variable in angles(system)  # an angle only goes round
+    return _UNDECIDED if is_undecided else _unbounded(last, variable)
 
 
 def _look(system: System, state: Floats, until: float, budget: int, turns: float = 0) -> Run:
@@ -283,6 +325,18 @@ def _flow_fate(
         if outgrows_precision(system, later):
             break
     return _escape(system, later)
+
+
+def _forced_fate(system: System, run: Run, cycles: Sequence[Cycle], is_brief: bool) -> Fate:
+    if not (forcing := forcing_period(system)):
+        return _UNDECIDED
+    for later in forced_looks(system, run, forcing):
+        if stopped := _stops_in(system, later):
+            return stopped
+        if found := by_shooting(system, later.y[0], later, cycles, forcing):
+            return _repeats(found)
+    chaos = chaos_in(system, later, cycles, is_brief)
+    return _chaotic(chaos) if chaos else _UNDECIDED
 
 
 def _loop(saddles: int) -> Fate:

@@ -1,20 +1,28 @@
 """Evidence that a run repeats itself, and whether it came to that orbit or began on it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from ...solve.arrays import Floats
+from ...solve.arrays import Floats, quietly
+from ...solve.flows import solve_flow
 from ...solve.runs import Run
 from ...solve.system import System
-from ...solve.tolerances import LEAST_SWING, ROUNDING, SAME_STATE
+from ...solve.tolerances import ROUNDING, SAME_STATE, TIGHT_RTOL
 from ..cycles.checks import attracts
-from ..cycles.map_orbits import LONGEST_ATTRACTING, mean_growth, periods_of
-from ..cycles.oscillations import recurrence
+from ..cycles.comparing import offset
+from ..cycles.map_orbits import LONGEST_ATTRACTING, map_cycle, mean_growth, periods_of
+from ..cycles.oscillations import last_lap, recurrence
+from ..cycles.returns import Returns
+from ..cycles.search import has_solved_cycles
+from ..cycles.shooting import Orbit
 from ..equilibria.classify import steady_zeros
 from ..geometry import distances
 from ..results import Cycle
+from ..window import Window
 from .wandering import is_invaded
 
 # Gaps between the states one period apart, as shares of the swing.
@@ -23,6 +31,10 @@ _NEARLY_CLOSES = 1e-3  # enough beside a cycle that is known to attract
 _ON_ORBIT = 2e-3  # the error of the polygon that stands for an orbit
 _UNRESOLVED = 1e-8  # the error of a cycle itself
 _LEAST_CONTRACTION = 1e-4  # above the error of the integral of the divergence
+_WORTH_SOLVING = 0.05  # near enough for the orbit to be solved for
+_STAYS = 1e-4  # in all later laps, which a run beside an orbit that repels it never does
+_LAPS_IN_THIRD = 24  # over which the widest gap is taken, since a run may spiral in
+_AS_PREDICTED = 0.05  # relative: how well a run's approach must match a multiplier
 _MAP_CLOSES = 1e-11  # of the scale: a map has no solver's error, only rounding
 
 
@@ -30,7 +42,8 @@ class Repetition(NamedTuple):
     """How a run repeats itself."""
 
     period: float
-    is_approached: bool  # False if the run was on this orbit from its start
+    cycle: Cycle | None = None  # that it approaches; None if it was on this orbit from its start
+    rest: Floats | None = None  # the state, if a forced run has come to a constant one
 
 
 def repetition(
@@ -42,6 +55,8 @@ def repetition(
     """
     if system.model.kind == "map":
         return _of_map(system, start, run)
+    if has_solved_cycles(system) and (solved := by_shooting(system, start, run, cycles)):
+        return solved
     rough = recurrence(system, run, _NEARLY_CLOSES)
     if not rough or is_invaded(system, run):
         return None
@@ -50,9 +65,9 @@ def repetition(
         if (
             same_period
             and attracts(cycle, system)
-            and _offset(system, run.y[-1], cycle.points) < _ON_ORBIT
+            and offset(system, run.y[-1], cycle.points) < _ON_ORBIT
         ):
-            return Repetition(cycle.period, True)
+            return Repetition(cycle.period, cycle)
     closes = _CLOSES[system.model.kind]
     found = recurrence(system, run, closes)
     if not found or len(found.gaps) < 2 or found.gaps[-2] > _NEARLY_CLOSES:
@@ -64,14 +79,67 @@ def repetition(
     steps = np.r_[began, run.t[(run.t > began) & (run.t < found.time)], found.time]
     times = np.interp(np.linspace(0, len(steps) - 1, 32 * len(steps)), range(len(steps)), steps)
     lap = run.at(times)
-    offset = _offset(system, start, lap)
-    if offset < _ON_ORBIT and system.model.kind == "flow":
-        return Repetition(found.period, False)
+    away = offset(system, start, lap)
+    if away < _ON_ORBIT and system.model.kind == "flow":
+        return Repetition(found.period)
     if system.model.kind == "flow" and not _contracts(system, times, lap):
         return None
     # A slow steady drift also leads away from the start, but by no more than its laps add up to.
     drift = found.gaps[-1] * run.t[-1] / found.period
-    return Repetition(found.period, True) if max(offset, _ON_ORBIT) > 10 * drift else None
+    if max(away, _ON_ORBIT) <= 10 * drift:
+        return None
+    if system.model.kind == "delay":
+        return Repetition(found.period, last_lap(run, found.period))
+    # One run does not show whether the cycle attracts from every side.
+    cycle = last_lap(solve_flow(system, run.y[-1], found.period, rtol=TIGHT_RTOL), found.period)
+    return Repetition(found.period, replace(cycle, stability="undecided"))
+
+
+@quietly
+def by_shooting(
+    system: System, start: Floats, run: Run, cycles: Sequence[Cycle], forcing: float = 0.0
+) -> Repetition | None:
+    """How a run repeats, if it has come to a periodic orbit that is known or can be solved for."""
+    if len(run.t) < 4 or is_invaded(system, run):
+        return None
+    returns, stable = Returns(system, run, forcing), [c for c in cycles if c.stability == "stable"]
+    for laps in islice(returns.last_repeats(_WORTH_SOLVING), 2):
+        if cycle := returns.cycle_reached(laps, stable):
+            return Repetition(cycle.period, cycle)
+        if not (orbit := returns.last_orbit(laps)):
+            continue
+        cycle, gaps = orbit.cycle, returns.gaps(laps)
+        is_there = returns.cycle_reached(laps, [cycle]) is not None
+        # A run that lacks a species stays on a cycle that the species could invade.
+        stays = is_there and gaps[len(gaps) // 2 :].max() < _STAYS
+        if orbit.stability == "stable":
+            has_come = is_there or _nears(returns, orbit)
+        else:
+            has_come = stays and (orbit.is_constant or orbit.stability == "unstable")
+        if has_come and orbit.is_constant:
+            return Repetition(cycle.period, rest=_tidied(orbit.nodes[0], system))
+        if has_come:
+            return Repetition(cycle.period, cycle)
+        if stays and (forcing or (orbit.shift.any() and returns.offset(start, cycle) < _ON_ORBIT)):
+            return Repetition(cycle.period)
+    return None
+
+
+def _tidied(state: Floats, system: System) -> Floats:
+    return np.where(abs(state) < ROUNDING * system.scale, 0.0, state)
+
+
+def _nears(returns: Returns, orbit: Orbit) -> bool:
+    """Whether a run nears a stable orbit steadily, and as fast as its multiplier says."""
+    thirds = np.array_split(returns.times[-3 * (len(returns.times) // 3) :], 3)
+    if len(thirds[0]) < _LAPS_IN_THIRD:
+        return False
+    away = [
+        max(returns.offset(state, orbit.cycle) for state in returns.run.at(times[:_LAPS_IN_THIRD]))
+        for times in thirds
+    ]
+    predicted = orbit.exponents.max(initial=-1.0) * (thirds[1][0] - thirds[0][0]) / orbit.period
+    return bool(abs(np.diff(np.log(away)) / predicted - 1).max() < _AS_PREDICTED)
 
 
 def _contracts(system: System, times: Floats, lap: Floats) -> bool:
@@ -94,13 +162,6 @@ def starts_on_repeller(start: Floats, cycle: Cycle) -> bool:
     return bool(distances(start[None] / size, [points])[0] < _UNRESOLVED)
 
 
-def _offset(system: System, state: Floats, orbit: Floats) -> float:
-    """The distance from an orbit, as a share of its swing."""
-    swing = np.ptp(orbit, axis=0)
-    size = swing + LEAST_SWING * system.scale * (swing / system.scale).max()
-    return float(distances(state[None] / size, [orbit / size])[0])
-
-
 def _of_map(system: System, start: Floats, run: Run) -> Repetition | None:
     tail = run.y[None, -LONGEST_ATTRACTING - 1 :]
     size = np.maximum(system.scale, abs(tail[0]).max(axis=0))
@@ -109,9 +170,12 @@ def _of_map(system: System, start: Floats, run: Run) -> Repetition | None:
         return None
     orbit = tail[0, -period:]
     growth = mean_growth(system, orbit)
+    window = Window.of(zip((-size).tolist(), size.tolist(), strict=True))
     if growth < -ROUNDING:
-        return Repetition(float(period), True)
+        return Repetition(float(period), map_cycle(system, orbit, window))
     began_on_it = (abs(orbit - start) < ROUNDING * size).all(axis=1).any()
-    if began_on_it or growth < ROUNDING:
-        return Repetition(float(period), not began_on_it)
+    if began_on_it:
+        return Repetition(float(period))
+    if growth < ROUNDING:
+        return Repetition(float(period), map_cycle(system, orbit, window))
     return None

@@ -95,7 +95,9 @@ def sample_at(box: ParameterBox, place: Floats, start: Start, span: float) -> Sa
     steady = _steady(system, place, equilibria)
     cycles = [
         cycle
-        for cycle in (periodic_orbits(system, box.window, True) if is_map else analyzer.cycles)
+        for cycle in (
+            periodic_orbits(system, box.window, True) if is_map else analyzer.stable_cycles
+        )
         if cycle.stability == "stable" and box.holds(points(cycle.points[::8])).all()
     ]
     attractors = Attractors(

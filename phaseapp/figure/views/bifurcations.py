@@ -82,8 +82,9 @@ def _legend(diagram: Diagram, color: str, theme: Theme, is_map: bool) -> Iterato
         yield LegendEntry(text, "line", shade, 1.8)
     if dotted := _other_stabilities(diagram):
         yield LegendEntry(" or ".join(dotted), "line", color, 1.8, dash_for(dotted[0]))
-    if any(branch.kind == "cycle" for branch in diagram.branches):
-        yield LegendEntry("cycle max, min", "line", theme.cycle, 2.8)
+    if cycles := [branch for branch in diagram.branches if branch.kind == "cycle"]:
+        shown = "" if is_map else " max, min" if cycles[0].points is None else ", once a period"
+        yield LegendEntry(f"cycle{shown}", "line", theme.cycle, 2.8)
     if is_map:
         yield LegendEntry("late generations", "area", theme.ink, opacity=0.7)
 
@@ -111,10 +112,13 @@ def lay_out_diagram(
     )
     marks: list[tuple[Bifurcation, float, float]] = []
     for mark in diagram.bifurcations:
-        x, y = float(chart.plot.x(mark.value)), float(chart.plot.y(mark.state[up.source]))
+        x, y = float(chart.plot.x(mark.value)), float(chart.plot.y(mark.drawn_state[up.source]))
         # A cascade of doublings is marked only as far as the eye can part it.
-        is_crowded = len(marks) >= 3 or any(abs(x - other) < 2.5 * em for _, other, _ in marks)
-        if chart.clip.holds(x, y) and not (is_map and is_crowded):
+        rivals = [at for other, at, _ in marks if is_map or other.type == mark.type]
+        is_crowded = len(rivals) >= 3 or any(abs(x - at) < 2.5 * em for at in rivals)
+        if chart.clip.holds(x, y) and not (
+            is_crowded and (is_map or mark.type == "period-doubling")
+        ):
             marks.append((mark, x, y))
     return DiagramLayout(chart, marks, notes)
 
@@ -138,12 +142,16 @@ def draw_diagram(
         ):
             for stability in ("unstable", *_other_stabilities(diagram), "stable"):
                 lines = [
-                    plot.pixels(np.column_stack([branch.values, states[:, i]]))
+                    plot.pixels(np.column_stack([branch.values, levels]))
                     for branch in diagram.branches
                     if (branch.kind, branch.stability) == (kind, stability)
-                    for states in ((branch.low, branch.high) if kind == "cycle" else (branch.low,))
+                    for levels in branch.drawn_levels(i)
                 ]
-                lines = [*map(_smoothed, lines)] if kind == "cycle" else lines
+                lines = (
+                    [*map(_smoothed, lines)]
+                    if kind == "cycle" and sweep.model.kind != "map"
+                    else lines
+                )
                 labels.prefer_to_avoid(lines, 2)
                 width = 2.8 if stability == "stable" else 1.8
                 canvas.line(joined(_without_twins(lines)), color, width, dash=dash_for(stability))

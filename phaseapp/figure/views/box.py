@@ -22,7 +22,7 @@ from ..canvas import ITALIC, PLAIN, Box, Canvas, separate
 from ..chart import Chart, bare_chart
 from ..colors import color_of
 from ..labels import Labels, Line
-from ..marks import diamonds, symbol
+from ..marks import dash_for, diamonds, symbol
 from ..overlays.runs import unselected_runs
 from ..plot import Plot
 from ..theme import mixed
@@ -225,9 +225,11 @@ def draw_space(canvas: Canvas, chart: Chart, frame: Frame, view: BoxView) -> Lab
             _draw_in_depth(canvas, camera.project(path), theme.ink, 2.2, is_map)
             diamonds(canvas, camera.project(path[:1])[:, :2], theme.ink, 5)
         for cycle in found.cycles or () if "cycles" in scene.plane.layers else ():
+            line = camera.project(_inside(camera.shares(cycle.points)))
             if cycle.stability == "stable":
-                line = camera.project(_inside(camera.shares(cycle.points)))
                 _draw_in_depth(canvas, line, theme.cycle, 4, is_map)
+            elif not is_map:
+                canvas.line(line[:, :2], theme.cycle, 2.6, dash=dash_for(cycle.stability))
         if found.equilibria and "equilibria" in scene.plane.layers:
             _draw_equilibria(canvas, camera, found.equilibria)
     return labels

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from ...analysis.analyzer import Analyzer
 from ...analysis.angles import listed_once
+from ...analysis.cycles.comparing import with_reached
 from ...analysis.cycles.map_orbits import lyapunov_exponent
 from ...analysis.equilibria.curves import curves_among
 from ...analysis.fates.basins import Basin, Traps, basins_of, label_grid
@@ -110,7 +111,7 @@ def analysis_steps(
         exponent = None
         if fates != "none":
             fate = _fate(scene, scene.trajectory, analyzer, cache)
-            found = replace(found, fates={scene.trajectories.selected: fate.text})
+            found = _with_fates(scene, found, {scene.trajectories.selected: fate})
             exponent = fate.lyapunov_exponent
         if scene.model.kind == "map" and exponent is None:
             exponent = lyapunov_exponent(system, floats(scene.state(scene.trajectory)))
@@ -132,14 +133,21 @@ def analysis_steps(
         found = replace(found, strobed=late)
         yield AnalysisStep(found, True)
     if fates == "all" and len(scene.trajectories.items) > 1:
-        texts = {
-            i: _fate(scene, trajectory, analyzer, cache).text
+        all_fates = {
+            i: _fate(scene, trajectory, analyzer, cache)
             for i, trajectory in enumerate(scene.trajectories.items)
         }
-        found = replace(found, fates=texts)
+        found = _with_fates(scene, found, all_fates)
         yield AnalysisStep(found, True)
     for basins in refinements:
         yield AnalysisStep(replace(found, basins=basins), True)
+
+
+def _with_fates(scene: Scene, found: Findings, fates: dict[int, Fate]) -> Findings:
+    """The findings with these fates. Any cycle that a fate names is then among the cycles."""
+    reached = [fate.cycle for fate in fates.values()]
+    cycles = with_reached(system_of(scene), found.cycles or (), reached)
+    return replace(found, fates={i: fate.text for i, fate in fates.items()}, cycles=cycles)
 
 
 def _fate(

@@ -250,13 +250,22 @@ def _cycles(frame: Frame, cycles: Sequence[Cycle]) -> list[Entry]:
     if cycles and frame.scene.model.kind == "map":
         longest = longest_solved(frame.system)
         limits.append(f"unstable orbits are sought only in the view, up to period {longest}")
+    elif any(cycle.multipliers and cycle.stability != "stable" for cycle in cycles):
+        limits.append("there may be more unstable cycles")
+    elif cycles and frame.scene.model.kind == "delay":
+        limits.append("with a delay, only attracting cycles are sought")
     return [*entries, Entry("", "", tuple(limits))] if limits else entries
 
 
 def cycle_entry(frame: Frame, cycle: Cycle) -> Entry:
     ends = zip(frame.scene.model.variables[:MOST_VARIABLES], cycle.low, cycle.high, strict=False)
     lines = [f"{pretty(name)} from {figure(a, 3)} to {figure(b, 3)}" for name, a, b in ends]
-    if cycle.multiplier is not None:
+    if cycle.multiplier and cycle.multipliers:
+        values = [value for value in cycle.multipliers[:4] if value]
+        noun = "multipliers" if len(cycle.multipliers) > 1 else "multiplier"
+        rest = ", …" * (len(values) < len(cycle.multipliers))
+        lines.append(f"{noun} {spectrum_text(values)}{rest}")
+    elif cycle.multiplier is not None:
         tiny = abs(cycle.multiplier) < 1e-12
         lines.append(
             "multiplier below 10⁻¹²" if tiny else f"multiplier {figure(cycle.multiplier, 3)}"

@@ -179,7 +179,7 @@ class Sweep(NamedTuple):
     def marks(self) -> Diagram:
         """As much of the diagram as the ticks on a slider need.
 
-        Beyond the plane, cycles add none.
+        Beyond the plane it leaves out the cycles, which take seconds to follow.
         """
         steps = self.steps()
         if is_planar(self.model) or self.model.kind == "map" or self.start is not None:
