@@ -23,6 +23,7 @@ _FADED = 1e-9  # of the scale: a variable that stays below this, and is falling,
 _NEARLY = 0.15  # of the swing: a return from which Newton's method may well succeed
 _NODES_IN_LAP = 4  # for an orbit that may be unstable
 _ON_TIME = 0.01  # relative: how well the laps of a run beside a cycle match its period
+_SAME_DURATION = 0.15  # relative: two close returns that are probably to one orbit
 
 
 class Returns:
@@ -142,7 +143,12 @@ class Returns:
         halfway = self._features(self.run.at((self.times[1:] + self.times[:-1]) / 2)) / self._sizes
         # Beside a focus every lap nearly closes, though not for its own small size.
         widths = abs(halfway - self._marks[1:]).max(axis=1) + SAME_STATE
+        found: dict[float, tuple[int, int]] = {}  # the first lap and their number, by duration
         for laps in range(1, min(most_laps, len(self.times) - 1) + 1):
             gaps = self.gaps(laps) / (1 if self.forcing else widths[laps - 1 :])
-            if gaps.min() < _NEARLY:
-                yield self.guess(int(gaps.argmin()), laps, _NODES_IN_LAP * laps)
+            for k in np.argsort(gaps)[: np.count_nonzero(gaps < _NEARLY)].tolist():
+                duration = self.times[k + laps] - self.times[k]
+                if all(abs(duration / other - 1) > _SAME_DURATION for other in found):
+                    found[duration] = k, laps
+        for _, (k, laps) in sorted(found.items()):
+            yield self.guess(k, laps, _NODES_IN_LAP * laps)

@@ -32,7 +32,8 @@ _SPANS = 1e3  # for which a run may go on, if its steps last
 _REPEATS = 0.1  # of the swing: near enough for Newton's method to be tried
 _MOST_TRIES = 2  # of Newton's method on the end of one run
 _MOST_WAVES = 3  # equilibria that are tried for a cycle round them
-_LAPS_IN_CHAOS = 2  # of the longest orbit that is sought in chaos, which has no end of them
+# Chaos has no end of unstable orbits. The most laps of one that is sought, of guesses and of finds.
+_LAPS_IN_CHAOS, _GUESSES_IN_CHAOS, _FOUND_IN_CHAOS = 2, 4, 2
 _SCATTERED_GUESSES = 6  # at the unstable solutions of a forced system
 _TRIES_FROM_AFAR = 18  # steps of Newton's method from such a guess
 _WEAK = 0.2  # growth over frequency: a focus that may be near its Hopf point
@@ -137,8 +138,9 @@ class OrbitSearch:
     def add_unstable(self, equilibria: Sequence[Equilibrium]) -> None:
         """Adds other orbits on which no run settles, as far as guesses lead to them."""
         for returns in self._wandering[:1]:
-            for guess in returns.close_returns(_LAPS_IN_CHAOS):
-                self.add(closed(guess))
+            guesses = islice(returns.close_returns(_LAPS_IN_CHAOS), _GUESSES_IN_CHAOS)
+            for orbit in islice(filter(None, map(closed, guesses)), _FOUND_IN_CHAOS):
+                self.add(orbit)
         for guess in self._forced_guesses() if self.forcing else ():
             self.add(closed(guess, _TRIES_FROM_AFAR))
         waves = [
