@@ -11,8 +11,9 @@ from phaseapp.scene.frames.findings import whole_frame
 from phaseapp.scene.state.trajectories import Trajectory, has_chance
 from phaseapp.scene.text.summary import summarize
 
+SLOW = ["seasonal-measles"]  # its chaos takes seconds to establish
 PRESETS = [
-    (entry.key, preset)
+    pytest.param(entry.key, preset, marks=[pytest.mark.exhaustive] * (entry.key in SLOW))
     for entry in built_in_entries()
     for preset in phaseapp.load(entry.key).presets
 ]
@@ -26,7 +27,7 @@ def test_every_preset_is_complete_and_has_no_warning(key, preset):
     assert "undecided" not in str([summary.equilibria, summary.runs])
     assert model.description
     assert all(info.meaning for info in model.parameter_info.values())
-    assert has_chance(model) or model.theme != "Epidemics"
+    assert has_chance(model) or model.depends_on_time or model.theme != "Epidemics"
 
 
 @pytest.mark.parametrize(
@@ -68,6 +69,9 @@ def test_readouts(key, values, readouts):
         ("chemostat", "washout", "settles at washout"),
         ("ross-macdonald", "half the mosquitoes", "settles at endemic"),
         ("ross-macdonald", "bed nets", "settles at disease-free"),
+        ("seasonal-measles", "yearly", "period 1"),
+        ("seasonal-measles", "two-yearly", "period 2"),
+        pytest.param("seasonal-measles", "chaos", "chaotic", marks=pytest.mark.exhaustive),
         ("seir", None, "settles at endemic"),
     ],
 )

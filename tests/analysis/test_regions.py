@@ -201,6 +201,9 @@ def test_at_random_points_a_built_in_map_agrees_with_analyze(key):
     if key == "nicholson-bailey":
         ranges = {"R": (1.2, 1.6), "q": (0.01, 0.03)}  # and so do its quasi-periodic swings
     found = phaseapp.regions(model, ranges)
+    if model.depends_on_time:
+        assert [region.label for region in found.regions] == ["undecided"]
+        return
     edges = [found.box.share(ring) for region in found.regions for ring in region.outlines]
     places, compared = random.uniform(size=(14, 2)), 0
     for place in found.box.point(places[distances(places, edges) > 0.015]):

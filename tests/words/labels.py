@@ -129,6 +129,7 @@ def lifetime_young(seen):
 
 
 MEASURED = {
+    "natural_period": lambda s: 2 * math.pi / abs(s.changed({"a": 0}).at("11").eigenvalues[0].imag),
     "capacity": lambda s: s.at("1").state[0],
     "ceiling": lambda s: s.rates(1e12)[0],
     "lifetime_young": lifetime_young,
@@ -223,6 +224,7 @@ def epidemic_turns(seen, level):
 LINES = {
     "fastest growth": lambda s, level: level == approx(fastest(s)[0], rel=1e-4),
     "tipping point": lambda s, level: level == approx(s.at("1").state[0]),
+    "one case": lambda s, level: level == 1,
     "prey limit": holds_in(0),
     "predator limit": holds_in(1),
     "N/R₀": epidemic_turns,

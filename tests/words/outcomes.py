@@ -157,8 +157,20 @@ def outbreak(expected):
     return check
 
 
+def yearly_growth(seen):
+    """Of a few cases among the susceptible, on average over the seasons."""
+    return seen.slopes(seen.values["N"], 0)[1, 1]
+
+
+def comes_back(seen):
+    """A few cases multiply, and no run comes to rest."""
+    return yearly_growth(seen) > 0 and fates_are(seen, "cycle", "chaotic")
+
+
 def disease_free(seen):
     """With every newborn vaccinated, nobody is susceptible either."""
+    if seen.analyzer.model.depends_on_time:
+        return yearly_growth(seen) < 1e-9 and all(run.y[-1, 1] < run.y[0, 1] for run in seen.runs)
     return ends_at("100")(seen) or ends_at("10")(seen) or ends_at("00")(seen)
 
 
@@ -289,5 +301,6 @@ OUTCOMES = {
     "The disease becomes endemic.": lambda s: ends_at("1" * s.system.n)(s),
     "An epidemic can break out, but with no births it ends.": passing_epidemic,
     "An epidemic can break out, but with no loss of immunity it ends.": passing_epidemic,
+    "Outbreaks keep coming back.": comes_back,
     "The disease dies out.": disease_free,
 }

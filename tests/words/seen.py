@@ -8,6 +8,7 @@ from phaseapp.analysis.analyzer import Analyzer
 from phaseapp.analysis.fates.fate import find_fate
 from phaseapp.analysis.framing import window_for
 from phaseapp.model.functions import evaluate
+from phaseapp.solve.periodicity import forcing_period
 from phaseapp.solve.solving import solve
 from phaseapp.solve.system import System
 
@@ -38,6 +39,7 @@ REACH = {
     "sir-mass-action": {"S": "1.2 max(N, nu/beta)", "I": "N"},
     "sirs": {"S": "1.2 tau", "I": "tau"},
     "sir-vital": {"S": "1.2 N", "I": "N"},
+    "seasonal-measles": {"S": "1.2 N", "I": "N"},
     "seir": {"S": "1.2 N", "E": "N", "I": "N"},
 }
 
@@ -80,9 +82,11 @@ class Seen:
         return self.system.rates([state])[0]
 
     def slopes(self, *state):
-        """The Jacobian, by central differences."""
-        steps = np.diag(1e-6 * self.system.scale)
-        rises = self.system.rates(state + steps) - self.system.rates(state - steps)
+        """The Jacobian, by central differences. With seasons it is the mean over their period."""
+        steps, rates = np.diag(1e-6 * self.system.scale), self.system.rates
+        period = forcing_period(self.system)
+        times = np.arange(8) / 8 * period if period else [0.0]
+        rises = np.mean([rates(state + steps, t) - rates(state - steps, t) for t in times], axis=0)
         return rises.T / (2 * steps.diagonal())
 
     def named(self, name):
