@@ -85,7 +85,7 @@ def first_look(
     if is_suspect.sum() > 1:  # lanes take no fewer than four runs, twins included
         again = _measured(box, values[is_suspect], states[is_suspect], _LONGER * duration)
         stretches[:, is_suspect] = again.stretches
-    is_chaotic = (stretches > _LEAST_STRETCH).all(axis=0)
+    is_chaotic = stretches.min(axis=0) > _LEAST_STRETCH
     is_regular = stretches.sum(axis=0) < 2 * _LEAST_STRETCH
     found = []
     for k, sample in enumerate(steady):
