@@ -163,7 +163,8 @@ def portrait_text(model: Model, portrait: Portrait) -> Iterator[str]:
     lines = _equilibrium_lines(model, portrait.equilibria)
     for curve in portrait.equilibrium_curves:
         lines.append(f"a curve of equilibria: {curve.text}")
-    yield from _section("Equilibria", lines, "none listed in the window")
+    unsought = "not sought, since the equations depend on time" * bool(portrait.forcing_period)
+    yield from _section("Equilibria", lines, unsought or "none listed in the window")
     if portrait.outside:
         lines = _equilibrium_lines(model, portrait.outside)
         yield from _section("Equilibria outside the window", lines)

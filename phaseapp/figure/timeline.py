@@ -220,7 +220,7 @@ def _draw_runs(
     lines = []
     for run in filter(None, runs):
         if series.quantity is None:
-            lines.append(Wrapping.of(plot, angles(frame.system)).trace(run))
+            lines.append(Wrapping.in_time(plot, angles(frame.system), run).trace(run))
         else:
             times = run.fine[0]
             lines.append(plot.pixels(np.column_stack([times, series.at(frame, run, times)])))
@@ -302,8 +302,8 @@ def draw_values_at(
         assert run
         value, color = float(series.at(frame, run, floats([time]))[0]), series.color(theme)
         own = plot if series in timeline.left else timeline.plot_of(series)
-        wrapping = Wrapping.of(own._replace(up=own.up._replace(source=series.number)), turns)
-        y = float(wrapping.spots(floats([[x, own.y(value)]]))[0, 1])
+        own = own._replace(up=own.up._replace(source=series.number))
+        y = float(Wrapping.in_time(own, turns, run).spots(floats([[x, own.y(value)]]))[0, 1])
         if box.top <= y <= box.bottom:
             canvas.disc(x, y, 5, color, theme.paper, 1.5)
         lines.append((f"{pretty(series.name)} = {figure(value, 3)}", color))

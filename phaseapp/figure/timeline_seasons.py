@@ -11,7 +11,6 @@ from ..solve.periodicity import angles
 from .canvas import Canvas
 from .legend import LegendEntry
 from .marks import dash_for
-from .overlays.strobe import draw_marks
 from .plot import Plot
 from .series import Series
 from .theme import Theme
@@ -64,5 +63,5 @@ def draw_strobe(canvas: Canvas, plot: Plot, frame: Frame, series: Series) -> Non
         return
     times = strobe_times(period, run.t[-1])
     spots = plot.pixels(np.column_stack([times, series.at(frame, run, times)]))
-    spots = Wrapping.of(plot, angles(frame.system)).spots(spots)
-    draw_marks(canvas, spots, series.color(canvas.theme), 0.95)
+    spots = Wrapping.in_time(plot, angles(frame.system), run).spots(spots)
+    canvas.dots(spots, series.color(canvas.theme), 6.5)

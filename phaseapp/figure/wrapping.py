@@ -8,6 +8,7 @@ import numpy as np
 from ..analysis.angles import Angles
 from ..solve.arrays import Floats
 from ..solve.runs import Run
+from ..solve.tolerances import ROUNDING
 from .canvas import joined
 from .plot import Plot
 
@@ -26,7 +27,9 @@ class _Circle(NamedTuple):
 
     def stride(self, every_turn: bool) -> float:
         """The distance between copies: one turn, or all the whole turns that the axis holds."""
-        return self.turn * (1 if every_turn else max(math.floor(self.length / self.turn), 1))
+        return self.turn * (
+            1 if every_turn else max(math.floor(self.length / self.turn + ROUNDING), 1)
+        )
 
 
 class Wrapping(NamedTuple):
@@ -43,6 +46,14 @@ class Wrapping(NamedTuple):
             if not axis.log and 1e-6 < turns < _MOST_TURNS and length > 0:
                 circles.append(_Circle(column, box[column] + length / 2, length, length / turns))
         return cls(plot, tuple(circles))
+
+    @classmethod
+    def in_time(cls, plot: Plot, angles: Angles, run: Run) -> "Wrapping":
+        """The wrapping of one run on a timeline: none if it fits, and else a single sawtooth."""
+        whole = cls.of(plot, angles)
+        if not (whole.circles and whole._goes_round(run)):
+            return cls(plot)
+        return cls(plot, tuple(c._replace(length=c.stride(False)) for c in whole.circles))
 
     def spots(self, pixels: Floats) -> Floats:
         """Places, of which those beyond an edge are moved by whole turns towards the middle."""
@@ -101,7 +112,7 @@ class Wrapping(NamedTuple):
 
 def _shifts(circle: _Circle, stride: float) -> list[Floats]:
     """The shifts that fill an axis with copies of its middle stride, the smallest first."""
-    count = max(math.ceil((circle.length / stride - 1) / 2), 0)
+    count = max(math.ceil((circle.length / stride - 1) / 2 - ROUNDING), 0)
     steps = sorted(range(-count, count + 1), key=abs)
     return [k * stride * np.eye(2)[circle.column] for k in steps]
 

@@ -23,6 +23,7 @@ def run_of(text):
     [
         pytest.param(LORENZ + "28", 0.906, marks=slow),
         pytest.param(ROSSLER, 0.0714, marks=slow),
+        pytest.param("x' = y; y' = 7.5 cos(t) - y/20 - x^3; x(0) = 3; y(0) = 4", 0.103, marks=slow),
         ("x[n+1] = 1 - 1.4 x[n]^2 + y[n]; y[n+1] = 0.3 x[n]; x(0) = 0; y(0) = 0", 0.419),
         ("x[n+1] = 4 x[n](1 - x[n]); x(0) = 0.2", math.log(2)),
     ],
@@ -38,6 +39,7 @@ def test_published_exponents(text, exponent):
     [
         "x' = y; y' = -x - x^3; u' = v; v' = -2u; x(0) = 1; y(0) = 0; u(0) = 1; v(0) = 0",
         "x[n+1] = x[n] + 2 - 0.5 sin(x[n])",
+        pytest.param("x' = y; y' = -2x - x^3 + cos(t)/9; x(0) = 1; y(0) = 0", marks=slow),
         # Below r = 24.06, the Lorenz system's chaos is only a transient.
         pytest.param(LORENZ + "22.5", marks=slow),
         pytest.param(LORENZ + "23", marks=slow),

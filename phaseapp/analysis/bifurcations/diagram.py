@@ -95,6 +95,7 @@ class Diagram:
     ramp: tuple[
         Floats, ...
     ] = ()  # the way up and the way back: rows of the parameter and the state
+    strobed: Floats | None = None  # of forced runs that no branch holds: the parameter, the state
 
     def levels(self, i: int) -> Floats:
         """The values of one variable that a picture of the whole diagram must hold."""
@@ -103,4 +104,4 @@ class Diagram:
             gaps = abs(branch.values[:, None] - np.array(self.escapes)).min(axis=1, initial=np.inf)
             kept = gaps > _NEAR_ESCAPE * (self.high - self.low)
             found += [line[kept] for line in branch.drawn_levels(i)]
-        return np.concatenate(found)
+        return np.concatenate(found if self.strobed is None else [*found, self.strobed[:, 1 + i]])

@@ -41,14 +41,16 @@ class Cycles(Overlay):
             if is_chosen:
                 canvas.line(line, color, 11, 0.25)
             if not is_map:
-                canvas.line(line, color, CYCLE_WIDTH, dash=1.3 * dash)
+                # A forcing can give many unstable ones, which cross each other.
+                width = CYCLE_WIDTH if is_stable or not frame.is_forced else 2.2
+                canvas.line(line, color, width, dash=1.3 * dash)
                 continue
             if where.diagram == "cobweb":
                 canvas.line(line, color, 2.6 if is_stable else 1.6, dash=dash)
             for x, y in line[1 :: 2 if where.diagram == "cobweb" else 1].tolist():
                 if where.area.holds(x, y):
                     symbol(canvas, x, y, cycle.stability, color, 0.7)
-        if not is_map:
+        if not is_map and where.diagram != "phase line":
             Arrowheads(canvas, where.area).along(drawn, color, 1.4, 2)
         labels.prefer_to_avoid(drawn, 2.5)
 

@@ -35,7 +35,7 @@ class Strobe(Overlay):
         tracks = frame.tracks if "trajectories" in frame.scene.plane.layers else ()
         for track in sorted(tracks[-_MOST_TRACKS:], key=lambda track: track is frame.track):
             spots = where.wrapping.spots(where.at(track.run, strobe_times(period, track.run.t[-1])))
-            draw_marks(canvas, spots[1:], color, 1 if track is frame.track else 0.7)
+            _draw_marks(canvas, spots[1:], color, 1 if track is frame.track else 0.7)
 
     def draw_symbols(self, painting: Painting) -> None:
         canvas, where, frame, labels = painting
@@ -57,7 +57,7 @@ class Strobe(Overlay):
             )
 
 
-def draw_marks(canvas: Canvas, spots: Floats, color: str, size: float = 1) -> None:
+def _draw_marks(canvas: Canvas, spots: Floats, color: str, size: float) -> None:
     """Draws the dots of a strobe on a line. They are smaller if there are many."""
     spots = spots[np.isfinite(spots).all(axis=1)]
     if len(spots) <= _FEW:

@@ -74,6 +74,8 @@ def _draw_ramp(canvas: Canvas, labels: Labels, plot: Plot, diagram: Diagram, tak
 def _legend(diagram: Diagram, color: str, theme: Theme, is_map: bool) -> Iterator[LegendEntry]:
     yield LegendEntry("stable", "line", color, 2.8)
     yield LegendEntry("unstable", "line", color, 1.8, DASH)
+    if diagram.strobed is not None and len(diagram.strobed):
+        yield LegendEntry("other runs", "dot", theme.muted)
     for text, shade in (
         zip(("ramp up", "and back"), _ramp_colors(theme, color), strict=True)
         if diagram.ramp
@@ -136,6 +138,11 @@ def draw_diagram(
             canvas.line(many, theme.ink, 1 / canvas.point, 0.7)
             canvas.line(few, theme.ink, 1.9)
             labels.prefer_to_avoid([part[:: 3 * (len(part) // 900) + 1] for part in (few, many)], 3)
+        if diagram.strobed is not None:
+            spots = plot.pixels(diagram.strobed[:, [0, 1 + i]])
+            spots = np.unique(np.round(2 * spots[plot.box.holds(*spots.T)]), axis=0) / 2
+            canvas.dots(spots, theme.ink, 1.8, 0.6)
+            labels.prefer_to_avoid([separate(part := spots[:: 1 + len(spots) // 300], part + 1)], 3)
         for kind, color in (
             ("equilibrium", color_of(theme, sweep.model, i)),
             ("cycle", theme.cycle),

@@ -84,9 +84,9 @@ def chance_and_chaos(frame: Frame) -> list[Fact]:
     """The Lyapunov exponent of a map or of a chaotic flow, and how many chance runs died out."""
     found, shown, facts = frame.findings, _shown(frame), []
     if (exponent := found.lyapunov) is not None:
-        if frame.scene.model.kind == "map" and math.isfinite(exponent):
-            exponent = round(exponent, 3)
-        facts.append(("Lyapunov exponent", figure(exponent, 2)))
+        is_fine = frame.scene.model.kind == "map" and math.isfinite(exponent)
+        text = figure(round(exponent, 3)) if is_fine else figure(exponent, 2)
+        facts.append(("Lyapunov exponent", text))
     if isinstance(chance := found.chance, ChanceRuns) and frame.track:
         for i, name in (item for item in shown if not np.isnan(chance.gone_at[item[0]])):
             # An outbreak always ends; what chance decides is whether it ends before it takes off.

@@ -15,7 +15,7 @@ from ...model.model import Model, Quantity
 from ...model.names import pretty
 from ...model.typeset import figure, place_text, spectrum_text
 from ...solve.interventions import Intervention
-from ...solve.periodicity import TURN, angles
+from ...solve.periodicity import TURN, angles, forcing_period
 from ..frames.frame import Frame
 from ..state.assumed import scene_assumptions
 from ..state.plane import Choice
@@ -181,6 +181,8 @@ def _equilibria(frame: Frame, points: Sequence[Equilibrium]) -> list[Entry]:
         entries.append(Entry("", "", ("and more, further out",)))
     elif unlisted:
         entries.append(Entry("", "", (f"and {unlisted} more",)))
+    elif not entries and frame.is_forced:
+        entries.append(Entry("", "", ("not sought, since the equations depend on time",)))
     elif not entries and found.has_impossible_equilibria:
         entries.append(Entry("", "", ("none, except at negative or impossible values",)))
     if turns and points:
@@ -260,6 +262,12 @@ def _cycles(frame: Frame, cycles: Sequence[Cycle]) -> list[Entry]:
 def cycle_entry(frame: Frame, cycle: Cycle) -> Entry:
     ends = zip(frame.scene.model.variables[:MOST_VARIABLES], cycle.low, cycle.high, strict=False)
     lines = [f"{pretty(name)} from {figure(a, 3)} to {figure(b, 3)}" for name, a, b in ends]
+    for i, turn in angles(frame.system).items():
+        if cycle.shift is not None and cycle.shift[i] and i < len(lines):
+            lines[i] = _rotation_text(frame.scene.model.variables[i], round(cycle.shift[i] / turn))
+    period = forcing_period(frame.system) or 1
+    if figure(period) != "1" and (count := round(cycle.period / period)) > 1:
+        lines.insert(0, f"{count} periods of the forcing")
     if cycle.multiplier and cycle.multipliers:
         values = [value for value in cycle.multipliers[:4] if value]
         noun = "multipliers" if len(cycle.multipliers) > 1 else "multiplier"
@@ -274,6 +282,11 @@ def cycle_entry(frame: Frame, cycle: Cycle) -> Entry:
     return Entry(
         f"{cycle.stability} cycle", title, tuple(lines), cycle is frame.chosen, Choice.of(cycle)
     )
+
+
+def _rotation_text(name: str, turns: int) -> str:
+    times = "once" if abs(turns) == 1 else f"{abs(turns)} times"
+    return f"{pretty(name)} goes round {times}" + ", backwards" * (turns < 0)
 
 
 def _run(frame: Frame, i: int) -> Entry:

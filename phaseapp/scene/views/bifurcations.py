@@ -8,8 +8,10 @@ import numpy as np
 
 from ...analysis.bifurcations.at_totals import sweeping_at_totals
 from ...analysis.bifurcations.diagram import Diagram
+from ...analysis.bifurcations.strobed_points import with_strobed_points
 from ...analysis.bifurcations.sweep import attractor_points, sweeping
 from ...analysis.cycles.planar import is_planar
+from ...analysis.framing import first_starts
 from ...analysis.what_if.experiments import Experiment
 from ...analysis.what_if.ramp import ramp
 from ...analysis.window import Window
@@ -17,6 +19,7 @@ from ...model.model import Model, Range
 from ...model.names import pretty
 from ...model.tables import Table
 from ...solve.arrays import Flags, Floats, floats
+from ...solve.periodicity import forcing_period
 from ...solve.runs import Axis
 from ...solve.system import System
 from ...solve.tolerances import SAME_STATE
@@ -162,13 +165,29 @@ class Sweep(NamedTuple):
 
     def steps(self) -> Iterator[tuple[float, Diagram]]:
         if self.ramped is None:
-            return self._branch_steps()
-        is_log = self.model.parameter_info[self.parameter].is_log_from(self.ends[0])
-        ways, note = ramp(self.ramped, self.parameter, Axis(0, *self.ends, is_log))
+            return self._strobed_steps()
+        ways, note = ramp(self.ramped, self.parameter, self._axis)
         return (
             (share, replace(found, ramp=ways, warnings=(*filter(None, [note]), *found.warnings)))
-            for share, found in self._branch_steps()
+            for share, found in self._strobed_steps()
         )
+
+    @property
+    def _axis(self) -> Axis:
+        is_log = self.model.parameter_info[self.parameter].is_log_from(self.ends[0])
+        return Axis(0, *self.ends, is_log)
+
+    def _strobed_steps(self) -> Iterator[tuple[float, Diagram]]:
+        """The branches, and then for a forced flow the strobed points that they leave out."""
+        model, system = self.model, self.system.changed({self.parameter: sum(self.ends) / 2})
+        is_forced = model.kind == "flow" and not model.resets and forcing_period(system)
+        for share, found in self._branch_steps():
+            yield share / 2 if is_forced else share, found
+        if is_forced:
+            own = first_starts(model, system.values, None, self.window)[0]
+            start = model.state(own if self.start is None else dict(self.start), system.values)
+            for share, more in with_strobed_points(system, self._axis, start, found):
+                yield (1 + share) / 2, more
 
     def _branch_steps(self) -> Iterator[tuple[float, Diagram]]:
         subject = self.parameter, *self.ends, self.window, self.span
@@ -181,7 +200,7 @@ class Sweep(NamedTuple):
 
         Beyond the plane it leaves out the cycles, which take seconds to follow.
         """
-        steps = self.steps()
+        steps = self._branch_steps()
         if is_planar(self.model) or self.model.kind == "map" or self.start is not None:
             return [*steps][-1][1]
         return next(steps)[1]

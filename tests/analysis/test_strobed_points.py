@@ -1,0 +1,30 @@
+"""The strobed points of a forced flow's bifurcation diagram."""
+
+import numpy as np
+import pytest
+
+import phaseapp
+from phaseapp.scene.frames.building import first_scene
+from phaseapp.scene.views.bifurcations import Sweep
+from phaseapp.solve.arrays import quietly
+
+MEASLES = """S' = 0.02 - beta S I - 0.02 S
+I' = beta S I - 73.02 I
+beta = 1250 (1 + a cos(2 pi t))
+a = 0.02, S(0) = 0.05842, I(0) = 0.0002579"""
+
+
+@quietly
+def diagram_of(text, parameter, ends):
+    return [*Sweep.of(first_scene(phaseapp.parse(text)), parameter, ends).steps()][-1][1]
+
+
+def test_a_stable_branch_needs_no_points():
+    assert len(diagram_of("x' = -x + a cos(t); a = 1; x(0) = 1", "a", (0, 2)).strobed) == 0
+
+
+@pytest.mark.exhaustive
+def test_measles_goes_from_branches_to_a_cloud():
+    values, _, infectious = diagram_of(MEASLES, "a", (0.01, 0.3)).strobed.T
+    assert not ((values < 0.06) | ((values > 0.09) & (values < 0.15))).any()
+    assert len(np.unique(np.round(np.log(infectious[values == values.max()]), 2))) > 60
