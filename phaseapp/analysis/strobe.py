@@ -19,6 +19,7 @@ MOST_MARKS = 2000  # on one trajectory
 _PERIODS_AT_ONCE = 32  # few enough for the solver to find every jump of the forcing
 _FIRST_LEVELS, _HALVINGS, _MOST_LEVELS = 25, 7, 200
 _STRAIGHT = 1e-3  # of the view: a bend that is under a pixel
+_BEYOND = 4  # views, in which bends count too, since the graph of an angle comes back in
 _FAR = 1e4  # views: a run that gets so far in one period does not come back into the picture
 
 
@@ -103,7 +104,7 @@ def period_map(system: System, period: float, view: Window) -> Floats:
 
 def _is_rough(x: Floats, y: Floats) -> Any:
     """For each segment of a graph in the unit square, whether it needs a point in its middle."""
-    dx, dy = np.diff(x), np.diff(np.clip(y, -1, 2))
+    dx, dy = np.diff(x), np.diff(np.clip(y, -_BEYOND, 1 + _BEYOND))
     turning = np.nan_to_num(abs(np.diff(np.arctan2(dy, dx))))
     bends = np.maximum(np.r_[0, turning], np.r_[turning, 0]) * np.hypot(dx, dy) / 8
     return (np.nan_to_num(bends) > _STRAIGHT / 2) | (np.isnan(y[1:]) != np.isnan(y[:-1]))

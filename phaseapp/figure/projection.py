@@ -36,7 +36,7 @@ class Projection(NamedTuple):
     def of(cls, chart: Chart, scene: Scene, em: int) -> "Projection":
         kind, plot = scene.plane_kind, chart.plot
         wrapping = Wrapping.of(plot, angles(system_of(scene)))
-        if kind != "plane":  # only the phase line itself goes round
+        if kind in ("phase line", "lagged"):  # only the phase line itself goes round
             circles = (c for c in wrapping.circles if kind == "phase line" and c.column == 0)
             wrapping = Wrapping(plot, tuple(circles))
         period = scene.strobe_period if kind == "cobweb" else None
@@ -76,7 +76,7 @@ class Projection(NamedTuple):
         if self.diagram == "cobweb":
             states = run.at(strobe_times(self.period, run.t[-1])) if self.period else run.y
             levels = states[:2000, 0].repeat(2)
-            return self.plot.pixels(np.column_stack([levels[:-1], levels[1:]]))
+            return self.wrapping.spots(self.plot.pixels(np.column_stack([levels[:-1], levels[1:]])))
         return self.wrapping.trace(run, every_turn)
 
     def start(self, scene: Scene, x: float, y: float, reach: float) -> dict[str, float]:

@@ -6,11 +6,12 @@ import numpy as np
 
 from ...analysis.cycles.planar import is_planar
 from ...analysis.results import Cycle
+from ...analysis.strobe import strobe_times
 from ...scene.frames.frame import Frame
 from ...solve.arrays import Floats
 from ...solve.periodicity import angles
 from ...solve.tolerances import SAME_CURVE
-from ..canvas import PLAIN
+from ..canvas import PLAIN, separate
 from ..labels import Line
 from ..legend import LegendEntry
 from ..marks import Arrowheads, dash_for, symbol
@@ -75,17 +76,18 @@ class Cycles(Overlay):
 
 
 def _fixed_points(painting: Painting) -> list[tuple[Cycle, float, float]]:
-    """The cycles of a forced flow, each with its place in the cobweb of its period map."""
+    """The cycles of a forced flow, with their places in the cobweb of its period map."""
     _, where, frame, _ = painting
     cycles = frame.findings.cycles or () if where.period else ()
-    placed = ((cycle, cycle_line(where, frame, cycle)[0].tolist()) for cycle in cycles)
+    placed = ((c, spot) for c in cycles for spot in cycle_line(where, frame, c)[::3].tolist())
     return [(cycle, x, y) for cycle, (x, y) in placed if where.area.holds(x, y)]
 
 
 def cycle_line(where: Projection, frame: Frame, cycle: Cycle) -> Floats:
     model = frame.scene.model
     if where.period:
-        return where.at(cycle, np.zeros(2))
+        spots = where.at(cycle, strobe_times(where.period, cycle.period - where.period / 2))
+        return separate(spots, spots)
     if where.diagram == "phase line":
         turns, box = angles(frame.system), where.plot.box
         line = where.spots(np.array([cycle.low, cycle.high]))

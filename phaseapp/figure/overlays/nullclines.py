@@ -9,11 +9,13 @@ from ...model.names import pretty
 from ...scene.frames.frame import Frame, growth_curve
 from ...scene.state.switches import nullcline_switch
 from ...solve.arrays import Floats, floats
+from ...solve.periodicity import angles
 from ..canvas import Canvas, joined
 from ..colors import color_of
 from ..legend import LegendEntry
 from ..plot import Plot
 from ..theme import Theme
+from ..wrapping import Wrapping
 from .overlay import Overlay, Painting
 
 
@@ -57,6 +59,9 @@ def _draw_growth(canvas: Canvas, plot: Plot, frame: Frame, opacity: float) -> Fl
     else:
         graph = growth_curve(frame.scene, frame.system, frame.time)
     line, box = plot.pixels(graph), plot.box
+    if frame.period_map is not None:  # that of an angle is a circle map
+        circles = Wrapping.of(plot, angles(frame.system)).circles[1:]
+        line = Wrapping(plot, circles).line(line, every_turn=True)
     sides = np.sign(line[:, 1] - np.clip(line[:, 1], box.top, box.bottom))
     line = np.insert(line, np.flatnonzero(sides[1:] * sides[:-1] < 0) + 1, np.nan, axis=0)
     room = box.grown(0.3 * canvas.em)

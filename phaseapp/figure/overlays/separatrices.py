@@ -23,7 +23,8 @@ class Separatrices(Overlay):
         color, arrows = canvas.theme.separatrix, Arrowheads(canvas, where.area)
         branches = list(frame.findings.separatrices)
         scene = frame.scene
-        if turns := angles(frame.system):  # those of one turn are repeated at all the others
+        turns = angles(frame.system)
+        if len(where.wrapping.circles) == len(turns) > 0:  # one turn's are repeated at the others
             saddles = [branch.saddle for branch in branches]
             kept = [saddles[k] for k in distinct(saddles, turns, frame.system.scale)]
             branches = [b for b in branches if any((b.saddle == saddle).all() for saddle in kept)]
