@@ -12,8 +12,8 @@ def test_the_cobweb_of_a_seasonal_harvest(app, tmp_path):
     (tmp_path / "harvest.txt").write_text(HARVEST)
     app.open(tmp_path / "harvest.txt")
     plane = app.views.plane
-    app.click(plane, *app.spot(0.5, 0.2))
-    assert app.scene.state(app.scene.trajectory) == pytest.approx([0.5], abs=0.01)
+    app.click(plane, *app.spot(0.7, 0.1))
+    assert app.scene.state(app.scene.trajectory) == pytest.approx([0.7], abs=0.01)
     (unstable,) = [c for c in app.frame.findings.cycles if c.stability == "unstable"]
     (level,) = unstable.at([0])[0]
     app.click(plane, *app.spot(level, level))

@@ -31,5 +31,6 @@ class SliceNote(Overlay):
             places.append("the slice " + ", ".join(held if len(held) < 4 else [*held[:3], "…"]))
         if scene.model.depends_on_time:
             places.append(f"t = {figure(frame.time, 3)}")
-        curves = "Field and nullclines" if scene.plane_kind == "plane" else "Growth"
+        curves = "Field and nullclines" if "nullclines" in scene.plane.layers else "Field"
+        curves = curves if scene.plane_kind == "plane" else "Growth"
         yield LegendEntry(f"{curves} for {' at '.join(places)}", "none")

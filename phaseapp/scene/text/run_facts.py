@@ -77,7 +77,8 @@ def intervention_effect(frame: Frame) -> list[Fact]:
 def forcing(frame: Frame) -> list[Fact]:
     """The period with which the equations repeat in time, if they do."""
     period, unit = forcing_period(frame.system), frame.scene.model.time_unit
-    return [("period of the forcing", f"{figure(period)} {unit}".strip())] if period else []
+    name = f"period of the forcing ({unit})" if unit else "period of the forcing"
+    return [(name, figure(period))] if period else []
 
 
 def chance_and_chaos(frame: Frame) -> list[Fact]:
