@@ -35,7 +35,7 @@ from .totals.sums import Reduction
 from .window import Window
 
 # Scattered starts of the runs that look for cycles. Forcing often leaves several attractors.
-_FREE_RUNS, _FORCED_RUNS = 2, 6
+_FREE_RUNS, _FORCED_RUNS = 1, 6
 _HUGE = 1e150  # about the largest number that has a square
 
 
@@ -178,11 +178,11 @@ class Analyzer:
         search.follow_runs(self.all_equilibria, _FORCED_RUNS if self._forcing else _FREE_RUNS)
         return search
 
-    def _solved_cycles(self) -> list[Cycle]:
-        """The cycles that shooting has found so far: the stable ones first, and then by period."""
+    def _solved_cycles(self, search: OrbitSearch | None) -> list[Cycle]:
+        """The cycles that a search has found so far: the stable ones first, and then by period."""
         found = [
             orbit.cycle
-            for orbit in (self._search.orbits if self._search else ())
+            for orbit in (search.orbits if search else ())
             if not orbit.is_constant
             and are_possible(self.system, orbit.run.y[~self.window.contains(orbit.run.y)]).all()
         ]
@@ -205,7 +205,7 @@ class Analyzer:
     @cached_property
     def stable_cycles(self) -> tuple[Cycle, ...]:
         """The stable cycles. Beyond the plane they are quicker to find than all the `cycles`."""
-        found = (*self._other_cycles, *self._solved_cycles())
+        found = (*self._other_cycles, *self._solved_cycles(self._search))
         return tuple(cycle for cycle in found if cycle.stability == "stable")
 
     @cached_property
@@ -214,7 +214,20 @@ class Analyzer:
         if self._search:
             self._search.add_parents()
             self._search.add_unstable(self.all_equilibria)
-        return (*self._other_cycles, *self._solved_cycles())
+        return (*self._other_cycles, *self._solved_cycles(self._search))
+
+    def cycles_near(self, before: Sequence[Cycle]) -> tuple[Cycle, ...]:
+        """The cycles for a draft, in which shooting only follows those of a moment ago.
+
+        If none of those attracts now, it also looks briefly where the model's own run goes.
+        """
+        if self.still or not has_solved_cycles(self.system):
+            return self.cycles
+        search = OrbitSearch(self.system, self.window, self.span, self._forcing)
+        search.follow_cycles(before)
+        if not any(orbit.stability == "stable" for orbit in search.orbits):
+            search.follow_runs((), 0, is_brief=True)
+        return (*self._other_cycles, *self._solved_cycles(search))
 
     @property
     def why_no_cycles(self) -> str:
@@ -227,7 +240,11 @@ class Analyzer:
         if model.resets:
             return "not sought, since the model has resets"
         if model.kind == "flow" and n == 1:
-            return "no rotation found" if self._search else "a flow in one variable can have none"
+            return (
+                "no rotation found"
+                if has_solved_cycles(self.system)
+                else "a flow in one variable can have none"
+            )
         if model.kind == "delay" and any(e.stability == "undecided" for e in self.all_equilibria):
             return "not sought, since the stability of an equilibrium is undecided"
         if model.kind == "map":
@@ -254,8 +271,12 @@ class Analyzer:
         traps = Traps(self.system, self.all_equilibria, self._planar_cycles, self.window)
         return traps if traps.attractors else None
 
-    def fate(self, run: Run, interventions: Sequence[Intervention] = ()) -> Fate:
-        return find_fate(self.system, run, self.cycles, self.traps, interventions)
+    def fate(
+        self, run: Run, interventions: Sequence[Intervention] = (), is_draft: bool = False
+    ) -> Fate:
+        """The fate of a run. That of a draft does not wait for the search by shooting."""
+        cycles = self._other_cycles if is_draft else self.cycles
+        return find_fate(self.system, run, cycles, self.traps, interventions)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:

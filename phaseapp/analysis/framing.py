@@ -23,6 +23,7 @@ from ..solve.tolerances import ROUNDING, SMALLEST
 from .analyzer import Analyzer
 from .angles import Angles, wrapped
 from .cycles.planar import is_planar
+from .cycles.search import OrbitSearch, has_solved_cycles
 from .equilibria.classify import steady_zeros
 from .equilibria.populations import populations, stay_positive, two_sided
 from .equilibria.roots import find_roots
@@ -242,14 +243,19 @@ def _ranges(points: Floats, positive: Flags, has_positive_mark: bool, turns: Ang
     return ranges
 
 
-def _planar_extremes(system: System, window: Window, span: float) -> Floats:
+def _extremes(system: System, window: Window, span: float, start: Floats) -> Floats:
     """The extremes of the cycles, and of orbits from a saddle into a focus or round a center.
 
-    Beyond the plane only attracting cycles are known, and the run shows those.
+    Beyond the plane, and with forcing, only the cycle that the run from the start leads to counts.
     """
+    system = replace(system, scale=window.size)
     if not is_planar(system.model):
-        return np.empty((0, system.n))
-    analyzer = Analyzer(replace(system, scale=window.size), window, span)
+        search = OrbitSearch(system, window, span, forcing_period(system) or 0.0)
+        if has_solved_cycles(system):
+            search.follow_runs((), 0, start)
+        cycles = [orbit.cycle for orbit in search.orbits if not orbit.shift.any()]
+        return floats([(cycle.low, cycle.high) for cycle in cycles]).reshape(-1, system.n)
+    analyzer = Analyzer(system, window, span)
     paths = [cycle.points for cycle in analyzer.cycles]
     if any(point.type in ("focus", "center") for point in analyzer.equilibria):
         room = window.padded(1)
@@ -317,7 +323,7 @@ def _guess(
     has_positive_mark = bool(np.delete(marks, list(turns), axis=1).max(initial=0) > 0)
     has_positive_mark |= bool(forcing_period(system)) and bool((points > 0).all())
     first = Window.of(_ranges(points, positive, has_positive_mark, turns))
-    points = np.vstack([points, _WITHIN_MARGIN * _planar_extremes(system, first, span)])
+    points = np.vstack([points, _WITHIN_MARGIN * _extremes(system, first, span, start)])
     ranges = dict(
         zip(model.variables, _ranges(points, positive, has_positive_mark, turns), strict=True)
     )

@@ -106,6 +106,9 @@ class ReducedAnalyzer:
     def cycles(self) -> tuple[Cycle, ...]:
         return tuple(map(self._cycle, self.free.cycles))
 
+    def cycles_near(self, before: Sequence[Cycle]) -> tuple[Cycle, ...]:
+        return tuple(map(self._cycle, self.free.cycles_near(before)))
+
     @cached_property
     def separatrices(self) -> tuple[Separatrix, ...]:
         lifted = self.reduction.lifted
@@ -134,17 +137,18 @@ class ReducedAnalyzer:
             outlines=tuple(map(self.reduction.lifted, basin.outlines)),
         )
 
-    def fate(self, run: Run, interventions: Sequence[Intervention] = ()) -> Fate:
+    def fate(
+        self, run: Run, interventions: Sequence[Intervention] = (), is_draft: bool = False
+    ) -> Fate:
         """The fate of a run, at the totals with which it ends. They need not be the portrait's."""
         reduction, full = self.reduction, self.reduction.full
         if not run.complete or (interventions and full.model.kind == "delay"):
             return find_fate(full, run, (), None, interventions)
         free_run = Run(run.t, run.y[:, reduction.free].copy())
         if self._has_totals_of(run.y[-1]) and not interventions:
-            fate = self.free.fate(free_run)
+            fate = self.free.fate(free_run, is_draft=is_draft)
             if fate.cycle:
-                known = dict(zip(self.free.cycles, self.cycles, strict=True))
-                fate = replace(fate, cycle=known.get(fate.cycle) or self._cycle(fate.cycle))
+                fate = replace(fate, cycle=self._cycle(fate.cycle))
         else:
             end = dict(zip(full.model.variables, run.y[-1].tolist(), strict=True))
             reduction = Reduction(full, reduction.sums, end, reduction.free)

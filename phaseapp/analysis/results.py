@@ -86,6 +86,15 @@ class EquilibriumCurve:
         return parts
 
 
+class Nodes(NamedTuple):
+    """The states from which shooting found a cycle, in the variables that were solved for."""
+
+    states: Floats
+    times: Floats  # of each, and then the period
+    shift: Floats
+    forcings: int  # periods of the forcing, or 0
+
+
 @dataclass(frozen=True, eq=False)
 class Cycle:
     """A limit cycle, a periodic solution of a forced flow, or a periodic orbit of a map."""
@@ -97,6 +106,7 @@ class Cycle:
     run: Run  # ends with one whole period; backwards in time if that is how the cycle attracts
     multipliers: tuple[complex, ...] = ()  # Floquet's, largest first, if it was found by shooting
     shift: Floats | None = None  # the whole turns that the angles of a rotation gain in a period
+    nodes: Nodes | None = None  # a guess at the cycle for nearby values of the parameters
 
     @property
     def low(self) -> Floats:

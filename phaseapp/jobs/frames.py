@@ -85,6 +85,7 @@ class AnalysisJob(Job[None]):
 
     def run(self) -> None:
         for k, step in enumerate(analysis_steps(self.scene, _cache, self.fates)):
+            _drafts.remember(self.scene, step)
             report(float(step.is_whole), (k, step))
 
 

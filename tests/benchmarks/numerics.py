@@ -30,6 +30,14 @@ HARD_SWEEPS = {
         4,
     ),
     "delayed blowflies": ("N' = P N(t - 15) exp(-N(t - 15)) - 0.175 N; P = 2", "P", 0.05, 10),
+    "Rössler's doublings": ("x' = -y - z; y' = x + 0.2 y; z' = 0.2 + z (x - c); c = 3", "c", 2, 6),
+    "a food chain": (
+        "x' = x (1 - x) - f y; y' = f y - g z - 0.4 y; z' = g z - 0.01 z; b = 3\n"
+        "f = 5 x/(1 + b x); g = 0.1 y/(1 + 2 y); x(0) = 0.8, y(0) = 0.2, z(0) = 9",
+        "b",
+        1.5,
+        4,
+    ),
 }
 
 

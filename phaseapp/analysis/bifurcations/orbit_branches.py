@@ -33,6 +33,8 @@ _MOST_WORK = 80_000  # after which no new branch is begun, as `Continuation.work
 # Orbits within this factor of the shortest period are a diagram's backbone, and get more work.
 _SHORT, _MORE_IF_SHORT = 1.8, 4
 _MOST_DOUBLINGS = 3  # that are followed, one after another; the next is still marked
+# The logarithm of a multiplier: a forced state of rest that repels so hard is no use as a seed.
+_HOPELESS = 30.0
 _RETRACES = 0.01  # the `Trail.distance` within which most of a branch lies, if it is a known one
 
 
@@ -148,7 +150,9 @@ class OrbitSweep:
         search.add_parents()
         if k < _FULLY_SEEDED and (forcing or not any(t.spans(value) for t in self._trails)):
             search.add_unstable(equilibria)
-        self._context.seeds.extend(Seed(orbit, value) for orbit in search.orbits)
+        for orbit in search.orbits:
+            if not (orbit.is_constant and orbit.exponents[0] > _HOPELESS):
+                self._context.seeds.append(Seed(orbit, value))
 
     @quietly
     def _follow_seed(self, seed: Seed, is_due: bool) -> None:

@@ -20,6 +20,8 @@ _MOST_SAMPLES = 24_000
 _LEVEL = 0.618  # of a swing: off its middle, on which a symmetric orbit may linger
 _APPRECIABLE = 0.02  # of the widest swing: a variable that swings less is not used for a section
 _FADED = 1e-9  # of the scale: a variable that stays below this, and is falling, is dying out
+_DYING_DOWN = 0.5  # a swing that has fallen to this share is still shrinking, as round a focus
+_TRIES = 9  # steps of Newton's method
 _NEARLY = 0.15  # of the swing: a return from which Newton's method may well succeed
 _NODES_IN_LAP = 4  # for an orbit that may be unstable
 _ON_TIME = 0.01  # relative: how well the laps of a run beside a cycle match its period
@@ -46,6 +48,8 @@ class Returns:
         self._falling = self.coordinates.is_log & (later < 0.5 * earlier)
         features = self._features(states)
         swings = np.ptp(features[len(features) // 2 :], axis=0)
+        early = np.ptp(features[: len(features) // 2], axis=0).max()
+        self._dies_down = not forcing and swings.max() < _DYING_DOWN * early
         self._sizes = np.maximum(swings, _APPRECIABLE * swings.max()) + SAME_STATE
         if forcing:
             first, last = math.ceil(steps[0] / forcing), math.floor(steps[-1] / forcing + 1e-9)
@@ -106,7 +110,8 @@ class Returns:
 
     def last_repeats(self, closeness: float) -> Iterator[int]:
         """The numbers of laps after which the end of the run nearly repeats, each nearer."""
-        for laps in range(1, min(MOST_LAPS, len(self.times) - 1) + 1):
+        most = min(MOST_LAPS, max(1, len(self.times) // 2 - 1))
+        for laps in range(1, most + 1) if len(self.times) > 2 and not self._dies_down else ():
             # A chaotic run comes back by chance, but seldom twice running.
             if (gap := self.gaps(laps)[-laps - 2 :].max()) < closeness:
                 closeness = gap / 3 if gap > SAME_STATE else 0.0
@@ -133,7 +138,7 @@ class Returns:
     def last_orbit(self, laps: int) -> Orbit | None:
         """The periodic orbit beside the last laps of the run, or None."""
         guess = self.guess(len(self.times) - 1 - laps, laps, 1 if laps < 3 else laps)
-        orbit = closed(guess)
+        orbit = closed(guess, _TRIES)
         if orbit is None and self._falling.any():
             orbit = closed(without(guess, self._falling))
         return orbit and orbit.once_round()

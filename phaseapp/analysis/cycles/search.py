@@ -18,7 +18,7 @@ from ...solve.runs import Outcome, Run
 from ...solve.segments import solve_segments
 from ...solve.system import System
 from ..equilibria.roots import scattered
-from ..results import Equilibrium
+from ..results import Cycle, Equilibrium
 from ..window import Window
 from .comparing import is_listed
 from .continuation import Continuation
@@ -26,7 +26,9 @@ from .returns import Returns
 from .shooting import Orbit, closed
 
 _RTOL = 1e-7  # of a run that only leads to a guess
-_LOOKS = ((1200, 30), (5000, 150))  # ever longer runs: their steps, or their periods of the forcing
+# Ever longer runs: their steps, or their periods of the forcing. The last is only for a run whose
+# laps take so many steps that it has made few.
+_LOOKS, _FEW_LAPS = ((1200, 30), (5000, 150), (25_000, 150)), 8
 _STEPS_IN_FORCING = 250  # at most, on average
 _SPANS = 1e3  # for which a run may go on, if its steps last
 _REPEATS = 0.1  # of the swing: near enough for Newton's method to be tried
@@ -36,8 +38,9 @@ _MOST_WAVES = 3  # equilibria that are tried for a cycle round them
 _LAPS_IN_CHAOS, _GUESSES_IN_CHAOS, _FOUND_IN_CHAOS = 2, 4, 2
 _SCATTERED_GUESSES = 6  # at the unstable solutions of a forced system
 _TRIES_FROM_AFAR = 18  # steps of Newton's method from such a guess
+_FEW_TRIES = 7  # from a good guess
 _WEAK = 0.2  # growth over frequency: a focus that may be near its Hopf point
-_MOST_STEPS_FROM_HOPF = 14
+_MOST_WORK_FROM_HOPF = 7000  # as `Continuation.work` counts it
 _DAMPING = "#damping"  # no model can have a name like it
 
 
@@ -76,23 +79,37 @@ class OrbitSearch:
         count: int,
         start: Floats | None = None,
         first: int = 0,
+        is_brief: bool = False,
     ) -> None:
         """Adds the orbits that runs lead to.
 
         They begin at `start` or else the model's own, beside each focus that repels, and at `count`
-        scattered states from the `first` on.
+        scattered states from the `first` on. Brief runs are not lengthened if they show nothing.
         """
         model, spread = self.system.model, scattered(self.window)[::2][first : first + count]
         own = model.state((model.default.starts or [{}])[0], self.system.values)
         foci = [e for e in equilibria if any(v.imag and v.real > 0 for v in e.eigenvalues)]
         beside = [e.state + 0.05 * (spread[0] - e.state) for e in foci[:_MOST_WAVES]]
-        for state in floats([own if start is None else start, *beside, *spread]):
+        # From outside, a run meets a cycle that surrounds a stable equilibrium.
+        far = [self.window.high] * (count > 0 and not self.forcing)
+        for state in floats([own if start is None else start, *beside, *spread, *far]):
             if np.isfinite(state).all():
-                self._follow(state)
+                # Once one run has wandered to the end, the others probably do too.
+                self._follow(state, 1 if self._wandering or is_brief else len(_LOOKS))
 
-    def _follow(self, start: Floats) -> None:
-        # Once one run has wandered to the end, the others probably do too, and get a short look.
-        for steps, periods in _LOOKS[: 1 if self._wandering else None]:
+    @quietly
+    def follow_cycles(self, cycles: Sequence[Cycle]) -> None:
+        """Adds what has become of the cycles at nearby values of the parameters."""
+        for states, times, shift, forcings in (cycle.nodes for cycle in cycles if cycle.nodes):
+            if states.shape[1] == self.system.n and bool(forcings) == bool(self.forcing):
+                times = times * (forcings * self.forcing / times[-1] or 1)
+                orbit = closed(Orbit(self.system, states, times, shift, self.forcing), _FEW_TRIES)
+                if orbit and orbit.nodes_needed > 2 * len(states):
+                    orbit = closed(orbit.with_new_nodes(), _FEW_TRIES)
+                self.add(orbit)
+
+    def _follow(self, start: Floats, looks: int) -> None:
+        for steps, periods in _LOOKS[:looks]:
             run = self._run(start, steps, periods)
             if run.outcome not in (Outcome.FINISHED, Outcome.EXHAUSTED) or self._stays_flat(run):
                 return
@@ -108,6 +125,8 @@ class OrbitSearch:
                     return
             if len(returns.times) < 2 and (run.complete or self.forcing):
                 return
+            if steps == _LOOKS[1][0] and len(returns.times) > _FEW_LAPS:
+                break
             start = run.at(returns.times[-1])[0] if self.forcing else run.y[-1]
         self._wandering += [returns] * (len(returns.times) > 1)
 
@@ -195,10 +214,11 @@ def _round_focus(system: System, state: Floats, root: complex) -> Orbit | None:
     damped, unit = System(_damped(system.model), values, system.scale), _WEAK * root.imag
     low, high = sorted((0.0, math.copysign(unit, root.real) + root.real))
     path = Continuation(damped, _DAMPING, low, high, lambda _: unit, 1.0)
-    for step in islice(path.steps(path.at_hopf(state, root.real, root)), _MOST_STEPS_FROM_HOPF):
+    for step in path.steps(path.at_hopf(state, root.real, root)):
         if step.end.value == 0:
             orbit = step.end.orbit
             return closed(Orbit(system, orbit.nodes, orbit.times, orbit.shift))
-        if abs(step.end.value) > 1.05 * abs(root.real):  # the cycle lives on the other side
+        is_on_other_side = abs(step.end.value) > 1.05 * abs(root.real)
+        if is_on_other_side or path.work > _MOST_WORK_FROM_HOPF:
             break
     return None

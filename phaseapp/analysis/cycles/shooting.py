@@ -16,7 +16,7 @@ from ...solve.periodicity import angles
 from ...solve.runs import Outcome, Run
 from ...solve.segments import Segments, solve_segments
 from ...solve.system import System
-from ..results import Cycle, Stability
+from ..results import Cycle, Nodes, Stability
 from .coordinates import Coordinates
 from .products import grouped_products, running_products
 from .variations import Variations, variations
@@ -36,6 +36,7 @@ _SINGULAR = 1e-8  # a direction this flat runs along a family of closed orbits, 
 _COLLAPSED = 0.03  # of its first amplitude: an orbit that has shrunk so far is an equilibrium
 _RETURNS = 1e-4  # of the amplitude: an orbit that is back this near has gone round already
 _LEAST_SIZE = 1e-298  # just above that at which the solver holds a population that falls further
+_FEW_POINTS, _MANY_POINTS = 600, 5000  # of the polygon that stands for an orbit
 _CONSTANT = 1e-7  # an amplitude that is only the solver's error
 _UNRESOLVED = 1e-12  # of the monodromy matrix: a smaller multiplier is lost in its rounding
 
@@ -270,15 +271,17 @@ class Orbit:
     def cycle(self) -> Cycle:
         """The orbit as a result."""
         run = self.run
-        count = int(np.clip(8 * len(run.t), 600, max(6000, len(run.t))))
-        points = run.at(np.interp(np.linspace(0, len(run.t) - 1, count), range(len(run.t)), run.t))
+        steps = len(run.t) - 1
+        each = max(min(8, math.ceil(_MANY_POINTS / steps)), math.ceil(_FEW_POINTS / steps))
+        points = run.at(np.interp(np.arange(steps * each + 1) / each, range(steps + 1), run.t))
         points[-1] = points[0] + self.shift
         # The collocation damps a stiff direction to almost nothing, but not by the exact factor.
         values = np.where(abs(self.multipliers) < _UNRESOLVED, 0, self.multipliers)
         largest = float(abs(values[0])) if len(values) else None
         shift = self.shift if self.shift.any() else None
-        multipliers = tuple(values.tolist())
-        return Cycle(self.period, largest, self.stability, points, run, multipliers, shift)
+        nodes = Nodes(self.nodes, self.times, self.shift, self.forcings)
+        solved = tuple(values.tolist()), shift, nodes
+        return Cycle(self.period, largest, self.stability, points, run, *solved)
 
 
 @quietly

@@ -31,6 +31,7 @@ _RADAU = (_SHARES[:, None] ** _POWERS / _POWERS) @ np.linalg.inv(_SHARES[:, None
 _INSIDE = 1 - 1e-9  # the last stage is just inside its step, on this side of any jump in time
 # The stiff method has order 4, so several of its steps make one of ours if they are short.
 _MERGED, _SHORT = 5, 1 / 400
+_RESOLVED, _MOST_ADDED = 1.2, 4000  # a rate times the length of a piece; pieces added to get that
 _MOST_ENTRIES = 1_000_000  # of the linear systems that are held at once
 _PIECES, _NUDGE = 16, 1e-5  # for finite differences; the nudge is a million times the runs' error
 # How near 1 a multiplier may be and still be told from it: by collocation, and by differences.
@@ -70,22 +71,45 @@ def variations(
     is_kept[segments.firsts[:-1]] = True
     if len(segments.stops):
         is_kept |= np.isin(log[:, 0], segments.stops)
-    begins = log[is_kept, 0]
-    times = np.append(begins[1:], end)
-    chunk = max(1, _MOST_ENTRIES // (_STAGES * system.n) ** 2)
-    parts = [
-        _collocated(system, segments, coordinates, begins[k : k + chunk], times[k : k + chunk])
-        for k in range(0, len(begins), chunk)
-    ]
-    matrices, velocities = map(np.concatenate, zip(*parts, strict=True))
-    firsts = np.searchsorted(np.flatnonzero(is_kept), segments.firsts)
-    return Variations(times, firsts, matrices, velocities, len(times), _DOUBT)
+    edges = np.append(log[is_kept, 0], end)
+    matrices, velocities, growths = _in_chunks(system, segments, coordinates, edges)
+    # The solver's steps resolve only the run itself, and not how an absent species would grow.
+    if growths.max() > 2 * _RESOLVED:
+        parts = np.ceil(np.clip(growths / _RESOLVED, 1, 1 + _MOST_ADDED / len(growths)))
+        counts = np.append(0, np.cumsum(parts))
+        edges = np.interp(np.arange(counts[-1] + 1), counts, edges)
+        matrices, velocities, growths = _in_chunks(system, segments, coordinates, edges)
+        matrices[growths > 4 * _RESOLVED] = np.nan  # the method would take such growth for decay
+    firsts = np.searchsorted(edges, np.append(log[segments.firsts[:-1], 0], end))
+    return Variations(edges[1:], firsts, matrices, velocities, len(matrices), _DOUBT)
+
+
+def _in_chunks(
+    system: System, segments: Segments, coordinates: Coordinates, edges: Floats
+) -> list[Floats]:
+    """All that `_collocated` gives for the pieces between some times, in bounded memory."""
+    size = max(1, _MOST_ENTRIES // (_STAGES * system.n) ** 2)
+    chunks = (edges[k : k + size + 1] for k in range(0, len(edges) - 1, size))
+    parts = (_collocated(system, segments, coordinates, c[:-1], c[1:]) for c in chunks)
+    return [np.concatenate(part) for part in zip(*parts, strict=True)]
+
+
+def _growths(slopes: Floats) -> Floats:
+    """How far the fastest mode that is not damped grows or turns, by each matrix; 0 if little."""
+    growths = np.zeros(len(slopes))
+    is_fast = (
+        abs(np.einsum("kij,kji->k", slopes, slopes)) > _RESOLVED**2
+    )  # the eigenvalues' squares
+    roots = np.linalg.eigvals(np.nan_to_num(slopes[is_fast], posinf=0, neginf=0))
+    turning = np.where(roots.real > -2 * _RESOLVED, abs(roots.imag), 0)
+    growths[is_fast] = np.maximum(roots.real, turning).max(axis=1)
+    return growths
 
 
 def _collocated(
     system: System, segments: Segments, coordinates: Coordinates, begins: Floats, ends: Floats
-) -> tuple[Floats, Floats]:
-    """The matrix of each piece, and the velocity at its end.
+) -> tuple[Floats, Floats, Floats]:
+    """The matrix of each piece, the velocity at its end, and how much can grow in it.
 
     The equation is solved in the stepper's own coordinates, since those are what its steps resolve.
     """
@@ -112,7 +136,8 @@ def _collocated(
     blocks = _RADAU[:, None, :, None] * slopes.transpose(0, 2, 1, 3)[:, None]
     equations = np.eye(_STAGES * n) - blocks.reshape(count, _STAGES * n, -1)
     starts = np.tile(np.eye(n), (_STAGES, 1)) * (before / after)[:, None]
-    return np.asarray(np.linalg.solve(equations, starts)[:, -n:], float), rates[:, -1] / after
+    matrices = np.asarray(np.linalg.solve(equations, starts)[:, -n:], float)
+    return matrices, rates[:, -1] / after, _growths(slopes[:, 1])
 
 
 def _by_differences(

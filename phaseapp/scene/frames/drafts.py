@@ -4,6 +4,8 @@ import time
 from contextlib import suppress
 from itertools import islice
 
+from ...analysis.results import Cycle
+from ...model.model import Model
 from ...solve.arrays import Floats, floats
 from ...solve.cancel import Superseded, cancellable
 from ..state.scene import Scene
@@ -14,22 +16,32 @@ _FULL_SEARCH_EVERY = 0.25  # seconds; in between, the equilibria beyond the view
 
 
 class DraftAnalyzer:
-    """Analyzes each scene of a drag, starting from the equilibria of the one before."""
+    """Analyzes each scene of a drag, starting from the equilibria and cycles of the one before."""
 
     def __init__(self, cache: FrameCache) -> None:
         self._cache = cache
         self._before: tuple[Scene, Floats] | None = None  # with its equilibria
         self._last_full_search = 0.0
+        self._cycles: tuple[Model, tuple[Cycle, ...]] | None = None  # the last that were found
+
+    def remember(self, scene: Scene, step: AnalysisStep) -> None:
+        """Keeps the cycles of an analysis, if it has come to them, for the next draft."""
+        if step.findings.cycles is not None:
+            self._cycles = scene.model, step.findings.cycles
 
     def steps(
         self, scene: Scene, fates: Fates, most_steps: int | None, seconds: float
     ) -> list[AnalysisStep]:
         """The steps of a scene's analysis that are done within `seconds`."""
         deadline, steps = time.monotonic() + seconds, list[AnalysisStep]()
-        coming = analysis_steps(scene, self._cache, fates, self._equilibria_to_follow(scene))
+        cycles = self._cycles[1] if self._cycles and self._cycles[0] is scene.model else ()
+        coming = analysis_steps(
+            scene, self._cache, fates, self._equilibria_to_follow(scene), cycles
+        )
         with suppress(Superseded), cancellable(lambda: time.monotonic() > deadline):
             for step in islice(coming, most_steps):
                 steps.append(step)
+                self.remember(scene, step)
                 if step.is_whole:
                     break
         found = steps[0].findings if steps else None

@@ -1,6 +1,6 @@
 """The analysis of a scene, which is slow, in steps that can be shown as they come."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Literal, NamedTuple
@@ -9,10 +9,12 @@ from ...analysis.analyzer import Analyzer
 from ...analysis.angles import listed_once
 from ...analysis.cycles.comparing import with_reached
 from ...analysis.cycles.map_orbits import lyapunov_exponent
+from ...analysis.cycles.search import has_solved_cycles
 from ...analysis.equilibria.curves import curves_among
 from ...analysis.fates.basins import Basin, Traps, basins_of, label_grid
 from ...analysis.fates.fate import Fate, FateKind
 from ...analysis.reduced_analyzer import ReducedAnalyzer
+from ...analysis.results import Cycle
 from ...analysis.strobe import strobed
 from ...analysis.window import Window
 from ...solve.arrays import Floats, Integers, floats
@@ -70,11 +72,15 @@ def _steady_findings(scene: Scene, analyzer: Analyzer | ReducedAnalyzer) -> Find
 
 
 def analysis_steps(
-    scene: Scene, cache: FrameCache, fates: Fates = "all", near: Floats | None = None
+    scene: Scene,
+    cache: FrameCache,
+    fates: Fates = "all",
+    near: Floats | None = None,
+    cycles_before: Sequence[Cycle] | None = None,
 ) -> Iterator[AnalysisStep]:
     """Yields a scene's findings as they grow.
 
-    For a draft, `near` holds the equilibria of the frame before.
+    For a draft, `near` holds the equilibria of the frame before, and `cycles_before` its cycles.
     """
     system, analyzer = system_of(scene), analyzer_of(scene, cache, near)
     found = _steady_findings(scene, analyzer)
@@ -102,7 +108,8 @@ def analysis_steps(
             ),
         )
         yield AnalysisStep(found, False)
-    found = replace(found, cycles=analyzer.cycles, why_no_cycles=analyzer.why_no_cycles)
+    cycles = analyzer.cycles if cycles_before is None else analyzer.cycles_near(cycles_before)
+    found = replace(found, cycles=cycles, why_no_cycles=analyzer.why_no_cycles)
     yield AnalysisStep(found, False)
     refinements = _basins(scene, analyzer, cache)
     found = replace(found, basins=next(refinements, ()))
@@ -110,7 +117,7 @@ def analysis_steps(
     if scene.trajectory:
         exponent = None
         if fates != "none":
-            fate = _fate(scene, scene.trajectory, analyzer, cache)
+            fate = _fate(scene, scene.trajectory, analyzer, cache, cycles_before is not None)
             found = _with_fates(scene, found, {scene.trajectories.selected: fate})
             exponent = fate.lyapunov_exponent
         if scene.model.kind == "map" and exponent is None:
@@ -151,12 +158,25 @@ def _with_fates(scene: Scene, found: Findings, fates: dict[int, Fate]) -> Findin
 
 
 def _fate(
-    scene: Scene, trajectory: Trajectory, analyzer: Analyzer | ReducedAnalyzer, cache: FrameCache
+    scene: Scene,
+    trajectory: Trajectory,
+    analyzer: Analyzer | ReducedAnalyzer,
+    cache: FrameCache,
+    is_draft: bool = False,
 ) -> Fate:
     checkpoint()
-    key = ("fate", analyzer, scene.state(trajectory), trajectory.interventions)
+    key = (
+        "fate",
+        analyzer,
+        is_draft and has_solved_cycles(system_of(scene)),
+        scene.state(trajectory),
+        trajectory.interventions,
+    )
     return cache(
-        key, lambda: analyzer.fate(track_of(scene, trajectory, cache).run, trajectory.interventions)
+        key,
+        lambda: analyzer.fate(
+            track_of(scene, trajectory, cache).run, trajectory.interventions, is_draft
+        ),
     )
 
 
