@@ -238,7 +238,7 @@ def test_the_first_look_at_the_food_chain_has_its_three_regimes():
 @pytest.mark.exhaustive
 def test_the_first_look_sees_weak_chaos_and_none_in_a_plane():
     found = first_picture(phaseapp.load("food-chain"), {"b1": (1.5, 4), "d2": (0.005, 0.03)})
-    assert region_at(found, 3, 0.0105).label == "chaos"
+    assert region_at(found, 3.27, 0.009).label == "chaos"  # its Lyapunov exponent is 0.007
     above = [(b1, d2) for b1 in np.linspace(1.6, 3.9, 9) for d2 in (0.022, 0.025, 0.028)]
     assert {region_at(found, *place).label for place in above} == {"a cycle without z"}
 

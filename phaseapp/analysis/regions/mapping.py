@@ -31,7 +31,7 @@ _GRID = 8  # samples a side, before any are added where they disagree
 _BESIDE, _BESIDE_IN_SPACE, _ALONG = 0.005, 0.02, 0.12
 _SPACING = 0.009  # of the box, between the samples that locate a border
 _MOST_SAMPLES, _MOST_DEAR_SAMPLES = 900, 320  # dear ones need long runs
-_LOOK_GRID, _LOOK_SPACING = 10, 0.04  # as the above, for the first look
+_LOOK_SPACING = 0.05  # as _SPACING, for the first look, which has only the grid
 _MOST_FOR_A_LOOK = 8  # variables
 _FIRST_LOOK = "a first look, which may change"
 
@@ -87,7 +87,7 @@ class _Survey:
             yield 0.05, shown
         self._take(self.faces.middles)
         yield 0.1, (shown := shown or self._map(self.samples))
-        places = self.faces.clear(np.vstack([_grid(_GRID), *self._beside_borders()]))
+        places = self.faces.clear(np.vstack([_grid(), *self._beside_borders()]))
         for done, place in enumerate(places):
             self._take([place])
             yield 0.1 + 0.4 * done / len(places), shown
@@ -151,7 +151,7 @@ class _Survey:
         if all(sample.attractors.equilibria for sample in middles):
             return None
         by_face = dict(zip(faces.at(faces.middles), middles, strict=True))
-        grid = faces.clear(_grid(_LOOK_GRID))
+        grid = faces.clear(_grid())
         steady = [by_face[k]._replace(place=p) for k, p in zip(faces.at(grid), grid, strict=True)]
         samples = first_look(box, [*middles, *steady], self._start, self._span)
         if not samples:
@@ -209,8 +209,8 @@ class _Survey:
             yield "a cycle with a small basin may be missed"
 
 
-def _grid(count: int) -> Floats:
-    line = np.linspace(0.02, 0.98, count)
+def _grid() -> Floats:
+    line = np.linspace(0.02, 0.98, _GRID)
     return np.stack(np.meshgrid(line, line), axis=-1).reshape(-1, 2)
 
 
