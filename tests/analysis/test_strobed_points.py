@@ -26,5 +26,6 @@ def test_a_stable_branch_needs_no_points():
 @pytest.mark.exhaustive
 def test_measles_goes_from_branches_to_a_cloud():
     values, _, infectious = diagram_of(MEASLES, "a", (0.01, 0.3)).strobed.T
-    assert 0.09 < values.min() < 0.1  # the two-yearly branch ends in a fold at 0.0938
+    # One two-yearly branch has doubled to period 8 by 0.085, and the other ends at 0.0938.
+    assert 0.085 < values.min() < 0.1
     assert len(np.unique(np.round(np.log(infectious[values == values.max()]), 2))) > 60

@@ -17,7 +17,7 @@ _FIRST_COLUMNS, _BETWEEN = 61, 4  # 300 in all where they are needed, a few pixe
 _SETTLING, _TRIES, _KEPT = 64, 3, 128  # periods in one wait for a run to settle; waits; points
 _STEPS = 400  # for each period, on average; a run that needs more is left out
 _ON_BRANCH = 5e-3  # of the scale: about the width of a branch's line
-_NEAR_BRANCH, _MOST_TRIES = 0.05, 20  # a run that stays so near is waited for so often
+_NEAR_BRANCH = 0.04  # beside a bifurcation, a branch bends sharply and a run nears it slowly
 _SHOWN_EVERY = 20  # columns
 
 
@@ -80,8 +80,7 @@ class _Columns:
 
 def _late_states(system: System, state: Floats, period: float, stable: Floats) -> Floats:
     """The late strobed states of a run: only the last on a branch, and none if it ends."""
-    for tries in range(1, _MOST_TRIES + 1):
-        count = _SETTLING if tries <= _TRIES else _KEPT
+    for count in (*[_SETTLING] * _TRIES, _KEPT):
         states = strobed(system, state, period, count, _STEPS * count)
         if len(states) < count:
             return states[:0]
@@ -90,10 +89,7 @@ def _late_states(system: System, state: Floats, period: float, stable: Floats) -
         distances = gaps.max(axis=2).min(axis=1, initial=np.inf)
         if distances[-8:].max() < _ON_BRANCH:
             return states[-1:]
-        # Beside a bifurcation, a run nears its branch slowly.
-        if tries > _TRIES and distances.max() > _NEAR_BRANCH:
-            break
-    return states
+    return states[-1:] if distances.max() < _NEAR_BRANCH else states
 
 
 def _points_at(branch: Branch, value: float) -> Floats:

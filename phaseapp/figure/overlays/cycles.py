@@ -42,8 +42,8 @@ class Cycles(Overlay):
             if is_chosen:
                 canvas.line(line, color, 11, 0.25)
             if not is_map:
-                # A forcing can give many unstable ones, which cross each other.
-                width = CYCLE_WIDTH if is_stable or not frame.is_forced else 2.2
+                # Beyond the plane there can be many unstable ones, which cross each other.
+                width = CYCLE_WIDTH if is_stable or is_planar(frame.scene.model) else 2
                 canvas.line(line, color, width, dash=1.3 * dash)
                 continue
             if where.diagram == "cobweb":

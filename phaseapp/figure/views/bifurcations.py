@@ -72,8 +72,9 @@ def _draw_ramp(canvas: Canvas, labels: Labels, plot: Plot, diagram: Diagram, tak
 
 
 def _legend(diagram: Diagram, color: str, theme: Theme, is_map: bool) -> Iterator[LegendEntry]:
-    yield LegendEntry("stable", "line", color, 2.8)
-    yield LegendEntry("unstable", "line", color, 1.8, DASH)
+    usual = color if diagram.strobed is None else theme.cycle  # a forced flow has only cycles
+    yield LegendEntry("stable", "line", usual, 2.8)
+    yield LegendEntry("unstable", "line", usual, 1.8, DASH)
     if diagram.strobed is not None and len(diagram.strobed):
         yield LegendEntry("other runs", "dot", theme.muted)
     for text, shade in (

@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QImage, QMouseEvent
 
-from ...analysis.geometry import distances
+from ...analysis.geometry import distances, pieces
 from ...analysis.results import Cycle, Equilibrium
 from ...compute.job import Call
 from ...figure.canvas import BOLD, Canvas
@@ -203,12 +203,12 @@ class PlaneView(FramePlotView):
         if label and isinstance(label.about, Equilibrium | Cycle):
             return label.about
         cycles = frame.findings.cycles if frame and "cycles" in frame.scene.plane.layers else None
-        near = (
-            cycle
-            for cycle in cycles or ()
-            if frame
-            and distances(floats([[x, y]]), [cycle_line(where, frame, cycle)])[0] < self.look.em / 4
-        )
+
+        def is_near(line: Floats) -> bool:
+            parts = pieces(line, np.isfinite(line.sum(axis=1)))
+            return bool(distances(floats([[x, y]]), parts)[0] < self.look.em / 4)
+
+        near = (c for c in cycles or () if frame and is_near(cycle_line(where, frame, c)))
         return self._equilibrium_at(where, x, y) or next(near, None)
 
     def _predict(self, place: QPointF) -> None:
