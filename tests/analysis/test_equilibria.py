@@ -170,8 +170,8 @@ def test_a_field_that_is_zero_everywhere():
     assert "zero everywhere" in found.warnings[0]
 
 
-def test_nothing_is_claimed_under_forcing():
-    found = portrait("x' = y; y' = -x - y + sin(t)")
+def test_nothing_is_claimed_under_a_forcing_with_no_period():
+    found = portrait("x' = y; y' = -x - y + sin(t) + sin(sqrt(2) t)")
     assert not found.equilibria + found.cycles
 
 
