@@ -168,7 +168,7 @@ def portrait_text(model: Model, portrait: Portrait) -> Iterator[str]:
     if portrait.outside:
         lines = _equilibrium_lines(model, portrait.outside)
         yield from _section("Equilibria outside the window", lines)
-    if portrait.totals:
+    if portrait.totals and not unsought:
         totals = " and ".join(f"{text} = {figure(value, 6)}" for text, value in portrait.totals)
         lines = _equilibrium_lines(model, portrait.equilibria_at_totals)
         yield from _section(f"Equilibria with {totals}", lines, "no isolated one found")

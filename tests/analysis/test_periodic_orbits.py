@@ -334,3 +334,17 @@ def test_the_cycles_of_a_map_are_branches():
         assert branch.points.sum(axis=(1, 2)) == pytest.approx(1 + 1 / branch.values, abs=1e-3)
     periods = sorted(b.periods[0] for b in cycle_branches(diagram) if b.stability == "stable")
     assert periods == [2, 4, 8]
+
+
+def test_a_run_that_swings_ever_wider_leads_to_no_cycle():
+    """Mathieu's equation is linear, and inside a tongue its only periodic solution is 0."""
+    model = phaseapp.parse("x' = y; y' = -(1 + 0.4 cos(2 t)) x - 0.05 y; x(0) = 0.1; y(0) = 0")
+    assert list(phaseapp.analyze(model).cycles) == []
+
+
+def test_a_pendulum_that_is_shaken_upright_is_at_rest_and_on_no_cycle():
+    text = "x' = y; y' = -0.1 y - (1 + 200 cos(40 t)) sin(x); x(0) = 3; y(0) = 0"
+    found = analyzed(text)
+    assert all(np.ptp(cycle.points, axis=0).max() > 0.1 for cycle in found.cycles)
+    assert found.runs[0].fate == "equilibrium"
+    assert np.abs(found.runs[0].state) == pytest.approx([math.pi, 0], abs=1e-5)

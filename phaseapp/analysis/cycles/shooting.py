@@ -32,8 +32,10 @@ _CALM = 0.1  # of a segment: how long the flow should be slow on both sides of a
 # that will do if the solver's error keeps it from shrinking.
 _REACH, CONVERGED, _AT_NOISE = 0.4, 1e-7, 2e-5
 _STEP_IN_AMPLITUDE = 1e-3  # a step beyond this share of the amplitude may be shrinking it to 0
+_FORCED_STEP_IN_AMPLITUDE = 0.03  # the same with forcing, under which a tiny orbit can be real
 _SINGULAR = 1e-8  # a direction this flat runs along a family of closed orbits, and is left alone
 _COLLAPSED = 0.03  # of its first amplitude: an orbit that has shrunk so far is an equilibrium
+_TOO_COARSE = 30  # times an orbit's own units: in those of so large a guess, anything seems closed
 _RETURNS = 1e-4  # of the amplitude: an orbit that is back this near has gone round already
 _LEAST_SIZE = 1e-298  # just above that at which the solver holds a population that falls further
 _FEW_POINTS, _MANY_POINTS = 600, 5000  # of the polygon that stands for an orbit
@@ -161,7 +163,10 @@ class Orbit:
     def has_converged(self, step: float, step_before: float, enough: float = CONVERGED) -> bool:
         """Whether Newton's method is done, by the sizes of its next step and of the one before."""
         is_small = step < enough or step_before / 4 < step < max(_AT_NOISE, 1e3 * self.rtol)
-        is_firm = bool(self.forcing) or step < _STEP_IN_AMPLITUDE * self.amplitude
+        if self.forcing:
+            is_firm = self.is_constant or step < _FORCED_STEP_IN_AMPLITUDE * self.amplitude
+        else:
+            is_firm = step < _STEP_IN_AMPLITUDE * self.amplitude
         return is_small and is_firm and abs(self.gaps).max() < 10 * max(enough, 10 * self.rtol)
 
     @cached_property
@@ -277,6 +282,7 @@ class Orbit:
         points[-1] = points[0] + self.shift
         # The collocation damps a stiff direction to almost nothing, but not by the exact factor.
         values = np.where(abs(self.multipliers) < _UNRESOLVED, 0, self.multipliers)
+        values = np.where(abs(values.imag) < _UNRESOLVED * abs(values), values.real, values)
         largest = float(abs(values[0])) if len(values) else None
         shift = self.shift if self.shift.any() else None
         nodes = Nodes(self.nodes, self.times, self.shift, self.forcings)
@@ -300,6 +306,9 @@ def closed(guess: Orbit, tries: int = 12) -> Orbit | None:
         step = np.linalg.lstsq(orbit.jacobian / rows[:, None], -orbit.gaps / rows, _SINGULAR)[0]
         size = float(abs(step).max())
         if orbit.has_converged(size, before):
+            own = Coordinates.along(orbit.system, orbit.run.y)
+            if (orbit.coordinates.unit > _TOO_COARSE * own.unit)[~own.is_log].any():
+                return closed(replace(orbit, chosen=None), tries)
             return None if orbit.is_constant and not orbit.forcing else orbit
         step *= _REACH / max(size, _REACH)
         trials = (orbit.moved(step * share) for share in (1, 0.25))
