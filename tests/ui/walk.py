@@ -52,7 +52,7 @@ KEYS += [
     "Ctrl+Del",
 ]
 KEYS += ["Ctrl+Z"] * 4 + ["Ctrl+Shift+Z", "Ctrl+0"]
-KEYS += [*"JOQY", *(f"Shift+{key}" for key in "BCHMOQRRVW"), "Ctrl+F", "Ctrl+Shift+Return", "Esc"]
+KEYS += [*"JOQY", *(f"Shift+{key}" for key in "BCDHMOQRRTUVW"), "Ctrl+F", "Ctrl+Shift+Return", "Esc"]
 TYPED = [
     "x' = x^2; y' = 1/x",
     "x' = sqrt(y); y' = -sign(x) - a",
@@ -64,6 +64,10 @@ TYPED = [
     "x' = tan(a x)",
     "x[n+1] = exp(x[n]) - a",
     "x' = (",
+    "dN = r N (1 - N) dt + s N dW; s = 0.3",
+    "x' = 3 x (1 - x) - h (1 + sin(2 pi t)); h = 0.5",
+    "phi' = v; v' = a - sin(phi) - 0.3 v; a = 0.6",
+    "x[n+1] = a y[n]; y[n+1] = 0.5 x[n]; a = 3",
     "S' = -b S I/N + m R; I' = b S I/N - g I; R' = g I - m R; N = 100",
     "def f(y, t, r):\n    N, P = y\n    return [r*N - N*P, N*P - P]\nr = 1",
 ]
