@@ -348,3 +348,14 @@ def test_a_pendulum_that_is_shaken_upright_is_at_rest_and_on_no_cycle():
     assert all(np.ptp(cycle.points, axis=0).max() > 0.1 for cycle in found.cycles)
     assert found.runs[0].fate == "equilibrium"
     assert np.abs(found.runs[0].state) == pytest.approx([math.pi, 0], abs=1e-5)
+
+
+def test_a_maps_cycle_is_stable_from_its_birth():
+    text = "x[n+1] = 1 - a x[n]^2 + y[n]; y[n+1] = 0.3 x[n]; a = 0.5; x(0) = 0; y(0) = 0"
+    branches = phaseapp.sweep(phaseapp.parse(text), "a", 0.1, 1.04).branches
+    births = [b.values.min() for b in branches if (b.kind, b.stability) == ("cycle", "unstable")]
+    assert sorted(births) == pytest.approx([0.9125, 1.02586], abs=1e-3)
+
+
+def test_lorenzs_variables_are_no_populations_at_a_large_r():
+    assert [a for a in analyzed(LORENZ, a=100.5).assumptions if a.kind == "domain"] == []

@@ -52,7 +52,13 @@ KEYS += [
     "Ctrl+Del",
 ]
 KEYS += ["Ctrl+Z"] * 4 + ["Ctrl+Shift+Z", "Ctrl+0"]
-KEYS += [*"JOQY", *(f"Shift+{key}" for key in "BCDHMOQRRTUVW"), "Ctrl+F", "Ctrl+Shift+Return", "Esc"]
+KEYS += [
+    *"JOQY",
+    *(f"Shift+{key}" for key in "BCDHMOQRRTUVW"),
+    "Ctrl+F",
+    "Ctrl+Shift+Return",
+    "Esc",
+]
 TYPED = [
     "x' = x^2; y' = 1/x",
     "x' = sqrt(y); y' = -sign(x) - a",

@@ -12,6 +12,7 @@ from .diagram import Branch
 from .family import Family
 
 LONGEST_UNSTABLE = 4  # longer orbits are shown only where they attract, or they would fill the plot
+_AT_ITS_END = 1e-4  # of the range: this near a doubling, a multiplier is too near 1 to go by
 
 
 def whole_orbits(family: Family, line: Floats) -> Floats:
@@ -27,6 +28,9 @@ def orbit_branches(family: Family, line: Floats, seed: Floats) -> Iterator[Branc
         # The middle of a chord is off the curve, to which a long orbit is sensitive.
         ends = family.leading_signs(part)
         is_stable = np.where(ends[1:] == ends[:-1], ends[1:] <= 0, is_stable)
+        widths = abs(np.diff(family.domain.even(part)[:, -1]))
+        for end, inner in ((0, 1), (-1, -2)) if len(widths) > 1 else ():
+            is_stable[end] = is_stable[inner if widths[end] < _AT_ITS_END else end]
         kinds: dict[Stability, np.ndarray] = {"stable": is_stable}
         if family.period <= LONGEST_UNSTABLE:
             kinds["unstable"] = ~is_stable

@@ -206,11 +206,13 @@ def are_possible(system: System, states: Floats, with_guesses: bool = True) -> F
 
 
 def has_mirror_symmetry(system: System) -> bool:
-    """Whether changing the sign of one variable, or of all, only changes that of their rates."""
+    """Whether changing the signs of some variables only changes those of their rates."""
     states = scattered(Window.of((0.0, size) for size in system.scale.tolist()))[:16:2]
     equations = steady_equations(system.model)
     rates = system.table(equations, states)
-    for signs in (*(1 - 2 * np.eye(system.n)), -np.ones(system.n)):
+    singles = 1 - 2 * np.eye(system.n)
+    pairs = -singles if system.n == 3 else ()  # as in the Lorenz system
+    for signs in (*singles, *pairs, -np.ones(system.n)):
         gaps = abs(system.table(equations, states * signs) * signs - rates)
         if (gaps <= _SYMMETRY_TOLERANCE * abs(rates)).all():
             return True
