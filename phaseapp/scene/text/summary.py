@@ -187,6 +187,8 @@ def _equilibria(frame: Frame, points: Sequence[Equilibrium]) -> list[Entry]:
         entries.append(Entry("", "", ("none, except at negative or impossible values",)))
     if turns and points:
         entries.append(Entry("", "", tuple(_angle_text(scene, *item) for item in turns.items())))
+    elif not entries and frame.system.unforced().model.depends_on_time:
+        entries.append(Entry("", "", ("not sought, since the equations depend on time",)))
     if negative := found.negative_equilibria:
         places = [f"{p.label} at {place_of(scene, p)}" for p in negative[:_MOST_BEYOND]]
         places += ["and more"] * (len(negative) > _MOST_BEYOND)
