@@ -51,11 +51,13 @@ def solve_flow(
     """A run of a flow or a delay equation from time 0, backwards if `until` is negative.
 
     The run ends early outside the box, or once it has turned `turns` times in the plane. A forward
-    run of a flow may `begin` at a later time. `longest` limits the steps, if the rates depend on t.
+    run of a flow may `begin` at a later time. `longest` limits the steps.
     """
     solver = _Solver(system, start, until, box, rtol, budget, turns)
     solver.begin = solver.s["t"] = begin
-    solver.longest = longest or abs(until - begin) / _FEWEST_TIMED_STEPS
+    # A smooth pulse in time is invisible to a step that leaps over it.
+    usual = abs(until - begin) / _FEWEST_TIMED_STEPS if solver.program.timed else math.inf
+    solver.longest = longest or usual
     solver.reset_at_start()
     for end, intervention in legs(interventions, system.values, until):
         outcome = solver.run_to(end)
@@ -163,7 +165,7 @@ class _Solver:
             starts = zip(system.model.variables, self.start, strict=True)
             values = {**values, **{f"#start {name}": value for name, value in starts}}
         registers = program.tape.registers(values)
-        longest = self.longest if program.timed else math.inf
+        longest = self.longest
         if program.lags:
             s["lag_table"] = len(registers)
             registers = np.append(registers, np.zeros(16 * len(delays)))

@@ -167,6 +167,8 @@ def test_a_rotation_is_a_cycle():
     (cycle,) = found.cycles
     assert (found.runs[0].fate, cycle.period) == ("cycle", pytest.approx(TURN / 0.75))
     assert cycle.at([cycle.period]) - cycle.at([0.0]) == pytest.approx(TURN)
+    locked = analyzed("a' = 1 + 0.3 sin(b - a); b' = 1.2 + 0.3 sin(a - b)")
+    assert (locked.runs[0].fate, locked.cycles[0].period) == ("cycle", pytest.approx(TURN / 1.1))
     (cycle,) = analyzed(TORQUE).cycles
     assert cycle.multiplier == pytest.approx(math.exp(-0.3 * cycle.period), rel=1e-6)
 

@@ -39,7 +39,7 @@ class Bifurcation:
     value: float
     state: Floats
     subtype: str = ""  # "supercritical" or "subcritical"
-    high: Floats | None = None  # on a cycle: the largest value of each variable
+    high: Floats | None = None  # on a cycle: the largest value of each variable that is drawn
 
     @property
     def drawn_state(self) -> Floats:

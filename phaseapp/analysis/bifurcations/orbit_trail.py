@@ -45,7 +45,7 @@ class Row(NamedTuple):
     def mark(self, kind: str, value: float) -> Bifurcation:
         """A bifurcation of this orbit."""
         if len(self.strobed):
-            return Bifurcation(kind, value, self.strobed[0])
+            return Bifurcation(kind, value, self.strobed[0], high=self.strobed.max(axis=0))
         return Bifurcation(kind, value, self.states[self.states[:, 0].argmax()], high=self.high)
 
 

@@ -21,11 +21,24 @@ _LEVEL = 0.618  # of a swing: off its middle, on which a symmetric orbit may lin
 _APPRECIABLE = 0.02  # of the widest swing: a variable that swings less is not used for a section
 _FADED = 1e-9  # of the scale: a variable that stays below this, and is falling, is dying out
 _DYING_DOWN = 0.5  # a swing that has fallen to this share is still shrinking, as round a focus
+_MOST_TURNS = 40  # in one orbit; more show that the run's steps have leapt over laps
 _TRIES = 9  # steps of Newton's method
 _NEARLY = 0.15  # of the swing: a return from which Newton's method may well succeed
 _NODES_IN_LAP = 4  # for an orbit that may be unstable
 _ON_TIME = 0.01  # relative: how well the laps of a run beside a cycle match its period
 _SAME_DURATION = 0.15  # relative: two close returns that are probably to one orbit
+
+
+def longest_step(system: System, state: Floats) -> float:
+    """The longest step with which a run from a state shows each turn of its angles.
+
+    Where angles grow at a steady rate, the solver would otherwise leap over many turns at once.
+    """
+    if not (turns := angles(system)):
+        return math.inf
+    speeds = abs(system.rates([state])[0])
+    fastest = max(float(speeds[i]) / turn for i, turn in turns.items())
+    return 0.5 / fastest if 0 < fastest < math.inf else math.inf
 
 
 class Returns:
@@ -138,6 +151,10 @@ class Returns:
     def last_orbit(self, laps: int) -> Orbit | None:
         """The periodic orbit beside the last laps of the run, or None."""
         guess = self.guess(len(self.times) - 1 - laps, laps, 1 if laps < 3 else laps)
+        if not self.forcing and any(
+            abs(guess.shift[i]) > _MOST_TURNS * turn for i, turn in self._turns.items()
+        ):
+            return None
         orbit = closed(guess, _TRIES)
         if orbit is None and self._falling.any():
             orbit = closed(without(guess, self._falling))

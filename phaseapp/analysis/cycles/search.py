@@ -22,7 +22,7 @@ from ..results import Cycle, Equilibrium
 from ..window import Window
 from .comparing import is_listed
 from .continuation import Continuation
-from .returns import Returns
+from .returns import Returns, longest_step
 from .shooting import Orbit, closed
 
 _RTOL = 1e-7  # of a run that only leads to a guess
@@ -139,7 +139,8 @@ class OrbitSearch:
 
     def _run(self, start: Floats, steps: int, periods: int) -> Run:
         if not self.forcing:
-            return solve_flow(self.system, start, _SPANS * self.span, rtol=_RTOL, budget=steps)
+            until, longest = _SPANS * self.span, longest_step(self.system, start)
+            return solve_flow(self.system, start, until, rtol=_RTOL, budget=steps, longest=longest)
         times, budget = floats([0, periods * self.forcing]), _STEPS_IN_FORCING * periods
         return solve_segments(
             self.system, start[None], times, self.forcing, rtol=_RTOL, budget=budget

@@ -21,6 +21,7 @@ from ...solve.tolerances import TIGHT_RTOL
 from ..angles import wrapped
 from ..cycles.checks import attracts, is_at_rest
 from ..cycles.planar import is_planar
+from ..cycles.returns import longest_step
 from ..cycles.search import has_solved_cycles
 from ..equilibria.classify import describe
 from ..equilibria.naming import equilibrium_name
@@ -281,6 +282,9 @@ def _look(system: System, state: Floats, until: float, budget: int, turns: float
 def _flow_looks(system: System, span: float, state: Floats) -> Iterator[Run]:
     """Ever longer looks ahead from a state, as runs. Each goes on from the one before."""
     step = math.inf
+    if len(turns := angles(system)) > 1 or (turns and system.n > 2):
+        start, longest = wrapped(state, turns), longest_step(system, state)
+        yield solve_flow(system, start, 1e4 * span, budget=2000, longest=longest)
     if is_planar(system.model):
         yield (later := _look(system, state, 1e4 * span, 4000, turns=5))
         state = later.y[-1]

@@ -72,9 +72,10 @@ def _draw_ramp(canvas: Canvas, labels: Labels, plot: Plot, diagram: Diagram, tak
 
 
 def _legend(diagram: Diagram, color: str, theme: Theme, is_map: bool) -> Iterator[LegendEntry]:
-    usual = color if diagram.strobed is None else theme.cycle  # a forced flow has only cycles
-    yield LegendEntry("stable", "line", usual, 2.8)
-    yield LegendEntry("unstable", "line", usual, 1.8, DASH)
+    has_only_cycles = {branch.kind for branch in diagram.branches} == {"cycle"}
+    ink = theme.cycle if has_only_cycles else color
+    yield LegendEntry("stable", "line", ink, 2.8)
+    yield LegendEntry("unstable", "line", ink, 1.8, DASH)
     if diagram.strobed is not None and len(diagram.strobed):
         yield LegendEntry("other runs", "dot", theme.muted)
     for text, shade in (
@@ -84,7 +85,7 @@ def _legend(diagram: Diagram, color: str, theme: Theme, is_map: bool) -> Iterato
     ):
         yield LegendEntry(text, "line", shade, 1.8)
     if dotted := _other_stabilities(diagram):
-        yield LegendEntry(" or ".join(dotted), "line", color, 1.8, dash_for(dotted[0]))
+        yield LegendEntry(" or ".join(dotted), "line", ink, 1.8, dash_for(dotted[0]))
     if cycles := [branch for branch in diagram.branches if branch.kind == "cycle"]:
         shown = "" if is_map else " max, min" if cycles[0].points is None else ", once a period"
         yield LegendEntry(f"cycle{shown}", "line", theme.cycle, 2.8)
@@ -118,7 +119,7 @@ def lay_out_diagram(
         x, y = float(chart.plot.x(mark.value)), float(chart.plot.y(mark.drawn_state[up.source]))
         # A cascade of doublings is marked only as far as the eye can part it.
         rivals = [at for other, at, _ in marks if is_map or other.type == mark.type]
-        is_crowded = len(rivals) >= 3 or any(abs(x - at) < 2.5 * em for at in rivals)
+        is_crowded = (is_map and len(rivals) >= 3) or any(abs(x - at) < 2.5 * em for at in rivals)
         if chart.clip.holds(x, y) and not (
             is_crowded and (is_map or mark.type == "period-doubling")
         ):

@@ -31,6 +31,7 @@ from ..state.what_if import experiment_of
 from .registry import Setting, View, named
 
 _MARGIN = 0.08  # of the diagram's height, above and below what it holds
+_DEEPEST = 1e-3  # of the low end of its first range: how far down a logarithmic axis is extended
 _FILLED = 0.4  # a diagram that takes this much of its variable's first range keeps that range
 
 
@@ -247,7 +248,9 @@ def _range_for(levels: Floats, home: Range, log: bool) -> Range:
         return home
     low, high = float(levels.min()), float(levels.max())
     if log and home[0] > 0:
-        return home[0], max(home[1], 2 * high)
+        # A branch that comes down to 0 has no lowest level that is worth showing.
+        bottom = max(low / 2, _DEEPEST * home[0]) if 0 < low < home[0] else home[0]
+        return bottom, max(home[1], 2 * high)
     if home[0] <= 0 <= home[1] or low == high:
         # Rounding must not give a population a negative axis.
         low, high = low if low < -SAME_STATE * abs(high) else 0.0, max(high, 0.0)
