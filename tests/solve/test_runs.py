@@ -184,3 +184,9 @@ def test_rare_stages_that_feed_each_other_come_back():
     text = "E' = (c - 2) E + I; I' = E + (c - 2) I; c' = 0.001"
     assert solve(system(text), [1e-30, 1e-30, 0], 2000).y[-1, 0] == pytest.approx(1e-30, 1e-3, 0)
     assert solve(system(text), [1, 1, -0.5], 2600).y[-1, 0] > 1e-200
+
+
+def test_a_run_ends_although_its_jacobian_overflows_both_ways():
+    model = phaseapp.parse("S' = 1 - 1e300 S I; I' = 1e300 S I - I")
+    (run,) = phaseapp.simulate(model, [[0.05, 0.001]], 1)
+    assert not run.complete

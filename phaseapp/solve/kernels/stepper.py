@@ -78,7 +78,7 @@ def open_leg(s: State, code: Integers, r: Floats, w: Floats) -> bool:
             return False
         size = 1.0 if w[TREAT, i] == POSITIVE else abs(w[NOW, i]) + LEAST_SIZE * w[SCALE, i]
         pace = max(pace, abs(w[0, i]) / size)
-    if s.h == 0:
+    if s.h == 0 and not math.isnan(pace):  # as it is if the Jacobian overflows both ways
         s.h = 0.1 / pace
     return True
 
