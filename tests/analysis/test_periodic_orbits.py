@@ -320,6 +320,17 @@ def test_published_bifurcations(text, ends, kind, published, digits):
 
 
 @pytest.mark.exhaustive
+def test_a_subharmonic_is_born_from_a_state_of_rest_that_is_shaken():
+    text = "x' = y; y' = -(a + 0.4 cos(t)) x - 0.05 y - x^3; a = 0.25; x(0) = 0.1, y(0) = 0"
+    diagram = swept(text, 0.3, 0.6)
+    (edge,) = marked(diagram, "period-doubling")
+    (branch,) = cycle_branches(diagram)
+    assert sorted(branch.values[[0, -1]]) == pytest.approx([0.3, edge])
+    assert branch.periods == pytest.approx(2 * TURN)
+    assert not diagram.warnings
+
+
+@pytest.mark.exhaustive
 def test_a_canard_explosion_joins_the_small_cycles_to_the_large():
     diagram = swept(OREGONATOR, 1.5, 3)
     assert [mark.type for mark in diagram.bifurcations] == ["hopf", "cycle-fold"]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...solve.arrays import Flags, Floats
-from ...solve.kernels.state import KEPT, POSITIVE, TREAT
+from ...solve.kernels.state import KEPT, PLAIN, POSITIVE, TREAT
 from ...solve.periodicity import angles
 from ...solve.system import System
 
@@ -18,7 +18,7 @@ class Coordinates(NamedTuple):
     """
 
     is_log: Flags
-    is_absent: Flags  # 0 all along the orbit, and held there
+    is_absent: Flags  # a population that is 0 all along the orbit, and is held there
     base: Floats  # the unit of a coordinate that hardly moves
     unit: Floats
 
@@ -33,7 +33,7 @@ class Coordinates(NamedTuple):
         for i, turn in angles(system).items():
             is_log[i], base[i] = False, turn
         base[is_log] = 1.0
-        plain = cls(is_log, (low == 0) & (high == 0), base, base)
+        plain = cls(is_log, (treatment != PLAIN) & (low == 0) & (high == 0), base, base)
         ends = plain.of(np.array([low, high]))
         # A variable that is dying out has far to go in its logarithm.
         rarity = np.where(is_log, (np.log(system.scale) - ends.max(axis=0)) / 4, 0)

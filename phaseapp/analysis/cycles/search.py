@@ -23,7 +23,7 @@ from ..window import Window
 from .comparing import is_listed
 from .continuation import Continuation
 from .returns import Returns, longest_step
-from .shooting import Orbit, closed
+from .shooting import Orbit, closed, without
 
 _RTOL = 1e-7  # of a run that only leads to a guess
 # Ever longer runs: their steps, or their periods of the forcing. The last is only for a run whose
@@ -218,7 +218,8 @@ def _round_focus(system: System, state: Floats, root: complex) -> Orbit | None:
     for step in path.steps(path.at_hopf(state, root.real, root)):
         if step.end.value == 0:
             orbit = step.end.orbit
-            return closed(Orbit(system, orbit.nodes, orbit.times, orbit.shift))
+            is_absent = program_of(system.model).logarithmic & (state == 0)
+            return closed(without(Orbit(system, orbit.nodes, orbit.times, orbit.shift), is_absent))
         is_on_other_side = abs(step.end.value) > 1.05 * abs(root.real)
         if is_on_other_side or path.work > _MOST_WORK_FROM_HOPF:
             break

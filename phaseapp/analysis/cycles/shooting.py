@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...solve.arrays import Complexes, Floats, quietly
+from ...solve.arrays import Complexes, Flags, Floats, quietly
 from ...solve.periodicity import angles
 from ...solve.runs import Outcome, Run
 from ...solve.segments import Segments, solve_segments
@@ -318,6 +318,6 @@ def closed(guess: Orbit, tries: int = 12) -> Orbit | None:
     return None
 
 
-def without(orbit: Orbit, absent: Floats) -> Orbit:
+def without(orbit: Orbit, absent: Flags) -> Orbit:
     """A guess at the orbit that is left when some variables have died out."""
     return replace(orbit, nodes=np.where(absent, 0.0, orbit.nodes), chosen=None)
