@@ -18,6 +18,7 @@ from ..scene.state.scene import Scene
 from ..scene.state.switches import series_curve
 from ..solve.arrays import Floats, floats
 from ..solve.derived import quantities_along
+from ..solve.periodicity import angles
 from ..solve.runs import Axis, Run
 from ..solve.system import System
 from .alternatives import course_of, shown_alternatives
@@ -56,6 +57,20 @@ class Series(NamedTuple):
         if self.quantity is None:
             return run.at(times)[:, self.number]
         return quantities_along(frame.system, run, [self.quantity], times)[:, 0]
+
+
+def has_band(frame: Frame, series: Series) -> bool:
+    """Whether a series gets the band of chance runs.
+
+    An angle that goes round has no lowest or highest runs, and so no band.
+    """
+    if series.quantity:
+        return False
+    chance = frame.findings.chance
+    if not isinstance(chance, ChanceRuns) or series.number not in angles(frame.system):
+        return True
+    edges = chance.band[:, :, series.number]
+    return series.axis.log or not ((edges < series.axis.low) | (edges > series.axis.high)).any()
 
 
 def _extent(values: Floats) -> Range:

@@ -27,7 +27,7 @@ from .overlays.chance import MOST_CHANCE_DRAWN
 from .overlays.runs import CROWD
 from .overlays.thresholds import draw_thresholds
 from .plot import Plot
-from .series import Ranges, Series, series_of
+from .series import Ranges, Series, has_band, series_of
 from .theme import Look
 from .timeline_labels import NAME_ROOM, label_timeline
 from .timeline_legend import timeline_legend
@@ -244,8 +244,10 @@ def _draw_runs(
     return lines
 
 
-def _draw_chance(canvas: Canvas, wrapping: Wrapping, chance: ChanceRuns, series: Series) -> None:
-    plot = wrapping.plot
+def _draw_chance(
+    canvas: Canvas, plot: Plot, frame: Frame, chance: ChanceRuns, series: Series
+) -> None:
+    wrapping = Wrapping.of(plot, angles(frame.system))
     color, box, i = series.color(canvas.theme), plot.box, series.number
     low, high, *runs = (
         plot.pixels(np.column_stack([chance.times, states[:, i]]))
@@ -254,11 +256,10 @@ def _draw_chance(canvas: Canvas, wrapping: Wrapping, chance: ChanceRuns, series:
     for line in runs if plot.up.log else ():
         line[line[:, 1] > box.bottom + box.height] = np.nan  # at 0
     low, high = (edge[np.isfinite(edge[:, 1])] for edge in (low, high))
-    if wrapping.circles and (low[:, 1].max() > box.bottom or high[:, 1].min() < box.top):
-        # An angle that goes round has no lowest or highest runs, and so no band.
-        canvas.line(joined([*map(wrapping.line, runs)]), color, 0.8, 0.22)
-        return
     runs = [*map(wrapping.line, runs)]
+    if not has_band(frame, series):
+        canvas.line(joined(runs), color, 0.8, 0.22)
+        return
     covered = (
         np.clip(low[:, 1], box.top, box.bottom) - np.clip(high[:, 1], box.top, box.bottom)
     ).mean()
@@ -282,7 +283,7 @@ def _draw_chance(canvas: Canvas, wrapping: Wrapping, chance: ChanceRuns, series:
 
 def _draw_comparisons(canvas: Canvas, plot: Plot, frame: Frame, series: Series) -> None:
     if isinstance(chance := frame.findings.chance, ChanceRuns) and CHANCE.is_on(frame.scene):
-        _draw_chance(canvas, Wrapping.of(plot, angles(frame.system)), chance, series)
+        _draw_chance(canvas, plot, frame, chance, series)
     if frame.stepped and FIXED_STEP.is_on(frame.scene):
         canvas.line(plot.trace(frame.stepped), canvas.theme.color(4), 1.5)
 

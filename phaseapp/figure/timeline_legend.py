@@ -11,7 +11,7 @@ from .colors import color_of
 from .legend import LegendEntry, legend_width
 from .observations import data_legend
 from .overlays.chance import MOST_CHANCE_DRAWN
-from .series import Series
+from .series import Series, has_band
 from .theme import Look, Theme
 from .timeline_seasons import cycles_legend
 
@@ -45,7 +45,7 @@ def _has_deaths(frame: Frame) -> bool:
     )
 
 
-def _of_comparisons(frame: Frame, color: str) -> Iterator[LegendEntry]:
+def _of_comparisons(frame: Frame, found: Sequence[Series], color: str) -> Iterator[LegendEntry]:
     if frame.track and frame.track.untouched:
         yield LegendEntry("without intervening", "line", color, 2.6, opacity=0.4, switch=UNTOUCHED)
     for item in frame.compared:
@@ -56,7 +56,10 @@ def _of_comparisons(frame: Frame, color: str) -> Iterator[LegendEntry]:
     if frame.findings.fit and frame.findings.fit.bands:
         yield LegendEntry("95% band", "area", color, opacity=0.3, switch=BAND)
     if frame.scene.trajectories.chance:
-        yield LegendEntry("80% of runs", "area", color, opacity=0.3, switch=CHANCE)
+        if any(has_band(frame, series) for series in found):
+            yield LegendEntry("80% of runs", "area", color, opacity=0.3, switch=CHANCE)
+        elif any(series.quantity is None for series in found):
+            yield LegendEntry("chance runs", "line", color, 1.2, opacity=0.4, switch=CHANCE)
         if not frame.scene.model.has_noise or _has_deaths(frame):
             yield LegendEntry("died out", "cross", color, switch=CHANCE)
 
@@ -72,7 +75,7 @@ def timeline_legend(
     entries = list(_of_series(frame, found, theme, kept))
     if frame.scene.model.has_noise:
         entries.append(LegendEntry("bold: the drift", "none"))
-    for entry in _of_comparisons(frame, theme.run):
+    for entry in _of_comparisons(frame, found, theme.run):
         if entry.switch and (entry.switch.is_on(frame.scene) or entry.switch.name in kept):
             entries.append(entry._replace(is_off=not entry.switch.is_on(frame.scene)))
     entries += cycles_legend(frame, theme) if found else []

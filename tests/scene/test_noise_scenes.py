@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 import phaseapp
+from phaseapp.figure.series import series_of
+from phaseapp.figure.theme import THEMES, Look
+from phaseapp.figure.timeline_legend import timeline_legend
 from phaseapp.model.noise import DRIFT_NOTE
 from phaseapp.scene.files.lecture_files import read_lecture, save_lecture
 from phaseapp.scene.frames.building import first_scene
@@ -58,3 +61,11 @@ def test_chance_comes_on_with_the_noise_and_stays_as_the_user_sets_it(tmp_path):
     scenes = [slide.scene for slide in read_lecture(tmp_path / "a.lecture").slides]
     assert [s.trajectories.chance for s in scenes] == [Chance(), None]
     assert scenes[0].model.equations.noisy_rates == noisy.equations.noisy_rates
+
+
+@quietly
+@pytest.mark.parametrize(("speed", "entry"), [(0.1, "80% of runs"), (3, "chance runs")])
+def test_the_legend_names_no_band_for_an_angle_that_goes_round(qapp, speed, entry):
+    frame = whole_frame(scene_of(f"dx = ({speed} - sin(x)) dt + 0.2 dW; x(0) = 0"))
+    legend = timeline_legend(frame, series_of(frame, {})[0], Look(THEMES["light"], 14), 900, set())
+    assert {"80% of runs", "chance runs"} & {x.text for x in legend} == {entry}
