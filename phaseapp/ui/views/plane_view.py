@@ -97,7 +97,11 @@ class PlaneView(FramePlotView):
             and s.scene.presentation.main_view == frame.scene.presentation.main_view
         )
         rows = max(
-            (legend_rows(scene, request.width, request.look.em) for scene in alike), default=1
+            (
+                legend_rows(scene, request.width - self.legend_gap, request.look.em)
+                for scene in alike
+            ),
+            default=1,
         )
         kept = self.legend.kept(usual_layers(frame.scene.model, frame.scene.preset))
         chart = lay_out_plane(request.box, request.look, frame, rows, kept, self.legend_gap)

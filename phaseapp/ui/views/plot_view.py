@@ -52,6 +52,7 @@ else:
 
 pg.setConfigOption("mouseRateLimit", 0)  # or else a quick drag counts as a click
 _BUTTONS_WIDTH = 7  # ems, for the menu button and the one that enlarges a view
+_CORNER_WIDTH = 2  # ems, for the latter alone
 
 
 def draw_progress(canvas: Canvas, share: float) -> None:
@@ -177,7 +178,7 @@ class PlotView(GraphicsView):
     @property
     def legend_gap(self) -> float:
         """The width at the end of the legend that the buttons take."""
-        return 0 if self.display.is_presenting else _BUTTONS_WIDTH * self.look.em
+        return (_CORNER_WIDTH if self.display.is_presenting else _BUTTONS_WIDTH) * self.look.em
 
     def request(self) -> PaintRequest | None:
         if not self.isVisible():
