@@ -120,6 +120,11 @@ def test_no_argument_rules_out_a_cycle_that_exists(text):
     assert (dulac(text), lyapunov(text)) == (None, None)
 
 
+@pytest.mark.parametrize("dilution", [0.5, 0.95])
+def test_the_multiplier_with_the_fewest_conditions_is_chosen(dilution):
+    assert to_text(dulac("chemostat", D=dilution).multiplier) == "1/N"  # 1 needs m < 2 D
+
+
 def test_a_pole_inside_a_cycle_spoils_dulac():
     text = "x' = x - y - x (x^2 + y^2); y' = x + y - y (x^2 + y^2)"
     assert dulac(text, "1/(x^2 + y^2)").positive == ("x", "y")  # not the whole plane

@@ -14,12 +14,19 @@ from ...analysis.algebra.arguments.proving import (
     why_no_arguments,
 )
 from ...analysis.algebra.arguments.region import Region
-from ...analysis.algebra.arguments.results import Answer, Claim, Dulac, Lyapunov, Question
+from ...analysis.algebra.arguments.results import (
+    Answer,
+    Claim,
+    Dulac,
+    Lyapunov,
+    Question,
+    is_condition,
+)
 from ...analysis.algebra.checking import value_of
 from ...analysis.algebra.results import PI, Formulas
 from ...analysis.results import Equilibrium
 from ...model.calculus import jacobian
-from ...model.expr import Expr, names_in, number, substitute, symbol, walk
+from ...model.expr import Expr, names_in, number, substitute, symbol
 from ...model.model import Model
 from ...model.names import listed, pretty
 from ...model.printing import to_text
@@ -124,7 +131,7 @@ def conditions_text(scene: Scene, claims: Iterable[Claim]) -> str:
     values, names, sums = values_for(scene), set[str](), dict[Expr, None]()
     for size in (x for claim in claims for factor in claim.factors for x in factor.coefficients):
         names |= names_in(size)
-        if any(part.op == "-" for part in walk([size])):
+        if is_condition(size):
             sums[size] = None
     names |= {k for k in names_in(*scene.model.equations.rates) if values.get(k) == 0}
     groups = {

@@ -23,7 +23,7 @@ from ..deriving import Subject, obstacle_of, task_of
 from ..results import Formulas
 from .checking import checked
 from .region import Region
-from .results import Answer, Answers, Dulac, Lyapunov, Question, all_hold
+from .results import Answer, Answers, Dulac, Lyapunov, Question, all_hold, is_condition
 
 _KEPT_BYTES = 2**21
 _SECONDS = 600  # the worker limits its own processor time; this is for a process that fails to
@@ -127,7 +127,14 @@ def conserved_at(question: Question, answer: Answer, values: Values) -> Formulas
 
 
 def proved_dulac(candidates: Sequence[Dulac], values: Values) -> Dulac | None:
-    return next((found for found in candidates if all_hold(found.claims, values)), None)
+    """The multiplier that holds at these values in the widest region, on the fewest conditions."""
+
+    def rank(found: Dulac) -> tuple[int, int]:
+        factors = (factor for claim in found.claims or () for factor in claim.factors)
+        sizes = {size for factor in factors for size in factor.coefficients}
+        return len(found.positive), sum(map(is_condition, sizes))
+
+    return min((x for x in candidates if all_hold(x.claims, values)), key=rank, default=None)
 
 
 def proved_lyapunov(candidates: Sequence[Lyapunov], values: Values) -> Lyapunov | None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ....model.expr import Expr, substitute, symbol
+from ....model.expr import Expr, substitute, symbol, walk
 from ....model.model import Values
 from ....model.tolerant import tolerant_values
 from ..results import PI, Formulas, Task
@@ -37,6 +37,11 @@ class Factor(NamedTuple):
 
     power: int
     coefficients: Formulas  # of the parameters alone
+
+
+def is_condition(coefficient: Expr) -> bool:
+    """Whether a coefficient has a difference in it, so that its parameters' signs leave it open."""
+    return any(part.op == "-" for part in walk([coefficient]))
 
 
 class Claim(NamedTuple):
