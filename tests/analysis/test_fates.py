@@ -30,6 +30,13 @@ def fate_of(text, start, reach=2.0, span=30, interventions=()):
     return find_fate(analyzer.system, run, analyzer.cycles, analyzer.traps, interventions)
 
 
+@pytest.mark.parametrize("span", [30, 35, 40, 45])
+def test_rounding_beside_an_equilibrium_is_not_taken_for_a_jump(span):
+    fate = fate_of("x' = y; y' = -sin(x) - 2.4 y", [2.5, 3.8], reach=8, span=span)
+    assert fate.kind == "equilibrium"
+    assert fate.state == pytest.approx([2 * math.pi, 0])
+
+
 @pytest.mark.parametrize(
     ("text", "start", "state"),
     [

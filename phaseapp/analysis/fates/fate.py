@@ -251,10 +251,13 @@ def _stops_in(system: System, later: Run) -> Fate | None:
 
 def _seen_in(system: System, past: Floats, later: Run, cycles: Sequence[Cycle]) -> Fate | None:
     """The fate that one look ahead establishes, short of loops, chaos and slow escapes."""
-    if stopped := _stops_in(system, later):
-        return stopped
-    if (rest := resting_place(system, past, later)) is not None:
+    # Right beside an equilibrium the rates are mostly rounding, which can stall the solver too.
+    stopped = _stops_in(system, later)
+    may_rest = not stopped or (later.outcome is Outcome.STALLED and not chatters(system, later))
+    if may_rest and (rest := resting_place(system, past, later)) is not None:
         return _settles(system, rest)
+    if stopped:
+        return stopped
     found = repetition(system, past[0], later, cycles)
     return found and _repeats(found)
 
