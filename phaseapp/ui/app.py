@@ -1,5 +1,6 @@
 """Starting the application."""
 
+import ctypes
 import gc
 import logging
 import os
@@ -14,6 +15,7 @@ import numpy as np
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QApplication
 
+from ..compute.job import Call
 from ..compute.runner import SWITCH_INTERVAL
 from ..scene.files.restoring import Opening
 from ..scene.files.storage import folder
@@ -21,6 +23,13 @@ from .application import Application
 from .main_window import MainWindow
 
 _RETRY_MS = 100
+_TRIM_AFTER = 8  # collections, which come twice a second while the picture changes
+
+
+def _trim_heap() -> None:
+    """Returns freed memory to the system. glibc would keep the room of old pictures for good."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 class Collector(QObject):
@@ -32,7 +41,7 @@ class Collector(QObject):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         gc.disable()
-        self._collections = 0
+        self._window, self._collections, self._trimmed_at = window, 0, 0
         self._timer = QTimer(self, singleShot=True, interval=500)
         self._timer.timeout.connect(self._collect)
         for source in (window.frames.frame_shown, window.clock.moved):
@@ -48,6 +57,9 @@ class Collector(QObject):
         if self._collections in (1, 4):
             gc.freeze()
         gc.collect(2 if self._collections % 16 == 0 else 1)
+        if self._window.frames.is_resting and self._collections >= self._trimmed_at + _TRIM_AFTER:
+            self._trimmed_at = self._collections
+            self._window.session.jobs.submit(self, Call(_trim_heap))
 
 
 def prepare() -> QApplication:
