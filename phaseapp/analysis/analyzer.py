@@ -36,6 +36,7 @@ from .window import Window
 
 # Scattered starts of the runs that look for cycles. Forcing often leaves several attractors.
 _FREE_RUNS, _FORCED_RUNS = 1, 6
+_STEPS_IN_A_DRAFT = 200  # an unstable cycle that takes more waits until a drag rests
 _HUGE = 1e150  # about the largest number that has a square
 
 
@@ -224,7 +225,9 @@ class Analyzer:
         if self.still or not has_solved_cycles(self.system):
             return self.cycles
         search = OrbitSearch(self.system, self.window, self.span, self._forcing)
-        search.follow_cycles(before)
+        search.follow_cycles(
+            [c for c in before if c.stability == "stable" or len(c.run.t) < _STEPS_IN_A_DRAFT]
+        )
         if not any(orbit.stability == "stable" for orbit in search.orbits):
             search.follow_runs((), 0, is_brief=True)
         return (*self._other_cycles, *self._solved_cycles(search))

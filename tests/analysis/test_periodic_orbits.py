@@ -74,6 +74,7 @@ def test_the_multipliers_of_a_circle():
 
 @examples(16)
 @given(st.floats(-5, 5), st.floats(-5, 5), st.floats(0.05, 20))
+@pytest.mark.exhaustive
 def test_units_change_no_cycle(pace, size, pull):
     pace, size = 10**pace, 10**size
     text = f"x' = p (x g - y); y' = p (y g + x); z' = p (x - z); p = {pace}"
@@ -86,6 +87,7 @@ def test_units_change_no_cycle(pace, size, pull):
     assert orbit.exponents[0] == pytest.approx(-TURN * min(1, 2 * pull), rel=1e-4)
 
 
+@pytest.mark.exhaustive
 def test_a_closed_orbit_of_a_family_is_not_called_stable():
     found = analyzed("x' = x (1 - y); y' = y (x - 1); z' = x - z; x(0) = 2", (0, 6))
     assert [cycle.stability for cycle in found.cycles] == [
@@ -93,11 +95,13 @@ def test_a_closed_orbit_of_a_family_is_not_called_stable():
     ]  # the one that z is drawn to
 
 
+@pytest.mark.exhaustive
 def test_a_jump_in_the_rates_counts_in_the_multiplier():
     (cycle,) = analyzed("x' = y; y' = -x - 0.4 y + sign(y); z' = x - 2 z", (-5, 5)).cycles
     assert cycle.multiplier == pytest.approx(math.exp(-0.2 * TURN / math.sqrt(0.96)), rel=1e-3)
 
 
+@pytest.mark.exhaustive
 def test_van_der_pol_at_a_thousand_with_a_third_variable():
     found = analyzed("x' = y; y' = 1000 (1 - x^2) y - x; z' = x - z; x(0) = 2, y(0) = 0")
     assert [cycle.period for cycle in found.cycles] == pytest.approx([1614.40112], rel=1e-6)
@@ -123,6 +127,7 @@ def test_a_cycle_at_a_conserved_total_is_listed():
     assert carried(text, cycle.points[0], 1) == pytest.approx(cycle.points[0], rel=1e-5)
 
 
+@pytest.mark.exhaustive
 def test_a_run_without_a_species_keeps_to_a_cycle_that_the_species_can_invade():
     found = phaseapp.analyze(
         phaseapp.load("food-chain"), {"b1": 2.2}, {"z": (0, 14), "y": (0, 1)}, starts=[{"z": 0}]
@@ -142,6 +147,7 @@ def test_the_cycle_of_a_fate_is_listed_even_if_the_search_misses_it():
     assert found.cycles[0].high[0] == pytest.approx(math.sqrt(1.01), rel=1e-4)
 
 
+@pytest.mark.exhaustive
 def test_a_loop_of_saddles_is_no_cycle():
     text = (
         "x' = x (1 - x - 1.8 y - z/2); y' = y (1 - y - 1.8 z - x/2); z' = z (1 - z - 1.8 x - y/2)"
@@ -150,6 +156,7 @@ def test_a_loop_of_saddles_is_no_cycle():
     assert (found.runs[0].fate, found.cycles) == ("heteroclinic", [])
 
 
+@pytest.mark.exhaustive
 def test_the_unstable_cycles_round_the_stable_foci_of_lorenz():
     model, window = phaseapp.parse(LORENZ), Window.of([(-30, 30), (-30, 30), (0, 60)])
     cycles = Analyzer(System(model, model.parameters, window.size), window, 20).cycles
@@ -199,12 +206,14 @@ def test_the_answer_of_a_linear_equation_to_its_forcing(forcing, period, high):
         ("x' = cos(t) + cos(sqrt(2) t) - x; x(0) = 0", "undecided", []),
     ],
 )
+@pytest.mark.exhaustive
 def test_the_fates_of_forced_runs(text, fate, stabilities):
     found = analyzed(text)
     assert (found.runs[0].fate, [cycle.stability for cycle in found.cycles]) == (fate, stabilities)
 
 
 @pytest.mark.parametrize(("force", "forcings"), [(0.2, 1), (0.28, 2), (0.29, 4), (0.37, 5)])
+@pytest.mark.quick_only_for(0.28)
 def test_the_subharmonics_of_the_duffing_oscillator(force, forcings):
     found = analyzed(DUFFING, (-2, 2), a=force)
     stable = [cycle for cycle in found.cycles if cycle.stability == "stable"]
@@ -216,6 +225,7 @@ def test_the_subharmonics_of_the_duffing_oscillator(force, forcings):
 
 
 @pytest.mark.parametrize("rate", [3, 300])
+@pytest.mark.exhaustive
 def test_an_absent_species_that_would_grow_fast_makes_a_solution_unstable(rate):
     found = analyzed(f"x' = 2 + cos(2 pi t) - x; y' = y ({rate} - y); y(0) = 0", (0, 400))
     (cycle,) = [cycle for cycle in found.cycles if not cycle.high[1]]
