@@ -30,6 +30,11 @@ def fate_of(text, start, reach=2.0, span=30, interventions=()):
     return find_fate(analyzer.system, run, analyzer.cycles, analyzer.traps, interventions)
 
 
+@pytest.mark.parametrize(("speed", "goes_round"), [(1, False), (3, True)])
+def test_a_closed_orbit_that_goes_round_is_called_a_rotation(speed, goes_round):
+    assert fate_of("x' = y; y' = -sin(x)", [0, speed]).text.endswith("a rotation") == goes_round
+
+
 @pytest.mark.parametrize("span", [30, 35, 40, 45])
 def test_rounding_beside_an_equilibrium_is_not_taken_for_a_jump(span):
     fate = fate_of("x' = y; y' = -sin(x) - 2.4 y", [2.5, 3.8], reach=8, span=span)

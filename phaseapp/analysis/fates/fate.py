@@ -192,7 +192,7 @@ def _repeats(found: Repetition) -> Fate:
         return Fate(FateKind.EQUILIBRIUM, f"settles at {place_text(found.rest)}", found.rest)
     if found.cycle:
         return _approaches(found.cycle)
-    text = f"closed orbit, period {figure(found.period, 3)}"
+    text = f"closed orbit, period {figure(found.period, 3)}" + ", a rotation" * found.is_rotation
     return Fate(FateKind.CLOSED_ORBIT, text, period=found.period)
 
 

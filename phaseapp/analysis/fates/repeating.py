@@ -44,6 +44,7 @@ class Repetition(NamedTuple):
     period: float
     cycle: Cycle | None = None  # that it approaches; None if it was on this orbit from its start
     rest: Floats | None = None  # the state, if a forced run has come to a constant one
+    is_rotation: bool = False  # whether an angle goes round, on an orbit that is no cycle
 
 
 def repetition(
@@ -121,7 +122,7 @@ def by_shooting(
         if has_come:
             return Repetition(cycle.period, cycle)
         if stays and (forcing or (orbit.shift.any() and returns.offset(start, cycle) < _ON_ORBIT)):
-            return Repetition(cycle.period)
+            return Repetition(cycle.period, is_rotation=bool(orbit.shift.any()))
     return None
 
 
