@@ -10,9 +10,11 @@ from phaseapp.analysis.strobe import strobed
 from phaseapp.scene.files.lecture_files import read_lecture
 from phaseapp.scene.frames.building import first_scene
 from phaseapp.scene.frames.cache import FrameCache
+from phaseapp.scene.frames.findings import whole_frame
 from phaseapp.scene.frames.frame import quick_frame
 from phaseapp.scene.state.plane import layers_of
 from phaseapp.scene.state.scene import system_of
+from phaseapp.scene.text.summary import summarize
 from phaseapp.solve.arrays import quietly
 
 RHYTHM = "x' = -x + a cos(2 pi t); a = 3; x(0) = 1"
@@ -54,3 +56,9 @@ def test_only_a_periodically_forced_flow_has_the_layer(text):
 def test_the_stored_strobe_and_return_map_open(samples):
     seasons, chain = (s.scene for s in read_lecture(samples / "lecture-3-seasons.lecture").slides)
     assert (seasons.plane_kind, chain.views["peaks"].variable) == ("cobweb", "y")
+
+
+@quietly
+def test_the_list_of_forced_cycles_does_not_claim_every_stable_one():
+    frame = whole_frame(first_scene(phaseapp.load("seasonal-measles")))
+    assert summarize(frame).cycles[-1].lines == ("there may be other cycles, stable or not",)

@@ -254,6 +254,9 @@ def _cycles(frame: Frame, cycles: Sequence[Cycle]) -> list[Entry]:
     if cycles and frame.scene.model.kind == "map":
         longest = longest_solved(frame.system)
         limits.append(f"unstable orbits are sought only in the view, up to period {longest}")
+    elif cycles and frame.scene.model.depends_on_time and frame.system.n > 1:
+        # Stable subharmonics often coexist, some with basins too small for the search to hit.
+        limits.append("there may be other cycles, stable or not")
     elif any(cycle.multipliers and cycle.stability != "stable" for cycle in cycles):
         limits.append("there may be more unstable cycles")
     elif cycles and frame.scene.model.kind == "delay":
