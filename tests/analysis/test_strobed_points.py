@@ -23,6 +23,11 @@ def test_a_stable_branch_needs_no_points():
     assert len(diagram_of("x' = -x + a cos(t); a = 1; x(0) = 1", "a", (0, 2)).strobed) == 0
 
 
+def test_a_run_that_drifts_away_leaves_no_points():
+    harvest = "N' = r N (1 - N) - 0.35 (1 + sin(2 pi t)); r = 2; N(0) = 0.7"
+    assert len(diagram_of(harvest, "r", (0, 3)).strobed) == 0  # at r = 0 it falls steadily
+
+
 @pytest.mark.exhaustive
 def test_measles_goes_from_branches_to_a_cloud():
     values, _, infectious = diagram_of(MEASLES, "a", (0.01, 0.3)).strobed.T

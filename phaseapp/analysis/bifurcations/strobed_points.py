@@ -79,7 +79,7 @@ class _Columns:
 
 
 def _late_states(system: System, state: Floats, period: float, stable: Floats) -> Floats:
-    """The late strobed states of a run: only the last on a branch, and none if it ends."""
+    """The late strobed states of a run: only the last on a branch, none if it ends or drifts."""
     for count in (*[_SETTLING] * _TRIES, _KEPT):
         states = strobed(system, state, period, count, _STEPS * count)
         if len(states) < count:
@@ -89,7 +89,16 @@ def _late_states(system: System, state: Floats, period: float, stable: Floats) -
         distances = gaps.max(axis=2).min(axis=1, initial=np.inf)
         if distances[-8:].max() < _ON_BRANCH:
             return states[-1:]
-    return states[-1:] if distances.max() < _NEAR_BRANCH else states
+    if distances.max() < _NEAR_BRANCH:
+        return states[-1:]
+    return states[:0] if _drifts(system, states) else states
+
+
+def _drifts(system: System, states: Floats) -> bool:
+    """Whether a variable that is no angle only ever moves one way, and so is on no attractor."""
+    is_one_way = abs(np.sign(np.diff(states, axis=0)).sum(axis=0)) == len(states) - 1
+    goes_far = np.ptp(states, axis=0) > _NEAR_BRANCH * system.scale
+    return any(i not in angles(system) for i in np.flatnonzero(is_one_way & goes_far))
 
 
 def _points_at(branch: Branch, value: float) -> Floats:
