@@ -14,7 +14,7 @@ from ..scene.state.plane import plane_kind
 from ..scene.state.switches import BAND, CHANCE, DATA, FIXED_STEP, UNTOUCHED
 from ..scene.state.what_if import present_name
 from ..solve.arrays import Floats, floats
-from ..solve.periodicity import angles
+from ..solve.periodicity import angles, forcing_period
 from ..solve.runs import Axis, Run
 from .alternatives import course_of, name_lines, shown_alternatives, style_of
 from .backdrop import Backdrop
@@ -36,6 +36,7 @@ from .wrapping import Wrapping
 
 # The band of chance runs is paler if it covers more than this share, so that it cannot flood.
 _BAND_OPACITY, _BAND_SHARE = 0.17, 0.1
+_SLOPES_PER_PERIOD = 3  # of the forcing; fewer would show a slow rhythm that is not there
 
 
 class Timeline(NamedTuple):
@@ -196,7 +197,10 @@ def _draw_background(canvas: Canvas, timeline: Timeline, frame: Frame) -> None:
 
 
 def _draw_slopes(canvas: Canvas, plot: Plot, frame: Frame) -> None:
-    shares = plot.grid(1.9 * canvas.em)
+    spacing, period = 1.9 * canvas.em, forcing_period(frame.system)
+    if period and period / plot.across.high * plot.box.width < _SLOPES_PER_PERIOD * spacing:
+        return
+    shares = plot.grid(spacing)
     times, levels = plot.across.value(shares[:, 0]), plot.up.value(shares[:, 1:])
     rises = frame.system.rates(levels, times) / Window((plot.up,)).scale_at(levels)
     ways = unit_vectors(
