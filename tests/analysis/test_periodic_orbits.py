@@ -382,3 +382,18 @@ def test_a_maps_cycle_is_stable_from_its_birth():
 
 def test_lorenzs_variables_are_no_populations_at_a_large_r():
     assert [a for a in analyzed(LORENZ, a=100.5).assumptions if a.kind == "domain"] == []
+
+
+@pytest.mark.exhaustive
+def test_cycles_that_are_born_at_a_fold_of_equilibria_have_no_fold_there():
+    marks = phaseapp.sweep(phaseapp.parse(ROSSLER), "a", 0.2, 2).bifurcations
+    assert [(mark.type, round(mark.value, 6)) for mark in marks] == [("fold", 0.4)]
+
+
+@pytest.mark.exhaustive
+def test_no_cycle_holds_more_than_the_total():
+    text = """N' = -N P/(0.5 + N) + 0.1 P + 0.2 Z + 0.3 g; P' = N P/(0.5 + N) - 0.1 P - g
+    Z' = 0.7 g - 0.2 Z; g = m Z P/(1 + P); m = 1; N(0) = 2, P(0) = 1, Z(0) = 1"""
+    branches = phaseapp.sweep(phaseapp.parse(text), "m", 0.3, 3).branches
+    (cycles,) = (branch for branch in branches if branch.kind == "cycle")
+    assert np.nanmax(cycles.high) < 4

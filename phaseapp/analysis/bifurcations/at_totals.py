@@ -58,7 +58,8 @@ def _lifted(reduction: Reduction, diagram: Diagram) -> Diagram:
     branches = []
     for branch in diagram.branches:
         if branch.kind == "cycle":
-            branches.append(_lifted_cycles(reduction, diagram.parameter, branch))
+            if not _exceeds_a_total(reduction, diagram.parameter, branch, least):
+                branches.append(_lifted_cycles(reduction, diagram.parameter, branch))
             continue
         states = whole(branch.low, branch.values)
         for part in stretches((states[:, reduction.dependent] >= least).all(axis=1)):
@@ -75,6 +76,13 @@ def _lifted(reduction: Reduction, diagram: Diagram) -> Diagram:
         branches=tuple(branches),
         bifurcations=tuple(m for m in marks if m.state[list(reduction.dependent)].min() >= least),
     )
+
+
+def _exceeds_a_total(reduction: Reduction, parameter: str, branch: Branch, least: float) -> bool:
+    """Whether each cycle of a branch needs a negative population, as its lows alone show."""
+    is_remainder = (reduction.embedding[list(reduction.dependent)] <= 0).all(axis=1)
+    rest = reduction.lifted(branch.low, (parameter, branch.values))[:, reduction.dependent]
+    return bool((rest[:, is_remainder] < least).any(axis=1).all())
 
 
 def _lifted_cycles(reduction: Reduction, parameter: str, branch: Branch) -> Branch:

@@ -137,7 +137,12 @@ class Walk:
 
     def _add_change(self, change: Change) -> None:
         orbit, value = change.point.orbit, change.point.value
-        if change.type:
+        # Cycles that are born where equilibria fold have a multiplier of 1 there, but no fold.
+        reach = NEARBY * self.context.path.unit_at(value)
+        is_born = orbit.amplitude < _SMALL and any(
+            abs(fold.value - value) < reach for fold in self.context.folds
+        )
+        if change.type and not is_born:
             self._mark(change.type, value)
         is_doubling = change.type == "period-doubling"
         if (
