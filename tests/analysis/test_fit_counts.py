@@ -96,7 +96,8 @@ def test_a_fit_has_the_greatest_likelihood_and_its_curvature(saved, kind, spread
     ]
     assert np.diag(np.linalg.inv(np.array(curvature) / 0.16)) ** 0.5 == pytest.approx(1, abs=0.1)
     assert fit.observations == 60
-    assert not fit.warnings
+    warnings = [warning.partition(",")[0] for warning in fit.warnings]
+    assert warnings == (["the counts fix g only roughly"] if kind == "negbin" else [])
     assert kind in ("normal", "log") or fit.bands["new(I)"].low.min() > 0
 
 
@@ -151,7 +152,8 @@ def test_a_small_outbreak_with_many_zeros_is_fitted(saved):
     path, columns = saved(values, days=days), {"0.001 new(I)": "cases"}
     fit = phaseapp.fit(phaseapp.parse(SIR), path, "b,g", columns=columns, errors="negbin")
     assert abs(fit.estimates["b"].value - TRUTH[0]) < 3 * fit.estimates["b"].error
-    assert not fit.warnings
+    (warning,) = fit.warnings
+    assert warning.startswith("the counts fix b and g only roughly")
 
 
 @pytest.mark.exhaustive
