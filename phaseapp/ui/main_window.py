@@ -1,10 +1,11 @@
 """The main window: it puts the parts together, and starts and stops them."""
 
+import threading
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QWidget
 
@@ -59,6 +60,9 @@ from .state.parameters import ParameterControl
 from .state.session import Session
 from .state.sweeps import SweepScheduler
 
+_EQUATIONS_MS = 800  # about how long the equations take to follow the first picture
+_LONGEST_SKETCH = 3.0  # seconds; earlier work that needs kernels gives no sketch at all
+
 
 class MainWindow(QMainWindow):
     """The window: the model's panel, the views and the tabs of results, around one session."""
@@ -66,6 +70,8 @@ class MainWindow(QMainWindow):
     def __init__(self, processes: Processes | None = None) -> None:
         """Builds the window. Compute processes that are given, as by tests, outlive the window."""
         super().__init__()
+        self._is_compiling = not is_compiled(FIRST)
+        expect_cache(self._is_compiling)  # or else building the menus would compile a kernel
         source = opening_source()
         self._first = first_scene(load(source), source)
         self.session = session = Session(self, self._first, processes)
@@ -117,7 +123,7 @@ class MainWindow(QMainWindow):
         self.setFocusProxy(self.views.grid)
         self.setAcceptDrops(True)
         self.setMinimumSize(640, 400)  # 720 pixels at 150%, less a title bar and a task bar
-        self._is_compiling = self._has_begun = False
+        self._has_begun = False
         self.has_stopped = self._may_lose_work = False
         for signal in (
             self.views.timeline.intervention_clicked,
@@ -190,25 +196,36 @@ class MainWindow(QMainWindow):
         jobs = self.session.jobs
         earlier_work = partial(restore, self.autosave.path, self.session.scene, opening)
         self._set_enabled(False)
-        self._is_compiling = not is_compiled(FIRST)
 
         def prepare() -> Restored:
             warm_up(FIRST)
             return earlier_work()
 
         if self._is_compiling:
-            expect_cache(True)
-            self.views.show_progress(0)
-            jobs.enqueue(
-                "compiling",
-                Call(partial(warm_up, FIRST)),
-                self._end_compiling,
-                lambda share, _: self.views.show_progress(share),
-            )
+            self._compile_kernels()
         jobs.enqueue(
             self,
             Call(earlier_work if self._is_compiling else prepare),
             partial(self._begin, opening),
+        )
+
+    def _compile_kernels(self) -> None:
+        """Has the kernels compiled, once the first sketch is up. It would slow that down."""
+        sketched, once = threading.Event(), Qt.ConnectionType.SingleShotConnection
+        self.frames.frame_shown.connect(
+            lambda: QTimer.singleShot(_EQUATIONS_MS, self, sketched.set), once
+        )
+
+        def wait_and_compile() -> None:
+            sketched.wait(_LONGEST_SKETCH)
+            warm_up(FIRST)
+
+        self.views.show_progress(0)
+        self.session.jobs.enqueue(
+            "compiling",
+            Call(wait_and_compile),
+            self._end_compiling,
+            lambda share, _: self.views.show_progress(share),
         )
 
     def _set_enabled(self, is_enabled: bool) -> None:

@@ -1,6 +1,6 @@
 """Starts a window, says when it is up, has its field and has its whole picture, and leaves.
 
-With `sketch` it leaves as soon as it has the field and the equations.
+With `sketch` it leaves as soon as it has the field and the equations, and says if it used a kernel.
 """
 
 import gc
@@ -16,6 +16,7 @@ def ours(waits_for_all=True):
     from PySide6.QtCore import QTimer
 
     from phaseapp.cli import main
+    from phaseapp.solve.kernels.machine import tabulate
     from phaseapp.ui import app
     from phaseapp.ui.views.small_views import EquationsView
 
@@ -34,6 +35,8 @@ def ours(waits_for_all=True):
                     said.append(stage)
                     say(window, stage)
             if len(said) == 1 + waits_for_all:
+                if not waits_for_all and tabulate.signatures:
+                    print("kernel", flush=True)
                 leave(window)
 
         said = []
