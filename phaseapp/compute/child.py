@@ -10,11 +10,13 @@ from queue import SimpleQueue
 from typing import IO
 
 from ..solve.cancel import compilations
+from .heap import trim_heap
 from .job import Host
 from .messages import Kind, Message, Receiver, Sender, UnreadableError
 from .runner import SWITCH_INTERVAL, Runner
 
 _ALIVE_EVERY = 0.5  # seconds, while there is a job
+_TRIM_EVERY = 4.0  # seconds, at most; the next job must ask for that memory again
 _STUCK_AFTER = 60  # seconds for which one call may hold the GIL
 # The GUI thread comes first. A step of 3 halves the share of a busy processor, so larger ones would
 # starve a process beside other programs.
@@ -80,6 +82,7 @@ class _Child:
             self._has_job.set()
 
     def _show_life(self) -> None:
+        trimmed = time.monotonic()
         while self._has_job.wait():
             self._has_job.clear()
             while self._runner.unfinished:
@@ -88,6 +91,9 @@ class _Child:
                 time.sleep(_ALIVE_EVERY)
                 self._sender.send(Message(Kind.ALIVE, value=bool(compilations)))
             faulthandler.cancel_dump_traceback_later()
+            if time.monotonic() - trimmed > _TRIM_EVERY:
+                trim_heap()
+                trimmed = time.monotonic()
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """Starting the application."""
 
-import ctypes
 import gc
 import logging
 import os
@@ -15,6 +14,7 @@ import numpy as np
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QApplication
 
+from ..compute.heap import trim_heap
 from ..compute.job import Call
 from ..compute.runner import SWITCH_INTERVAL
 from ..scene.files.restoring import Opening
@@ -24,12 +24,6 @@ from .main_window import MainWindow
 
 _RETRY_MS = 100
 _TRIM_AFTER = 8  # collections, which come twice a second while the picture changes
-
-
-def _trim_heap() -> None:
-    """Returns freed memory to the system. glibc would keep the room of old pictures for good."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
 
 
 class Collector(QObject):
@@ -59,7 +53,7 @@ class Collector(QObject):
         gc.collect(2 if self._collections % 16 == 0 else 1)
         if self._window.frames.is_resting and self._collections >= self._trimmed_at + _TRIM_AFTER:
             self._trimmed_at = self._collections
-            self._window.session.jobs.submit(self, Call(_trim_heap))
+            self._window.session.jobs.submit(self, Call(trim_heap))
 
 
 def prepare() -> QApplication:
