@@ -90,7 +90,7 @@ def what_if_rows():
 
 
 def walk_rows():
-    """The long walk takes some 20 minutes, so it is taken only with `--walk`."""
+    """The long walk takes over half an hour, so it is taken only with `--walk`."""
     if "--walk" in sys.argv:
         command = [sys.executable, HERE.parent / "ui" / "walk.py", "20000", "24"]
         with use_screen(1920, 1080):
